@@ -1,0 +1,44 @@
+"""Estimation for the Burr XII distribution: design x prior x target x loss."""
+
+from . import datasets
+from .bayes import Posterior, posterior
+from .distribution import BurrXII
+from .fitting import Fit, mle
+from .losses import AbsoluteError, CompositeMlinex, Linex, LogError, Loss, Mlinex, SquaredError
+from .priors import JEFFREYS, Gamma, empirical_prior
+from .quantities import Quantity
+from .results import Interval, NoEstimate
+from .risk import SimulatedRisk, simulated_risk
+from .samples import Censored, Complete, Progressive, Records, Sample, Summary
+from .schemes import scheme
+
+__all__ = [
+    "JEFFREYS",
+    "AbsoluteError",
+    "BurrXII",
+    "Censored",
+    "Complete",
+    "CompositeMlinex",
+    "Fit",
+    "Gamma",
+    "Interval",
+    "Linex",
+    "LogError",
+    "Loss",
+    "Mlinex",
+    "NoEstimate",
+    "Posterior",
+    "Progressive",
+    "Quantity",
+    "Records",
+    "Sample",
+    "SimulatedRisk",
+    "SquaredError",
+    "Summary",
+    "datasets",
+    "empirical_prior",
+    "mle",
+    "posterior",
+    "scheme",
+    "simulated_risk",
+]

@@ -1,0 +1,127 @@
+"""Turn what a user passes into validated numbers, or say what is wrong with it."""
+
+from collections.abc import Iterator, Mapping, Set
+from decimal import Decimal
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._numerics import Array, Floats, plain
+
+Seed: TypeAlias = int | np.random.Generator | None
+
+
+def frozen(values: Any) -> Any:
+    """Return a read-only view of an array."""
+    view = np.asarray(values).view()
+    view.flags.writeable = False
+    return view
+
+
+def require(name: str, values: Array, valid: NDArray[np.bool_], rule: str) -> None:
+    """Raise a ``ValueError`` that names the first entry of ``values`` to break ``rule``."""
+    if valid.all():
+        return
+    index = tuple(int(i) for i in np.argwhere(~valid)[0])
+    where = f"{name}[{', '.join(map(str, index))}]" if index else name
+    raise ValueError(f"{where} is {values[index]:.12g}, but {name} must {rule}")
+
+
+def numbers(name: str, values: Any, *, booleans: bool = False) -> Array:
+    """Copy ``values`` into a float array. Text, dates and missing entries are refused."""
+    if isinstance(values, Mapping | Set):
+        raise ValueError(f"{name} is a {type(values).__name__}; pass a list of numbers")
+    if isinstance(values, Iterator):
+        values = list(values)
+    if isinstance(values, np.ma.MaskedArray):
+        values = np.ma.filled(values.astype(float), np.nan)
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise ValueError(f"{name} has rows of unequal length; pass a flat list") from None
+    if array.dtype.kind in "OUS":
+        array = np.asarray(values, dtype=object)
+        for position, entry in enumerate(array.flat):
+            if not isinstance(entry, Real | Decimal | np.bool_):
+                where = f"{name}[{position}]" if array.ndim else name
+                raise ValueError(f"{where} is {entry!r}, which is not a number; convert it first")
+    elif array.dtype.kind not in ("biuf" if booleans else "iuf"):
+        raise ValueError(f"{name} holds {array.dtype} values; convert them to real numbers")
+    return array.astype(float)
+
+
+def vector(name: str, values: Any, *, booleans: bool = False) -> Array:
+    """Return one non-empty column of numbers."""
+    array = numbers(name, values, booleans=booleans)
+    if array.ndim == 2 and array.shape[1] == 1:
+        array = array[:, 0]
+    if array.ndim == 0:
+        raise ValueError(f"{name} is the single number {array:g}; pass a list such as [{array:g}]")
+    if array.ndim > 1:
+        raise ValueError(f"{name} is a table of shape {array.shape}; pass one column of it")
+    if array.size == 0:
+        raise ValueError(f"{name} is empty; it needs at least one value")
+    return array
+
+
+def positive(name: str, values: Any) -> Floats:
+    """Return one or many positive, finite numbers."""
+    if type(values) in (int, float) and 0 < values < np.inf:
+        return float(values)
+    array = numbers(name, values)
+    require(name, array, (array > 0) & (array < np.inf), "be positive and finite")
+    return plain(array)
+
+
+def non_negative(name: str, values: Any) -> Floats:
+    """Return one or many finite numbers that are zero or more."""
+    array = numbers(name, values)
+    require(name, array, (array >= 0) & (array < np.inf), "be finite and not negative")
+    return plain(array)
+
+
+def real(name: str, value: Any) -> float:
+    """Return one finite number."""
+    array = numbers(name, value)
+    if array.ndim:
+        raise ValueError(f"{name} has shape {array.shape}, but it must be a single number")
+    require(name, array, np.isfinite(array), "be finite")
+    return float(array)
+
+
+def count(name: str, value: Any, minimum: int = 1) -> int:
+    """Return a whole number; 3.0 is a fine 3."""
+    number = value if type(value) is int else real(name, value)
+    if number != int(number) or number < minimum:
+        raise ValueError(f"{name} is {number:g}, but it must be a whole number, {minimum} or more")
+    return int(number)
+
+
+def probabilities(name: str, values: Any) -> Array:
+    """Return numbers in [0, 1]."""
+    array = numbers(name, values)
+    require(name, array, (array >= 0) & (array <= 1), "lie between 0 and 1")
+    return array
+
+
+def level(value: Any) -> float:
+    """Return the level of an interval."""
+    number = real("level", value)
+    if not 0 < number < 1:
+        raise ValueError(f"level is {number:g}, but it must lie between 0 and 1; write 95% as 0.95")
+    return number
+
+
+def choice(name: str, value: Any, options: tuple[Any, ...]) -> None:
+    """Refuse a value that is not among ``options``."""
+    if value not in options:
+        raise ValueError(f"{name} is {value!r}; choose one of {', '.join(map(repr, options))}")
+
+
+def instance(name: str, value: Any, kind: type, example: str) -> None:
+    """Refuse a value that is not of ``kind``, and show one that is."""
+    if not isinstance(value, kind):
+        given = f"the class {value.__name__}" if isinstance(value, type) else type(value).__name__
+        raise ValueError(f"{name} must be a {kind.__name__}, such as {example}; got {given}")

@@ -1,0 +1,132 @@
+"""The Burr XII distribution."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from . import _checks as check
+from ._numerics import Array, Floats, inverse_softplus, log_softplus, plain, quiet, softplus
+from .results import summary
+
+
+@quiet
+def log_unit_hazard(log_t: Floats, c: Floats) -> Array:
+    """ln of c t^(c-1)/(1 + t^c), the hazard at k = 1 and scale 1."""
+    power = np.where(log_t > 0, -log_t, np.where(c == 1, 0.0, (c - 1) * log_t))
+    return np.log(c) + power - np.log1p(np.exp(-np.abs(c * log_t)))
+
+
+@dataclass(frozen=True, repr=False)
+class BurrXII:
+    """The law F(x) = 1 - (1 + (x/scale)^c)^(-k), for x > 0. See :doc:`/book/model`.
+
+    Parameters
+    ----------
+    c, k
+        The two shapes. SciPy's ``burr12(c, d)`` has d = k.
+    scale
+        The unit of time. Any parameter may be an array, with one value for each replication.
+
+    Examples
+    --------
+    >>> import burrlib as bl
+    >>> dist = bl.BurrXII(c=2, k=3)
+    >>> round(dist.cdf(1), 6), round(dist.moment(1), 6)
+    (0.875, 0.589049)
+    """
+
+    c: Floats
+    k: Floats
+    scale: Floats = 1.0
+
+    def __post_init__(self) -> None:
+        for name in ("c", "k", "scale"):
+            value = check.positive(name, getattr(self, name))
+            object.__setattr__(self, name, plain(check.frozen(value)))
+
+    def __repr__(self) -> str:
+        return summary("BurrXII", c=self.c, k=self.k, scale=self.scale)
+
+    @quiet
+    def _log_units(self, x: ArrayLike) -> Array:
+        """ln(x/scale), with every x below zero sent to -inf."""
+        array = check.numbers("x", x)
+        check.require("x", array, ~np.isnan(array), "be a number")
+        return np.log(np.maximum(array, 0)) - np.log(self.scale)
+
+    def _log_hazard(self, x: ArrayLike) -> Array:
+        inside = log_unit_hazard(self._log_units(x), self.c) + np.log(self.k) - np.log(self.scale)
+        return np.where(np.asarray(x) < 0, -np.inf, inside)
+
+    @quiet
+    def logsf(self, x: ArrayLike) -> Floats:
+        """The logarithm of the reliability: minus the cumulative hazard."""
+        return plain(-self.k * softplus(self.c * self._log_units(x)))
+
+    @quiet
+    def sf(self, x: ArrayLike) -> Floats:
+        """The reliability, P(X > x)."""
+        return plain(np.exp(self.logsf(x)))
+
+    @quiet
+    def cdf(self, x: ArrayLike) -> Floats:
+        """The distribution function, P(X <= x)."""
+        return plain(-np.expm1(self.logsf(x)))
+
+    @quiet
+    def logcdf(self, x: ArrayLike) -> Floats:
+        """The logarithm of the distribution function, accurate in both tails."""
+        log_cumulative = np.log(self.k) + log_softplus(self.c * self._log_units(x))
+        cumulative = np.exp(log_cumulative)
+        early = log_cumulative + np.log(special.exprel(-cumulative))
+        return plain(np.where(cumulative < 1, early, np.log1p(-np.exp(-cumulative))))
+
+    @quiet
+    def logpdf(self, x: ArrayLike) -> Floats:
+        """The logarithm of the density."""
+        return plain(self._log_hazard(x) + self.logsf(x))
+
+    @quiet
+    def pdf(self, x: ArrayLike) -> Floats:
+        """The density."""
+        return plain(np.exp(self.logpdf(x)))
+
+    @quiet
+    def hazard(self, x: ArrayLike) -> Floats:
+        """The failure rate of a unit that has lasted to x."""
+        return plain(np.exp(self._log_hazard(x)))
+
+    @quiet
+    def log_time_at(self, cumulative_hazard: Floats) -> Array:
+        """ln of the time at which the cumulative hazard reaches a value; it never overflows."""
+        return np.log(self.scale) + inverse_softplus(cumulative_hazard / self.k) / self.c
+
+    @quiet
+    def ppf(self, p: ArrayLike) -> Floats:
+        """The time by which a share p of the units has failed."""
+        return plain(np.exp(self.log_time_at(-np.log1p(-check.probabilities("p", p)))))
+
+    @quiet
+    def isf(self, p: ArrayLike) -> Floats:
+        """The time that a share p of the units outlives."""
+        return plain(np.exp(self.log_time_at(-np.log(check.probabilities("p", p)))))
+
+    @quiet
+    def moment(self, r: float) -> Floats:
+        """E X^r, which is infinite unless -c < r < ck."""
+        r = check.real("r", r)
+        ratio = r / np.asarray(self.c)
+        log_moment = r * np.log(self.scale) + special.betaln(self.k - ratio, 1 + ratio)
+        return plain(np.where((ratio > -1) & (ratio < self.k), self.k * np.exp(log_moment), np.inf))
+
+    @quiet
+    def rvs(self, size: int | tuple[int, ...] | None = None, rng: check.Seed = None) -> Floats:
+        """Draw lifetimes. A draw past the largest float is inf; ``simulate`` keeps logarithms."""
+        if size is None:
+            shape = np.broadcast(self.c, self.k, self.scale).shape
+        else:
+            shape = tuple(check.count("size", length, 0) for length in np.atleast_1d(size))
+        draws = np.random.default_rng(rng).standard_exponential(shape)
+        return plain(np.exp(self.log_time_at(draws)))

@@ -1,0 +1,91 @@
+"""Gamma priors, chosen by hand or estimated from the data."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import _checks as check
+from ._numerics import Array, Floats, column, find_root, log_softplus, plain, quiet
+from .results import NoEstimate, summary
+from .samples import Records, Sample, statistics
+
+
+@dataclass(frozen=True, repr=False)
+class Gamma:
+    """A prior with density proportional to v^(shape - 1) exp(-rate v). See :doc:`/book/model`.
+
+    A zero makes it improper: ``JEFFREYS`` is ``Gamma(0, 0)``. The rate may be an array, with one
+    value for each replication of a batch.
+
+    Examples
+    --------
+    >>> import burrlib as bl
+    >>> bl.Gamma(shape=1, rate=2)
+    Gamma(shape=1, rate=2)
+    """
+
+    shape: float
+    rate: Floats
+
+    def __post_init__(self) -> None:
+        shape = check.non_negative("shape", check.real("shape", self.shape))
+        object.__setattr__(self, "shape", shape)
+        object.__setattr__(self, "rate", plain(check.frozen(check.non_negative("rate", self.rate))))
+
+    def __repr__(self) -> str:
+        return summary("Gamma", shape=self.shape, rate=self.rate)
+
+
+JEFFREYS = Gamma(0, 0)
+"""The improper prior 1/k."""
+
+
+def empirical_prior(sample: Sample, c: float, method: str = "marginal") -> Gamma:
+    """Estimate a prior for k from the data themselves. See :doc:`/book/records`.
+
+    Parameters
+    ----------
+    sample
+        The data; ``"wang-shi"`` needs :class:`Records`.
+    c
+        The known shape.
+    method
+        ``"marginal"`` maximises the marginal likelihood, and gives Gamma(1, T/m).
+        ``"wang-shi"`` solves equation (15) of Wang and Shi for the rate of a Gamma(1, rate).
+        ``"likelihood"`` takes the normalised likelihood, Gamma(m + 1, T), as the prior.
+
+    Examples
+    --------
+    >>> import burrlib as bl
+    >>> records = bl.Records([1.21488, 2.58462, 6.54906, 14.2356])
+    >>> bl.empirical_prior(records, c=3, method="wang-shi")
+    Gamma(shape=1, rate=0.846519)
+    """
+    check.choice("method", method, ("marginal", "wang-shi", "likelihood"))
+    m, exposure = statistics(sample, c)
+    if method == "likelihood":
+        return Gamma(m + 1, exposure)
+    if method == "wang-shi":
+        if not isinstance(sample, Records):
+            raise ValueError(
+                f"method 'wang-shi' needs Records, and sample is a {type(sample).__name__}; "
+                "method='marginal' suits every design"
+            )
+        return Gamma(1, _wang_shi_rate(log_softplus(column(c) * sample.log_times)))
+    if m == 0:
+        raise NoEstimate("with no failure, the marginal likelihood rises with the rate for ever")
+    return Gamma(1, exposure / m)
+
+
+@quiet
+def _wang_shi_rate(log_exposures: Array) -> Floats:
+    """Solve sum(rate/(rate + w)) = 1, over every record's w and the last one's a second time."""
+    log_w = np.concatenate([log_exposures, log_exposures[..., -1:]], axis=-1)
+
+    def excess(log_rate: Array) -> Array:
+        shares = 1 / (1 + np.exp(log_w[..., 1:] - column(log_rate)))
+        # The first share can be within rounding of 1, so take it from 1 exactly.
+        return np.log(shares.sum(axis=-1)) + np.logaddexp(0, log_rate - log_w[..., 0])
+
+    low = log_w[..., 0] - np.log(log_w.shape[-1])
+    return plain(np.exp(find_root(excess, low, log_w[..., 1] + 1)))
