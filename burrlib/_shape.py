@@ -1,0 +1,87 @@
+"""The MLE of c at scale 1, with k profiled out.
+
+T(c)/c is log-convex for every design, because each of its terms is. So the profile
+-m ln(T/c) - sum ln(1 + x^-c) is concave in c, and a root of its slope is the global maximum.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ._numerics import NEGLIGIBLE, Array, Floats, column, quiet, softplus
+from .results import settle
+from .samples import TimedSample
+
+_MOST_STEPS = 200
+
+
+@quiet
+def newton(function: Callable[[Array], tuple[Array, Array]], start: Floats) -> Array:
+    """Find where ``function``, which returns a value and a slope, falls through zero.
+
+    It works elementwise, and a NaN start stays NaN. Steps are limited until the root is bracketed,
+    and bisection takes over from one that stalls. ``find_root`` costs ten times as much a call.
+    """
+    x = np.asarray(start, dtype=float)
+    low, high, reach, last = x - np.inf, x + np.inf, 2.0, x + np.inf
+    active = ~np.isnan(x)
+    for _ in range(_MOST_STEPS):
+        value, slope = function(x)
+        rising = value > 0
+        low, high = np.where(rising, x, low), np.where(rising, high, x)
+        size, width = np.fmin(abs(value / slope), reach), high - low
+        # Convergence is quadratic, so a last step of 1e-7 leaves an error near 1e-14.
+        done = (size < 1e-7) | (width <= 1e-14 * abs(x))
+        stalled = (size >= width) | ((size > 0.7 * last) & (width < np.inf))
+        last = np.where(stalled, width / 2, size)
+        x = x + np.copysign(last, rising - 0.5) * active
+        active = active & ~done
+        if not active.any():
+            return x
+        reach *= 1.5
+    raise ArithmeticError("the likelihood equation did not converge")
+
+
+def logistic_terms(z: Array) -> tuple[Array, Array, Array]:
+    """ln(1 + e^z), its slope p, and 1 - p, each accurate in both tails."""
+    exposure = softplus(z)
+    return exposure, np.exp(z - exposure), np.exp(-exposure)
+
+
+def _score(sample: TimedSample, c: Array) -> tuple[Array, Array]:
+    """c and c^2 times the first and second derivatives of the profile."""
+    m, weights = sample.failures, sample.weights
+    z = column(c) * sample.log_times
+    # Far to the left every term is proportional to e^z, so a common lift only averts underflow.
+    exposure, p, q = logistic_terms(z - np.minimum(z[..., -1:] + NEGLIGIBLE, 0))
+    total, zp, zq = exposure @ weights, z * p, z * q
+    growth, bend = zp @ weights / total, zp * zq
+    first = m * (1 - growth) + zq @ sample.failed
+    return first, m * (growth**2 - 1 - bend @ weights / total) - bend @ sample.failed
+
+
+@quiet
+def common_shape(samples: Sequence[TimedSample]) -> Floats:
+    """The MLE of a c that the samples share, each with its own k, at scale 1.
+
+    It exists if and only if some failure lies below both 1 and the largest time of its sample.
+    """
+    count, depth = np.float64(0), np.float64(0)
+    for sample in samples:
+        gaps = np.maximum(np.minimum(sample.log_times[..., -1:], 0) - sample.log_failure_times, 0)
+        count, depth = count + (gaps > 0).sum(axis=-1), depth + gaps.sum(axis=-1)
+
+    def score(log_c: Array) -> tuple[Array, Array]:
+        c = np.exp(log_c)
+        first, second = _score(samples[0], c)
+        for sample in samples[1:]:
+            more = _score(sample, c)
+            first, second = first + more[0], second + more[1]
+        return first, second + np.minimum(first, 0) / 2
+
+    c = np.exp(newton(score, np.log(1.4 * count / depth)))
+    reason = (
+        "c has no MLE: no failure lies below both 1 and the largest time of its sample, "
+        "so the likelihood rises with c for ever"
+    )
+    return settle(c, count > 0, lambda: reason)
