@@ -4,8 +4,10 @@ from . import datasets
 from .bayes import Posterior, posterior
 from .distribution import BurrXII
 from .fitting import Fit, mle
+from .limits import Limit, NoMaximum, pareto_limit, weibull_limit
 from .losses import AbsoluteError, CompositeMlinex, Linex, LogError, Loss, Mlinex, SquaredError
 from .priors import JEFFREYS, Gamma, empirical_prior
+from .profiles import profile_likelihood
 from .quantities import Quantity
 from .results import Interval, NoEstimate
 from .risk import SimulatedRisk, simulated_risk
@@ -22,11 +24,13 @@ __all__ = [
     "Fit",
     "Gamma",
     "Interval",
+    "Limit",
     "Linex",
     "LogError",
     "Loss",
     "Mlinex",
     "NoEstimate",
+    "NoMaximum",
     "Posterior",
     "Progressive",
     "Quantity",
@@ -38,7 +42,10 @@ __all__ = [
     "datasets",
     "empirical_prior",
     "mle",
+    "pareto_limit",
     "posterior",
+    "profile_likelihood",
     "scheme",
     "simulated_risk",
+    "weibull_limit",
 ]

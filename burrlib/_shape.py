@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ._numerics import NEGLIGIBLE, Array, Floats, column, quiet, softplus
+from .distribution import log_unit_hazard
 from .results import settle
 from .samples import TimedSample
 
@@ -16,26 +17,31 @@ _MOST_STEPS = 200
 
 
 @quiet
-def newton(function: Callable[[Array], tuple[Array, Array]], start: Floats) -> Array:
+def newton(
+    function: Callable[[Array], tuple[Array, Array]],
+    start: Floats,
+    low: Floats = -np.inf,
+    high: Floats = np.inf,
+    tolerance: Floats = 1e-7,
+) -> Array:
     """Find where ``function``, which returns a value and a slope, falls through zero.
 
     It works elementwise, and a NaN start stays NaN. Steps are limited until the root is bracketed,
-    and bisection takes over from one that stalls. ``find_root`` costs ten times as much a call.
+    and bisection takes over from one that stalls. Convergence is quadratic, so the error is near
+    the square of ``tolerance``, the last step. It has far less overhead than ``find_root``.
     """
     x = np.asarray(start, dtype=float)
-    low, high, reach, last = x - np.inf, x + np.inf, 2.0, x + np.inf
-    active = ~np.isnan(x)
+    active, reach, size = ~np.isnan(x), 2.0, x + np.inf
     for _ in range(_MOST_STEPS):
         value, slope = function(x)
         rising = value > 0
         low, high = np.where(rising, x, low), np.where(rising, high, x)
-        size, width = np.fmin(abs(value / slope), reach), high - low
-        # Convergence is quadratic, so a last step of 1e-7 leaves an error near 1e-14.
-        done = (size < 1e-7) | (width <= 1e-14 * abs(x))
-        stalled = (size >= width) | ((size > 0.7 * last) & (width < np.inf))
-        last = np.where(stalled, width / 2, size)
-        x = x + np.copysign(last, rising - 0.5) * active
-        active = active & ~done
+        last, size, width = size, np.fmin(abs(value / slope), reach), high - low
+        unsolved = (size > tolerance) & (width > 1e-14 * (1 + abs(x)))
+        stalled = (size >= width) | (unsolved & (size > 0.7 * last) & (width < np.inf))
+        size = np.where(stalled, width / 2, size)
+        x = x + np.copysign(size, rising - 0.5) * active
+        active = active & unsolved
         if not active.any():
             return x
         reach *= 1.5
@@ -48,7 +54,7 @@ def logistic_terms(z: Array) -> tuple[Array, Array, Array]:
     return exposure, np.exp(z - exposure), np.exp(-exposure)
 
 
-def _score(sample: TimedSample, c: Array) -> tuple[Array, Array]:
+def shape_score(sample: TimedSample, c: Array) -> tuple[Array, Array]:
     """c and c^2 times the first and second derivatives of the profile."""
     m, weights = sample.failures, sample.weights
     z = column(c) * sample.log_times
@@ -73,9 +79,9 @@ def common_shape(samples: Sequence[TimedSample]) -> Floats:
 
     def score(log_c: Array) -> tuple[Array, Array]:
         c = np.exp(log_c)
-        first, second = _score(samples[0], c)
+        first, second = shape_score(samples[0], c)
         for sample in samples[1:]:
-            more = _score(sample, c)
+            more = shape_score(sample, c)
             first, second = first + more[0], second + more[1]
         return first, second + np.minimum(first, 0) / 2
 
@@ -85,3 +91,14 @@ def common_shape(samples: Sequence[TimedSample]) -> Floats:
         "so the likelihood rises with c for ever"
     )
     return settle(c, count > 0, lambda: reason)
+
+
+def log_best_k(sample: TimedSample, c: Floats) -> Array:
+    """ln(m/T), the logarithm of the best k for this c at scale 1."""
+    return np.log(sample.failures) - sample.log_exposure(c)
+
+
+def shape_profile(sample: TimedSample, c: Floats) -> Array:
+    """The log-likelihood at this c, its best k and scale 1, also where that k overflows."""
+    hazards = log_unit_hazard(sample.log_failure_times, column(c)).sum(axis=-1)
+    return hazards + sample.failures * (log_best_k(sample, c) - 1)

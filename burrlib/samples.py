@@ -96,7 +96,7 @@ class TimedSample(Sample):
         fields = self.__dict__ | {"log_times": log_times, "_times": None}
         return object.__new__(type(self))._store(**fields)
 
-    def rescaled(self, unit: float) -> Self:
+    def rescaled(self, unit: ArrayLike) -> Self:
         """The same sample with every time divided by ``unit``."""
         return self.with_log_times(self.log_times - np.log(column(check.positive("unit", unit))))
 

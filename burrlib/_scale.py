@@ -1,0 +1,169 @@
+"""The likelihood with a free scale, seen along its ridge in k.
+
+Write z = c ln(x/scale) = cy + a. At a fixed k the log-likelihood is concave in (c, a), so it has
+one summit. Every local maximum lies on the ridge of these summits, and a scan in ln k finds them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ._numerics import Array, Floats, column, quiet, softplus
+from ._shape import logistic_terms, newton
+from .limits import Limit, pareto_limit, weibull_limit
+from .samples import TimedSample
+
+_BLOCK = 2**15
+"""How many terms are worked on at once, which keeps the memory of a scan linear in n."""
+
+
+class Summit(NamedTuple):
+    """The best point for each k, and the first two derivatives of its height in ln k."""
+
+    height: Array
+    c: Array
+    log_k: Array
+    log_scale: Array
+    slope: Array
+    bend: Array
+
+
+class Ridge:
+    """The log-likelihood of one sample, maximised over the scale, and over c unless it is given."""
+
+    @quiet
+    def __init__(self, sample: TimedSample, c: float | None = None) -> None:
+        self.c, self.m, self.weights = c, sample.failures, sample.weights
+        self.failed = sample.failed.astype(float)
+        self.origin = sample.log_failure_times[0]
+        self.y = sample.log_times - self.origin
+        self.jacobian = -sample.log_failure_times.sum()
+        self.weibull = weibull_limit(sample, c)
+        self.pareto = pareto_limit(sample) if c is None else None
+        # At a summit, k is near the odds of failures before the scale to units that outlive it.
+        at_risk = np.cumsum(self.weights[::-1])[::-1][sample.failed]
+        self._log_odds = np.log((np.arange(self.m) + 0.5) / (at_risk - 0.5))
+        self._failures = self.y[sample.failed]
+
+    @property
+    def limits(self) -> tuple[Limit, ...]:
+        """The limits at the ends of the ridge, the higher first."""
+        ends = [self.weibull] if self.pareto is None else [self.weibull, self.pareto]
+        return tuple(sorted(ends, key=lambda limit: -float(limit.log_likelihood)))
+
+    def grid(self) -> Array:
+        """Values of ln k that enclose every maximum that could beat the limits.
+
+        Below 1/n no point beats the Pareto limit; for a known c, the score of the scale gives the
+        bound. Well above m the height is close to a quadratic in 1/k, so wide steps do.
+        """
+        least = 1 if self.c is None else min(1, self.m / (2 + 2 * self.c * self.y[-1]))
+        top = np.log(self.m) + 1
+        core = np.arange(np.log(least / self.weights.sum()) - 0.5, top, 0.5)
+        return np.concatenate([core, top + np.array([0.25, 1.5, 4, 8, 13])])
+
+    def peaks(self) -> Summit:
+        """The local maxima, the highest first. There may be none."""
+        scan = self.at(self.grid())
+        left = np.flatnonzero((scan.slope[:-1] > 0) & (scan.slope[1:] <= 0))
+        near = Summit(*(field[left] for field in scan))
+        if left.size == 0:
+            return near
+
+        def score(log_k: Array) -> tuple[Array, Array]:
+            nonlocal near
+            near = self._climb(log_k, near.c, near.c * (self.origin - near.log_scale))
+            return near.slope, near.bend
+
+        low, high = scan.log_k[left], scan.log_k[left + 1]
+        share = near.slope / (near.slope - scan.slope[left + 1])
+        score(newton(score, low + share * (high - low), low, high, tolerance=1e-5))
+        return Summit(*(field[np.argsort(-near.height)] for field in near))
+
+    @quiet
+    def at(self, log_k: Array) -> Summit:
+        """The summit for each k."""
+        c = self._guess_c(log_k)
+        a = -c * np.interp(log_k, self._log_odds, self._failures)
+        a += np.clip(log_k, self._log_odds[0], self._log_odds[-1]) - log_k
+        parts = [self._climb(log_k[rows], c[rows], a[rows]) for rows in self._blocks(log_k)]
+        return Summit(*np.concatenate(parts, axis=1))
+
+    @quiet
+    def pivot(self, log_k: Array, log_t: float, z: Array, free_c: bool) -> Array:
+        """The greatest height for each k, among the laws in which c ln(t/scale) is z."""
+        y = self.y + (self.origin - log_t)
+        blocks = self._blocks(log_k)
+        return np.concatenate([self._turn(log_k[rows], y, z[rows], free_c) for rows in blocks])
+
+    def _blocks(self, log_k: Array) -> list[slice]:
+        rows = max(1, _BLOCK // self.y.size)
+        return [slice(start, start + rows) for start in range(0, log_k.size, rows)]
+
+    def _guess_c(self, log_k: Array) -> Array:
+        if self.pareto is None:
+            return np.full(log_k.shape, self.c)
+        return self.weibull.shape + self.pareto.shape * np.exp(-log_k)
+
+    def _height(self, log_k: Array, c: Floats, z: Array) -> Array:
+        losses = softplus(-z) @ self.failed + np.exp(log_k) * (softplus(z) @ self.weights)
+        return self.m * (np.log(c) + log_k) - losses + self.jacobian
+
+    def _turn(self, log_k: Array, y: Array, a: Array, free_c: bool) -> Array:
+        """Maximise over c alone."""
+        k, c = np.exp(log_k), self._guess_c(log_k)
+
+        def score(log_c: Array) -> tuple[Array, Array]:
+            u = column(np.exp(log_c)) * y
+            _, p, q = logistic_terms(u + column(a))
+            bend = u * p * u * q
+            first = self.m + u * q @ self.failed - k * (u * p @ self.weights)
+            second = -self.m - bend @ self.failed - k * (bend @ self.weights)
+            return first, second + np.minimum(first, 0) / 2
+
+        if free_c:
+            c = np.exp(newton(score, np.log(c), tolerance=1e-5 / (1 + abs(a))))
+        return self._height(log_k, c, column(c) * y + column(a))
+
+    @quiet
+    def _climb(self, log_k: Array, c: Array, a: Array) -> Summit:
+        """Maximise from a start: a search in c, around a search in a. Both are bracketed."""
+        m, y, failed = self.m, self.y, self.failed
+        k = np.exp(log_k)
+        rates, centre = column(k) * self.weights, np.zeros_like(k)
+
+        def balance(a: Array) -> tuple[Array, Array]:
+            _, p, q = logistic_terms(column(c) * y + column(a))
+            early, late, spread = q @ failed, p @ self.weights, p * q
+            slope = spread @ failed / early + spread @ self.weights / late
+            return np.log(early / late) - log_k, -slope
+
+        def terms() -> tuple[Array, Array, Array, Array, Array]:
+            """Measured from the centre of curvature, c and a have no cross derivative."""
+            nonlocal centre
+            _, p, q = logistic_terms(column(c) * y + column(a))
+            curvature = (failed + rates) * p * q
+            stiffness = curvature.sum(axis=-1) + 1e-300
+            centre = curvature @ y / stiffness
+            u = column(c) * (y - column(centre))
+            first = m + np.vecdot(u, failed * q - rates * p)
+            return first, m + np.vecdot(curvature * u, u), stiffness, p, u
+
+        def move(log_c: Array, tolerance: float) -> None:
+            nonlocal c, a
+            c, a = np.exp(log_c), a - centre * (np.exp(log_c) - c)
+            a = newton(balance, a, tolerance=tolerance)
+
+        def score(log_c: Array) -> tuple[Array, Array]:
+            move(log_c, 1e-4)
+            first, second, *_ = terms()
+            return first, np.minimum(first, 0) / 2 - second
+
+        move(newton(score, np.log(c)) if self.c is None else np.log(c), 1e-7)
+        _, second, stiffness, p, u = terms()
+        z = column(c) * y + column(a)
+        total = k * (softplus(z) @ self.weights)
+        bend = np.vecdot(rates, p) ** 2 / stiffness - total
+        if self.c is None:
+            bend += np.vecdot(rates * p, u) ** 2 / second
+        return Summit(self._height(log_k, c, z), c, log_k, self.origin - a / c, m - total, bend)

@@ -1,0 +1,223 @@
+"""Profile likelihoods, and the intervals that they give.
+
+An interval spans every value that a parameter takes where the log-likelihood is within ``drop``
+of its maximum. All work is in logarithms, and the reliability at t stands as ln(-ln R(t)).
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import optimize, special
+from scipy.optimize import elementwise
+
+from . import _checks as check
+from ._numerics import (
+    NEGLIGIBLE,
+    Array,
+    Floats,
+    exp_remainder,
+    inverse_softplus,
+    log_softplus,
+    plain,
+    quiet,
+)
+from ._scale import Ridge
+from ._shape import common_shape, log_best_k, newton, shape_profile, shape_score
+from .limits import pareto_limit, with_failures
+from .results import NoEstimate
+from .samples import Sample, TimedSample
+
+
+@quiet
+def profile_likelihood(
+    sample: Sample,
+    parameter: str,
+    values: ArrayLike,
+    c: float | None = None,
+    scale: float | None = 1,
+) -> Floats:
+    """The highest log-likelihood at each value of one parameter. See :doc:`/book/own-data`.
+
+    It needs no maximum to exist: where the other parameters run off to a limit, it is the limit's.
+
+    Parameters
+    ----------
+    sample
+        One sample, not a batch.
+    parameter, values
+        "c", "k" or "scale", and where to hold it.
+    c, scale
+        As in :func:`mle`: None frees one, and a number fixes it, unless it is ``parameter``.
+
+    Examples
+    --------
+    >>> import burrlib as bl
+    >>> fluid = bl.datasets.insulating_fluid(30)
+    >>> bl.profile_likelihood(fluid, "k", [1, 100, 1e6], scale=None).round(4)
+    array([-58.8539, -58.5847, -58.5785])
+    """
+    sample = with_failures(sample, "a profile likelihood")
+    if sample.size is not None:
+        raise ValueError(f"sample is a batch of {sample.size}; pass one replication, as sample[0]")
+    check.choice("parameter", parameter, ("c", "k", "scale"))
+    logs = np.log(check.positive("values", values))
+    c = None if c is None else check.real("c", check.positive("c", c))
+    if scale is not None and parameter != "scale":
+        units = sample.rescaled(check.real("scale", check.positive("scale", scale)))
+        jacobian = sample.failures * np.log(scale)
+        if parameter == "c":
+            return plain(shape_profile(units, np.exp(logs)) - jacobian)
+        return plain(_k_profile_at_unit_scale(units, logs, c) - jacobian)
+    if parameter == "k":
+        return plain(Ridge(sample, c).at(np.ravel(logs)).height.reshape(np.shape(logs)))
+    profile = (
+        partial(_c_profile, sample) if parameter == "c" else partial(_scale_profile, sample, c)
+    )
+    return plain(np.vectorize(profile, otypes=[float])(logs))
+
+
+def _k_profile_at_unit_scale(sample: TimedSample, log_k: Floats, c: float | None) -> Array:
+    if c is not None:
+        return np.asarray(sample.log_likelihood(c, np.exp(log_k)))
+    if not (sample.log_failure_times.any() or sample.log_times[-1] > 0):
+        return np.full(np.shape(log_k), np.inf)
+    flat = np.ravel(log_k)
+    return Ridge(sample, 1.0).pivot(flat, 0.0, 0 * flat, free_c=True).reshape(np.shape(log_k))
+
+
+def _c_profile(sample: TimedSample, log_c: float) -> float:
+    ridge = Ridge(sample, np.exp(log_c))
+    return float(np.append(ridge.peaks().height, ridge.weibull.log_likelihood).max())
+
+
+def _scale_profile(sample: TimedSample, c: float | None, log_scale: float) -> float:
+    units = sample.with_log_times(sample.log_times - log_scale)
+    try:
+        height = shape_profile(units, common_shape([units]) if c is None else c)
+    except NoEstimate:
+        if units.log_times[-1] <= 0:
+            return np.inf
+        height = np.asarray(pareto_limit(units, 1).log_likelihood)
+    return float(height - sample.failures * log_scale)
+
+
+def _hazard_profile(ridge: Ridge, log_t: float, log_hazard: float) -> float:
+    """The grid runs on until its ends match the two limits."""
+    core, tail = ridge.grid(), np.array([1, 2, 4, 7, 11, 16])
+    grid = np.concatenate([core[0] - tail[::-1], core, core[-1] + tail])
+
+    def height(log_k: Array) -> Array:
+        ratio = log_hazard - log_k.ravel()
+        z = np.where(ratio < -NEGLIGIBLE, ratio, inverse_softplus(np.exp(ratio)))
+        return ridge.pivot(log_k.ravel(), log_t, z, free_c=ridge.c is None).reshape(log_k.shape)
+
+    return float(_highest(height, grid, height(grid)))
+
+
+def _highest(function: Callable[[Array], Array], grid: Array, values: Array) -> Array:
+    """Refine the greatest of ``values``, whose first axis holds ``function`` along the grid."""
+    best = np.clip(values.argmax(axis=0), 1, grid.size - 2).ravel()
+    trial = grid[best]
+
+    def on_unsolved(x: Array, index: NDArray[np.intp]) -> Array:
+        trial[index] = x
+        return -np.ravel(function(trial.reshape(values.shape[1:])))[index]
+
+    bracket = grid[best - 1], grid[best], grid[best + 1]
+    tolerances = {"xatol": 1e-5, "fatol": 1e-11}
+    found = elementwise.find_minimum(
+        on_unsolved, bracket, args=(np.arange(best.size),), tolerances=tolerances
+    )
+    return np.fmax(-found.f_x.reshape(values.shape[1:]), values.max(axis=0))
+
+
+def k_shift(failures: int, drop: Floats, side: Floats) -> Array:
+    """How far ln k moves from its best value, to one side, before the likelihood falls by ``drop``.
+
+    The shift v solves m (e^v - 1 - v) = drop, whose square root is nearly linear in v.
+    """
+    target = side * np.sqrt(2 * np.maximum(drop, 0) / failures)
+
+    def gap(v: Array) -> tuple[Array, Array]:
+        root = np.sqrt(exp_remainder(v))
+        return target - v * root, -special.exprel(v) / root
+
+    return newton(gap, target)
+
+
+@quiet
+def unit_scale_interval(
+    sample: TimedSample, c: Floats, parameter: str, drop: float, log_t: Floats
+) -> tuple[Array, Array]:
+    """The ends at scale 1, around the MLE ``c``, for a whole batch at once.
+
+    The profile in c is concave, and each c admits one range of k. So the region has a single
+    closed edge, and the ends are the extremes met on a walk round it.
+    """
+    log_c, cut = np.log(c), shape_profile(sample, c) - drop
+    guess = np.minimum(np.sqrt(-2 * drop / shape_score(sample, np.asarray(c))[1]), 2)
+
+    def excess(side: int, distance: Array) -> tuple[Array, Array]:
+        shape = np.exp(log_c + side * distance)
+        return shape_profile(sample, shape) - cut, shape_score(sample, shape)[0]
+
+    low, high = (log_c + side * newton(partial(excess, side), guess, 0.0) for side in (-1, 1))
+    if parameter == "c":
+        return low, high
+
+    def on_edge(side: int, angle: Array) -> Array:
+        shape = np.exp((low + high) / 2 + (high - low) / 2 * np.sin(angle))
+        spare = shape_profile(sample, shape) - cut
+        log_k = log_best_k(sample, shape) + k_shift(sample.failures, spare, np.sign(np.cos(angle)))
+        return side * (log_k if parameter == "k" else log_k + log_softplus(shape * log_t))
+
+    def end(side: int) -> Array:
+        angles = np.pi * (np.arange(-1, 10) / 8 - side / 2)
+        walk = np.array([on_edge(side, angle) for angle in angles])
+        return side * _highest(partial(on_edge, side), angles, walk)
+
+    return end(-1), end(1)
+
+
+@quiet
+def free_scale_interval(
+    sample: TimedSample, c: float | None, parameter: str, drop: float, t: float
+) -> tuple[float, float]:
+    """The ends for one sample with a free scale.
+
+    The region may come in pieces, each around a peak or a limit. Beyond the outermost of those
+    the profile crosses the cut once, so each search starts there.
+    """
+    ridge, log_t = Ridge(sample, c), np.log(t)
+    peaks, weibull, pareto = ridge.peaks(), ridge.weibull, ridge.pareto
+    cut = peaks.height[0] - drop
+    which = ("c", "k", "scale", "reliability").index(parameter)
+    log_hazard = peaks.log_k + log_softplus(peaks.c * (log_t - peaks.log_scale))
+    places = (np.log(peaks.c), peaks.log_k, peaks.log_scale, log_hazard)[which]
+    inside = list(places[peaks.height > cut])
+    if weibull.log_likelihood > cut:
+        inside += [(np.log(weibull.shape), np.inf, np.inf, weibull.log_cumulative_hazard(t))[which]]
+    if pareto is not None and pareto.log_likelihood > cut:
+        inside += [(np.inf, -np.inf, pareto.log_scale, pareto.log_cumulative_hazard(t))[which]]
+    profiles: list[Callable[[float], float]] = [
+        partial(_c_profile, sample),
+        lambda log_k: ridge.at(np.array([log_k])).height[0],
+        partial(_scale_profile, sample, c),
+        partial(_hazard_profile, ridge, log_t),
+    ]
+
+    def end(start: float, step: float) -> float:
+        def excess(x: float) -> float:
+            # A limit is approached but never reached, so the start counts as inside.
+            return drop if x == start else profiles[which](x) - cut
+
+        if np.isinf(start):
+            return start
+        near, far = start, start + step
+        while excess(far) > 0:
+            near, far = far, start + 2 * (far - start)
+        return optimize.brentq(excess, near, far, xtol=1e-10)
+
+    return end(min(inside), -0.5), end(max(inside), 0.5)
