@@ -1,7 +1,7 @@
 """Estimation for the Burr XII distribution: design x prior x target x loss."""
 
-from . import datasets
-from .bayes import Posterior, posterior
+from . import datasets, stress_strength
+from .bayes import JointPosterior, Posterior, posterior
 from .distribution import BurrXII
 from .fitting import Fit, mle
 from .limits import Limit, NoMaximum, pareto_limit, weibull_limit
@@ -24,6 +24,7 @@ __all__ = [
     "Fit",
     "Gamma",
     "Interval",
+    "JointPosterior",
     "Limit",
     "Linex",
     "LogError",
@@ -47,5 +48,6 @@ __all__ = [
     "profile_likelihood",
     "scheme",
     "simulated_risk",
+    "stress_strength",
     "weibull_limit",
 ]

@@ -1,16 +1,20 @@
 """From a sample and a prior to the posterior."""
 
 from dataclasses import dataclass
+from typing import overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks as check
+from ._marginal import Marginal
 from ._numerics import Floats, log_softplus, plain
 from .distribution import log_unit_hazard
+from .mixed_targets import MixedHazard, MixedK, MixedRecord, MixedReliability, Shape
 from .priors import JEFFREYS, Gamma
+from .quantities import Quantity
 from .results import NoEstimate, summary
-from .samples import Records, Sample, statistics
+from .samples import Records, Sample, statistics, timed
 from .targets import GammaQuantity, NextRecord, Reliability
 
 
@@ -44,32 +48,87 @@ class Posterior:
         """The posterior of k."""
         return GammaQuantity("k", self.shape, self.log_rate)
 
-    def _log_units(self, t: ArrayLike) -> Floats:
-        return np.log(check.positive("t", t)) - np.log(self.scale)
-
     def hazard(self, t: ArrayLike) -> GammaQuantity:
         """The posterior of the hazard at time t."""
-        log_factor = log_unit_hazard(self._log_units(t), self.c) - np.log(self.scale)
+        log_factor = log_unit_hazard(_log_units(t, self.scale), self.c) - np.log(self.scale)
         return GammaQuantity("h(t)", self.shape, self.log_rate - log_factor)
 
     def reliability(self, t: ArrayLike) -> Reliability:
         """The posterior of the reliability at time t."""
-        log_rate = self.log_rate - log_softplus(self.c * self._log_units(t))
+        log_rate = self.log_rate - log_softplus(self.c * _log_units(t, self.scale))
         return Reliability("R(t)", GammaQuantity("H(t)", self.shape, log_rate))
 
     def next_record(self, ahead: int = 1) -> NextRecord:
         """The predictive law of a future record. It has no mean; use a median or an interval."""
-        if not isinstance(self.sample, Records):
-            kind = type(self.sample).__name__
-            raise ValueError(f"next_record needs a sample of Records, and this one is a {kind}")
-        ahead, log_scale = check.count("ahead", ahead), float(np.log(self.scale))
-        log_last = self.sample.log_times[..., -1] - log_scale
-        return NextRecord(
-            f"record {self.sample.failures + ahead}", self.k, ahead, self.c, log_last, log_scale
-        )
+        records, ahead, name = _future(self.sample, ahead)
+        log_scale = float(np.log(self.scale))
+        log_last = records.log_times[..., -1] - log_scale
+        return NextRecord(name, self.k, ahead, self.c, log_last, log_scale)
 
 
-def posterior(sample: Sample, c: float, prior: Gamma = JEFFREYS, scale: float = 1) -> Posterior:
+@dataclass(frozen=True, repr=False)
+class JointPosterior:
+    """The posterior of c and k together, by quadrature over c. See :doc:`/book/own-data`.
+
+    Examples
+    --------
+    >>> import burrlib as bl
+    >>> post = bl.posterior(bl.datasets.progressive_fluid(), c=bl.Gamma(1, 1))
+    >>> round(post.c.estimate(), 4), round(post.k.estimate(), 4)
+    (1.5019, 0.2454)
+    """
+
+    sample: Sample
+    scale: float
+    _marginal: Marginal
+
+    def __repr__(self) -> str:
+        return summary("JointPosterior", median_c=self.c.median(), median_k=self.k.median())
+
+    @property
+    def c(self) -> Quantity:
+        """The posterior of c."""
+        return Shape("c", self._marginal)
+
+    @property
+    def k(self) -> Quantity:
+        """The posterior of k."""
+        return MixedK("k", self._marginal)
+
+    def hazard(self, t: ArrayLike) -> Quantity:
+        """The posterior of the hazard at time t."""
+        log_t = _log_units(t, self.scale)
+        return MixedHazard("h(t)", self._marginal, log_t, log_scale=np.log(self.scale))
+
+    def reliability(self, t: ArrayLike) -> Quantity:
+        """The posterior of the reliability at time t."""
+        return MixedReliability("R(t)", self._marginal, _log_units(t, self.scale))
+
+    def next_record(self, ahead: int = 1) -> Quantity:
+        """The predictive law of a future record. It has no mean; use a median or an interval."""
+        _, ahead, name = _future(self.sample, ahead)
+        return MixedRecord(name, self._marginal, ahead=ahead, log_scale=np.log(self.scale))
+
+
+def _log_units(t: ArrayLike, scale: float) -> Floats:
+    return np.log(check.positive("t", t)) - np.log(scale)
+
+
+def _future(sample: Sample, ahead: int) -> tuple[Records, int, str]:
+    if not isinstance(sample, Records):
+        kind = type(sample).__name__
+        raise ValueError(f"next_record needs a sample of Records, and this one is a {kind}")
+    ahead = check.count("ahead", ahead)
+    return sample, ahead, f"record {sample.failures + ahead}"
+
+
+@overload
+def posterior(sample: Sample, c: Gamma, prior: Gamma = ..., scale: float = 1) -> JointPosterior: ...
+@overload
+def posterior(sample: Sample, c: Floats, prior: Gamma = ..., scale: float = 1) -> Posterior: ...
+def posterior(
+    sample: Sample, c: Floats | Gamma, prior: Gamma = JEFFREYS, scale: float = 1
+) -> Posterior | JointPosterior:
     """Update a gamma prior for k with the data. See :doc:`/book/model`.
 
     Parameters
@@ -77,7 +136,7 @@ def posterior(sample: Sample, c: float, prior: Gamma = JEFFREYS, scale: float = 
     sample
         Any design, or a batch.
     c
-        The known shape.
+        The known shape, or a :class:`Gamma` prior for it, which gives a :class:`JointPosterior`.
     prior
         The prior for k.
     scale
@@ -92,6 +151,10 @@ def posterior(sample: Sample, c: float, prior: Gamma = JEFFREYS, scale: float = 
     """
     check.instance("prior", prior, Gamma, "Gamma(shape=1, rate=2)")
     scale = check.real("scale", scale)
+    if isinstance(c, Gamma):
+        units = timed(sample, "a prior for c")
+        units = units if scale == 1 else units.rescaled(float(check.positive("scale", scale)))
+        return JointPosterior(sample, scale, Marginal((units,), (prior,), c).require_proper())
     m, exposure = statistics(sample, c, scale)
     if m + prior.shape == 0:
         raise NoEstimate("with no failure, the posterior needs a prior whose shape is above 0")

@@ -1,0 +1,227 @@
+"""The MLE of R with its intervals, and the UMVUE."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from .. import _checks as check
+from .._numerics import NEGLIGIBLE, Array, Floats, column, inverse_softplus, plain, quiet, softplus
+from .._shape import common_shape
+from ..results import Interval, NoEstimate, summary
+from ..samples import Records, Sample, TimedSample, statistics
+from ._shared import both_timed, check_samples, in_blocks
+from .share import Share
+
+
+def c_derivatives(sample: TimedSample, c: Floats, log_k: Floats) -> tuple[Array, Array]:
+    """c^j (d/dc)^j, for j = 1, 2, 3, of kT and of the failures' sum of ln(1 + x^c)."""
+    z = column(c) * sample.log_times
+    log_p, q = -softplus(-z), special.expit(-z)
+    terms = np.array([z, z**2 * q, z**3 * q * (2 * q - 1)])
+    exposure = (terms * np.exp(column(log_k) + log_p)) @ sample.weights
+    return exposure, (terms * np.exp(log_p)) @ sample.failed
+
+
+def _expected_terms(n: int, log_k: Floats) -> Array:
+    """The means of c k T' and of c^2 (k T'' + sum of ln(1 + x^c)''), for n records.
+
+    At record i, k ln(1 + x^c) is Gamma(i, 1), so both are one integral over its logarithm.
+    """
+    log_g = np.arange(-32, np.log(n + 9 * np.sqrt(n) + NEGLIGIBLE), step := 0.5 / np.sqrt(n + 6))
+    g = np.exp(log_g)
+    last = step * np.exp(n * log_g - g - special.gammaln(n))
+    every = step * g * special.gammaincc(n, g)
+
+    def integrate(log_k: Array) -> Array:
+        s = np.exp(log_g - log_k)
+        z = np.where(s < 1e-17, log_g - log_k, inverse_softplus(s))
+        first = z * g * special.exprel(-s)
+        second = first * (z * np.exp(-s))
+        return np.array([first @ last, second @ last + (second * s) @ (every / g)])
+
+    return in_blocks(integrate, g.size, log_k)
+
+
+@dataclass(frozen=True, repr=False)
+class Fit:
+    """The MLE: ``R``, ``k1``, ``k2`` and ``c``. See :doc:`/book/stress-unknown`.
+
+    Examples
+    --------
+    >>> import burrlib as bl
+    >>> fit = bl.stress_strength.mle(bl.datasets.fluid_records(36), bl.datasets.fluid_records(38))
+    >>> fit.interval(0.95, kind="expected")
+    Interval(low=-0.0195373, high=0.464021)
+    """
+
+    stress: Sample
+    strength: Sample
+    c: Floats
+    log_k1: Floats
+    log_k2: Floats
+    c_known: bool
+
+    def __repr__(self) -> str:
+        return summary("Fit", R=self.R, k1=self.k1, k2=self.k2, c=self.c)
+
+    @property
+    def R(self) -> Floats:
+        """The estimate of P(stress < strength)."""
+        return plain(special.expit(self.log_k1 - self.log_k2))
+
+    @property
+    @quiet
+    def k1(self) -> Floats:
+        """The estimate of the stress's k."""
+        return plain(np.exp(self.log_k1))
+
+    @property
+    @quiet
+    def k2(self) -> Floats:
+        """The estimate of the strength's k."""
+        return plain(np.exp(self.log_k2))
+
+    def _require_fixed_failures(self, kind: str) -> None:
+        if not (self.stress.fixed_failures and self.strength.fixed_failures):
+            raise ValueError(
+                f"kind {kind!r} needs a design that fixes the number of failures, "
+                "which Censored does not; use kind='observed'"
+            )
+
+    @quiet
+    def relative_information(self, kind: str = "observed") -> Array:
+        """:meth:`information` with each parameter in units of its estimate; it never overflows."""
+        check.choice("kind", kind, ("observed", "expected"))
+        if kind == "expected":
+            self._require_fixed_failures(kind)
+        size = 2 if self.c_known else 3
+        matrix = np.zeros((*np.shape(self.R), size, size))
+        matrix[..., 0, 0], matrix[..., 1, 1] = self.stress.failures, self.strength.failures
+        if self.c_known:
+            return matrix
+        samples = both_timed(self.stress, self.strength)
+        for i, (sample, log_k) in enumerate(zip(samples, (self.log_k1, self.log_k2), strict=True)):
+            if kind == "observed":
+                exposure, failures = c_derivatives(sample, self.c, log_k)
+                cross, own = exposure[0], exposure[1] + failures[1]
+            elif isinstance(sample, Records):
+                cross, own = _expected_terms(sample.failures, log_k)
+            else:
+                given = type(sample).__name__
+                raise ValueError(f"kind 'expected' needs Records, not {given}; use kind='observed'")
+            matrix[..., i, 2] = matrix[..., 2, i] = cross
+            matrix[..., 2, 2] += sample.failures + own
+        return matrix
+
+    @quiet
+    def information(self, kind: str = "observed") -> Array:
+        """The ``"observed"`` or ``"expected"`` information of k1, k2 and, if it is unknown, c."""
+        matrix = self.relative_information(kind)
+        estimates = np.stack(np.broadcast_arrays(self.k1, self.k2, self.c), axis=-1)
+        estimates = estimates[..., : matrix.shape[-1]]
+        return matrix / estimates[..., None] / estimates[..., None, :]
+
+    @quiet
+    def standard_error(self, kind: str = "observed") -> Floats:
+        """The delta-method standard error of R."""
+        covariance = np.linalg.inv(self.relative_information(kind))
+        spread = covariance[..., 0, 0] - 2 * covariance[..., 0, 1] + covariance[..., 1, 1]
+        return plain(self.R * special.expit(self.log_k2 - self.log_k1) * np.sqrt(spread))
+
+    def interval(self, level: float = 0.95, kind: str = "observed") -> Interval:
+        """A confidence interval for R.
+
+        ``"observed"`` and ``"expected"`` give R ± z standard errors from that information, and may
+        pass 0 or 1. ``"exact"`` inverts the F pivot, and needs a known c.
+        """
+        level = check.level(level)
+        check.choice("kind", kind, ("observed", "expected", "exact"))
+        if kind != "exact":
+            margin = special.ndtri((1 + level) / 2) * self.standard_error(kind)
+            return Interval(plain(self.R - margin), plain(self.R + margin))
+        if not self.c_known:
+            raise ValueError("kind 'exact' needs a known c; pass c to mle, or use kind='observed'")
+        self._require_fixed_failures(kind)
+        # The pivot gives the same interval as the posterior under Jeffreys priors.
+        n, m = self.stress.failures, self.strength.failures
+        return Share("R", n, m, np.log(n / m) - self.log_k1 + self.log_k2).interval(level)
+
+
+@quiet
+def mle(stress: Sample, strength: Sample, c: float | None = None) -> Fit:
+    """Estimate R by maximum likelihood. See :doc:`/book/stress-unknown`.
+
+    Parameters
+    ----------
+    stress, strength
+        Samples of any design at scale 1, or batches.
+    c
+        The common shape; None estimates it. That MLE exists if and only if some failure lies
+        below both 1 and the largest time of its own sample.
+
+    Examples
+    --------
+    >>> import burrlib as bl
+    >>> bl.stress_strength.mle(bl.datasets.fluid_records(36), bl.datasets.fluid_records(38))
+    Fit(R=0.222242, k1=0.546759, k2=1.91344, c=2.25869)
+    """
+    check_samples(stress, strength, need_failures=True)
+    if c is not None:
+        log_k1, log_k2 = (np.log(np.divide(*statistics(s, c))) for s in (stress, strength))
+        return Fit(stress, strength, check.positive("c", c), log_k1, log_k2, c_known=True)
+    samples = both_timed(stress, strength)
+    try:
+        shape = common_shape(samples)
+    except NoEstimate as error:
+        raise NoEstimate(
+            f"{error}. For records, one sample needs two or more of them, with the first below 1. "
+            "Divide both samples by one common unit, or give c"
+        ) from None
+    log_k1, log_k2 = (np.log(s.failures) - s.log_exposure(shape) for s in samples)
+    return Fit(stress, strength, shape, log_k1, log_k2, c_known=False)
+
+
+@dataclass(frozen=True, repr=False)
+class Umvue:
+    """The unbiased estimate ``R`` with the least variance. See :func:`umvue`."""
+
+    R: Floats
+
+    def __repr__(self) -> str:
+        return summary("Umvue", R=self.R)
+
+
+def _binomial_mean(values: Array, chance: Floats) -> Array:
+    """E values[J], for a binomial J."""
+    j, n = np.arange(values.size), values.size - 1
+    log_ways = -np.log(n + 1) - special.betaln(j + 1, n - j + 1)
+
+    def mean(p: Array) -> Array:
+        return np.exp(log_ways + special.xlogy(j, p) + special.xlog1py(n - j, -p)) @ values
+
+    return in_blocks(mean, values.size, np.minimum(chance, 1))
+
+
+@quiet
+def umvue(stress: Sample, strength: Sample, c: float) -> Umvue:
+    """The UMVUE of R for a known c. See :doc:`/book/stress-known`.
+
+    Examples
+    --------
+    >>> import burrlib as bl
+    >>> bl.stress_strength.umvue(bl.datasets.fluid_records(36), bl.datasets.fluid_records(38), c=2)
+    Umvue(R=0.195114)
+    """
+    check_samples(stress, strength)
+    if not (stress.fixed_failures and strength.fixed_failures):
+        raise ValueError(
+            "the UMVUE needs a design that fixes the number of failures, "
+            "which Censored does not; use mle"
+        )
+    (n, t1), (m, t2) = statistics(stress, c), statistics(strength, c)
+    # The hypergeometric series alternates and cancels. As a binomial mean its terms are positive.
+    i, j = np.arange(n), np.arange(m)
+    below = _binomial_mean(np.where(j == 0, 1, (n - 1) / (n - 1 + j)), t1 / t2)
+    above = _binomial_mean(np.where(i == 0, 0, i / (m - 1 + i)), t2 / t1)
+    return Umvue(plain(np.where(t1 <= t2, below, np.where(t1 > t2, above, np.nan))))

@@ -1,0 +1,65 @@
+"""The exact posterior."""
+
+from dataclasses import dataclass, replace
+
+from .. import bayes
+from .._marginal import Marginal
+from .._numerics import Floats
+from ..mixed_targets import MixedK, Shape
+from ..priors import JEFFREYS, Gamma
+from ..quantities import Quantity
+from ..results import summary
+from ..samples import Sample
+from ._shared import both_timed, check_priors, check_samples
+from .share import MixedShare, Share
+
+
+@dataclass(frozen=True, repr=False)
+class Posterior:
+    """The quantities ``R``, ``k1``, ``k2`` and, given a prior, ``c``. See :func:`posterior`."""
+
+    R: Quantity
+    k1: Quantity
+    k2: Quantity
+    c: Quantity | Floats
+
+    def __repr__(self) -> str:
+        low, high = self.R.interval(0.95)
+        return summary("Posterior", median_R=self.R.median(), low_95=low, high_95=high)
+
+
+def posterior(
+    stress: Sample,
+    strength: Sample,
+    c: float | Gamma,
+    priors: tuple[Gamma, Gamma] = (JEFFREYS, JEFFREYS),
+) -> Posterior:
+    """The posterior of R, by quadrature. See :doc:`/book/stress-known`.
+
+    Parameters
+    ----------
+    stress, strength
+        Samples of any design at scale 1, or batches.
+    c
+        The common shape, or a :class:`~burrlib.Gamma` prior for it.
+    priors
+        The priors for k1 and k2. For empirical Bayes, pass
+        ``empirical_prior(sample, c, "likelihood")`` for each sample.
+
+    Examples
+    --------
+    >>> import burrlib as bl
+    >>> x, y = bl.datasets.fluid_records(36), bl.datasets.fluid_records(38)
+    >>> post = bl.stress_strength.posterior(x, y, c=bl.Gamma(3, 3), priors=[bl.Gamma(4, 2)] * 2)
+    >>> round(post.R.estimate(bl.Linex(1)), 6)
+    0.357306
+    """
+    check_samples(stress, strength)
+    priors = check_priors(priors)
+    if isinstance(c, Gamma):
+        of_c = Marginal(both_timed(stress, strength), priors, c).require_proper()
+        k1, k2 = MixedK("k1", of_c), MixedK("k2", of_c, which=1)
+        return Posterior(MixedShare("R", of_c), k1, k2, Shape("c", of_c))
+    one, two = bayes.posterior(stress, c, priors[0]), bayes.posterior(strength, c, priors[1])
+    share = Share("R", one.shape, two.shape, one.log_rate - two.log_rate)
+    return Posterior(share, replace(one.k, name="k1"), replace(two.k, name="k2"), one.c)

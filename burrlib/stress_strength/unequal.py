@@ -1,0 +1,154 @@
+"""R when the two laws share no parameter."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from .. import _checks as check
+from .._numerics import Array, Floats, inverse_softplus, log_softplus, plain, quiet
+from .._shape import common_shape
+from ..distribution import BurrXII
+from ..results import NoEstimate, settle, summary
+from ..samples import Complete, Progressive, Records, Sample, TimedSample
+from ._shared import both_timed, check_samples, in_blocks
+
+
+@quiet
+def _integral(
+    c1: Floats, log_k1: Floats, c2: Floats, log_k2: Floats, log_scales: Floats = 0
+) -> Array:
+    """Average over the law with the larger c, along which the other's hazard changes gently."""
+    swap = np.asarray(c2 > c1)
+    ratio = np.minimum(c1, c2) / np.maximum(c1, c2)
+    shift = np.where(swap, -c1 * log_scales, c2 * log_scales)
+    step = 0.25 / (1 + max(0, -np.nan_to_num(shift).min()))
+    log_h = np.arange(-36, 3.7, step)
+    weights = step * np.exp(log_h - np.exp(log_h))
+
+    def mean(swap: Array, ratio: Array, shift: Array, log_k: Array, log_other: Array) -> Array:
+        z = np.where(log_h - log_k < -40, log_h - log_k, inverse_softplus(np.exp(log_h - log_k)))
+        hazard = np.exp(log_other + log_softplus(ratio * z + shift))
+        return np.where(swap, -np.expm1(-hazard), np.exp(-hazard)) @ weights / weights.sum()
+
+    log_ks = np.where(swap, log_k2, log_k1), np.where(swap, log_k1, log_k2)
+    return in_blocks(mean, log_h.size, swap, ratio, shift, *log_ks)
+
+
+def reliability(stress: BurrXII, strength: BurrXII) -> Floats:
+    """P(stress < strength) for any two laws, or arrays of laws. See :doc:`/book/stress-evidence`.
+
+    Examples
+    --------
+    >>> import burrlib as bl
+    >>> round(bl.stress_strength.reliability(bl.BurrXII(c=2, k=3), bl.BurrXII(c=2, k=1)), 6)
+    0.75
+    """
+    check.instance("stress", stress, BurrXII, "BurrXII(c=2, k=3)")
+    check.instance("strength", strength, BurrXII, "BurrXII(c=2, k=3)")
+    log_scales = np.log(stress.scale) - np.log(strength.scale)
+    return plain(_integral(stress.c, np.log(stress.k), strength.c, np.log(strength.k), log_scales))
+
+
+@quiet
+def _fit(sample: TimedSample) -> tuple[Floats, Floats]:
+    """The MLE of c and of ln k."""
+    c = common_shape([sample])
+    return c, np.log(sample.failures) - sample.log_exposure(c)
+
+
+def _resample(like: TimedSample, c: Array, log_k: Array, rng: np.random.Generator) -> TimedSample:
+    """One sample of the same design from each law."""
+    unit = BurrXII(1, 1)
+    if isinstance(like, Progressive):
+        drawn: TimedSample = Progressive.simulate(unit, like.removals, len(c), rng)
+    elif isinstance(like, Records | Complete):
+        drawn = like.simulate(unit, like.failures, len(c), rng)
+    else:
+        raise ValueError("the bootstrap must rerun the design, and a Censored sample has none")
+    # Rescale the exposures in logs, because a fitted k can pass the largest float.
+    log_w = log_softplus(drawn.log_times) - log_k
+    return drawn.with_log_times(np.where(log_w < -40, log_w, inverse_softplus(np.exp(log_w))) / c)
+
+
+@dataclass(frozen=True, repr=False)
+class BootstrapInterval:
+    """An interval that unpacks as ``low, high``; ``missing`` resamples had no MLE."""
+
+    low: Floats
+    high: Floats
+    missing: Floats
+
+    def __iter__(self) -> Iterator[Floats]:
+        return iter((self.low, self.high))
+
+    def __repr__(self) -> str:
+        return summary("BootstrapInterval", low=self.low, high=self.high, missing=self.missing)
+
+
+@dataclass(frozen=True, repr=False)
+class UnequalFit:
+    """The MLE ``R``, from ``c1``, ``k1``, ``c2`` and ``k2``. See :func:`unequal_mle`."""
+
+    stress: TimedSample
+    strength: TimedSample
+    R: Floats
+    c1: Floats
+    k1: Floats
+    c2: Floats
+    k2: Floats
+
+    def __repr__(self) -> str:
+        return summary("UnequalFit", R=self.R, c1=self.c1, k1=self.k1, c2=self.c2, k2=self.k2)
+
+    @quiet
+    def interval(
+        self, level: float = 0.95, resamples: int = 1000, rng: check.Seed = None
+    ) -> BootstrapInterval:
+        """The parametric-bootstrap percentile interval, from the resamples that have an MLE."""
+        tail, resamples = (1 - check.level(level)) / 2, check.count("resamples", resamples, 2)
+        generator = np.random.default_rng(rng)
+
+        def bootstrap(*fitted: Array) -> Array:
+            c1, log_k1, c2, log_k2 = (np.repeat(value, resamples, axis=0) for value in fitted)
+            stress = _resample(self.stress, c1, log_k1, generator)
+            strength = _resample(self.strength, c2, log_k2, generator)
+            estimates = _integral(*_fit(stress), *_fit(strength)).reshape(-1, resamples)
+            missing = np.isnan(estimates).sum(axis=-1)
+            usable = missing < resamples - 1
+            ends = np.nanquantile(
+                np.where(usable[:, None], estimates, 0), [tail, 1 - tail], axis=-1
+            )
+            no_fit = np.isnan(fitted[0] + fitted[2])[:, 0]
+            return np.vstack([np.where(usable, ends, np.nan), np.where(no_fit, np.nan, missing)])
+
+        work = resamples * max(self.stress.failures, self.strength.failures)
+        low, high, missing = in_blocks(bootstrap, work, *_fit(self.stress), *_fit(self.strength))
+        reason = f"fewer than 2 of the {resamples} resamples have an MLE; raise resamples"
+        low = settle(low, ~np.isnan(low), lambda: reason)
+        return BootstrapInterval(low, plain(high), missing if missing.ndim else int(missing))
+
+
+@quiet
+def unequal_mle(stress: Sample, strength: Sample) -> UnequalFit:
+    """Estimate R with each sample's own c and k, at scale 1. See :doc:`/book/stress-evidence`.
+
+    Each sample needs a failure below both 1 and its largest time.
+
+    Examples
+    --------
+    >>> import burrlib as bl
+    >>> x, y = bl.Records([0.3, 0.8, 1.1, 1.9]), bl.Records([0.6, 1.4, 2.2, 5.0])
+    >>> round(bl.stress_strength.unequal_mle(x, y).R, 4)
+    0.7411
+    """
+    check_samples(stress, strength, need_failures=True)
+    samples, fits = both_timed(stress, strength), []
+    for name, sample in zip(("stress", "strength"), samples, strict=True):
+        try:
+            fits.append(_fit(sample))
+        except NoEstimate as error:
+            raise NoEstimate(f"for {name} alone, {error}") from None
+    (c1, log_k1), (c2, log_k2) = fits
+    estimate = plain(_integral(c1, log_k1, c2, log_k2))
+    return UnequalFit(*samples, estimate, c1, plain(np.exp(log_k1)), c2, plain(np.exp(log_k2)))
