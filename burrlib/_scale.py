@@ -4,17 +4,15 @@ Write z = c ln(x/scale) = cy + a. At a fixed k the log-likelihood is concave in 
 one summit. Every local maximum lies on the ridge of these summits, and a scan in ln k finds them.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ._numerics import Array, Floats, column, quiet, softplus
-from ._shape import logistic_terms, newton
+from ._numerics import Array, column, quiet, softplus
+from ._shape import add_up, blocks, logistic_terms, newton
 from .limits import Limit, pareto_limit, weibull_limit
 from .samples import TimedSample
-
-_BLOCK = 2**15
-"""How many terms are worked on at once, which keeps the memory of a scan linear in n."""
 
 
 class Summit(NamedTuple):
@@ -86,28 +84,31 @@ class Ridge:
         c = self._guess_c(log_k)
         a = -c * np.interp(log_k, self._log_odds, self._failures)
         a += np.clip(log_k, self._log_odds[0], self._log_odds[-1]) - log_k
-        parts = [self._climb(log_k[rows], c[rows], a[rows]) for rows in self._blocks(log_k)]
-        return Summit(*np.concatenate(parts, axis=1))
+        parts = blocks(log_k.size, self.y.size)
+        return Summit(*np.hstack([self._climb(log_k[rows], c[rows], a[rows]) for rows in parts]))
 
     @quiet
     def pivot(self, log_k: Array, log_t: float, z: Array, free_c: bool) -> Array:
         """The greatest height for each k, among the laws in which c ln(t/scale) is z."""
         y = self.y + (self.origin - log_t)
-        blocks = self._blocks(log_k)
-        return np.concatenate([self._turn(log_k[rows], y, z[rows], free_c) for rows in blocks])
-
-    def _blocks(self, log_k: Array) -> list[slice]:
-        rows = max(1, _BLOCK // self.y.size)
-        return [slice(start, start + rows) for start in range(0, log_k.size, rows)]
+        parts = blocks(log_k.size, y.size)
+        return np.concatenate([self._turn(log_k[rows], y, z[rows], free_c) for rows in parts])
 
     def _guess_c(self, log_k: Array) -> Array:
         if self.pareto is None:
             return np.full(log_k.shape, self.c)
         return self.weibull.shape + self.pareto.shape * np.exp(-log_k)
 
-    def _height(self, log_k: Array, c: Floats, z: Array) -> Array:
-        losses = softplus(-z) @ self.failed + np.exp(log_k) * (softplus(z) @ self.weights)
-        return self.m * (np.log(c) + log_k) - losses + self.jacobian
+    def _height(self, log_k: Array, c: Array, y: Array, a: Array) -> tuple[Array, Array]:
+        """The log-likelihood, and kT."""
+
+        def sums(part: slice) -> Sequence[Array]:
+            z = column(c) * y[part] + column(a)
+            return softplus(-z) @ self.failed[part], softplus(z) @ self.weights[part]
+
+        early, exposure = add_up(sums, y.size)
+        total = np.exp(log_k) * exposure
+        return self.m * (np.log(c) + log_k) - early - total + self.jacobian, total
 
     def _turn(self, log_k: Array, y: Array, a: Array, free_c: bool) -> Array:
         """Maximise over c alone."""
@@ -123,47 +124,52 @@ class Ridge:
 
         if free_c:
             c = np.exp(newton(score, np.log(c), tolerance=1e-5 / (1 + abs(a))))
-        return self._height(log_k, c, column(c) * y + column(a))
+        return self._height(log_k, c, y, a)[0]
 
     @quiet
     def _climb(self, log_k: Array, c: Array, a: Array) -> Summit:
         """Maximise from a start: a search in c, around a search in a. Both are bracketed."""
-        m, y, failed = self.m, self.y, self.failed
-        k = np.exp(log_k)
-        rates, centre = column(k) * self.weights, np.zeros_like(k)
+        m, y, k, drift = self.m, self.y, np.exp(log_k), np.zeros_like(c)
 
         def balance(a: Array) -> tuple[Array, Array]:
-            _, p, q = logistic_terms(column(c) * y + column(a))
-            early, late, spread = q @ failed, p @ self.weights, p * q
-            slope = spread @ failed / early + spread @ self.weights / late
-            return np.log(early / late) - log_k, -slope
+            def sums(part: slice) -> Sequence[Array]:
+                _, p, q = logistic_terms(column(c) * y[part] + column(a))
+                failed, weights, pq = self.failed[part], self.weights[part], p * q
+                return q @ failed, p @ weights, pq @ failed, pq @ weights
 
-        def terms() -> tuple[Array, Array, Array, Array, Array]:
-            """Measured from the centre of curvature, c and a have no cross derivative."""
-            nonlocal centre
-            _, p, q = logistic_terms(column(c) * y + column(a))
-            curvature = (failed + rates) * p * q
-            stiffness = curvature.sum(axis=-1) + 1e-300
-            centre = curvature @ y / stiffness
-            u = column(c) * (y - column(centre))
-            first = m + np.vecdot(u, failed * q - rates * p)
-            return first, m + np.vecdot(curvature * u, u), stiffness, p, u
+            early, late, early_slope, late_slope = add_up(sums, y.size)
+            return np.log(early / late) - log_k, -early_slope / early - late_slope / late
+
+        def moments(part: slice) -> Sequence[Array]:
+            z = column(c) * y[part] + column(a)
+            _, p, q = logistic_terms(z)
+            failed, load = self.failed[part], column(k) * self.weights[part] * p
+            up = failed * q
+            curvature = up * p + load * q
+            sums = [term.sum(axis=-1) for term in (up, load, curvature)]
+            return sums + [np.vecdot(term, z) for term in (up, load, curvature, curvature * z)]
+
+        def derivatives() -> tuple[Array, Array, Array]:
+            """The score and information in ln c, and what refitting saves of the bend in ln k."""
+            nonlocal drift
+            up, load, stiffness, up_z, load_z, curvature_z, curvature_zz = add_up(moments, y.size)
+            # With z measured from this centre, c and a have no cross derivative.
+            centre = curvature_z / (stiffness + 1e-300)
+            drift, load_z = (a - centre) / c, load_z - centre * load
+            information = m + curvature_zz - centre * curvature_z
+            saved = load**2 / stiffness + (load_z**2 / information if self.c is None else 0)
+            return m + up_z - centre * up - load_z, information, saved
 
         def move(log_c: Array, tolerance: float) -> None:
             nonlocal c, a
-            c, a = np.exp(log_c), a - centre * (np.exp(log_c) - c)
+            c, a = np.exp(log_c), a + drift * (np.exp(log_c) - c)
             a = newton(balance, a, tolerance=tolerance)
 
         def score(log_c: Array) -> tuple[Array, Array]:
-            move(log_c, 1e-4)
-            first, second, *_ = terms()
-            return first, np.minimum(first, 0) / 2 - second
+            move(log_c, 1e-3)
+            first, information, _ = derivatives()
+            return first, np.minimum(first, 0) / 2 - information
 
-        move(newton(score, np.log(c)) if self.c is None else np.log(c), 1e-7)
-        _, second, stiffness, p, u = terms()
-        z = column(c) * y + column(a)
-        total = k * (softplus(z) @ self.weights)
-        bend = np.vecdot(rates, p) ** 2 / stiffness - total
-        if self.c is None:
-            bend += np.vecdot(rates * p, u) ** 2 / second
-        return Summit(self._height(log_k, c, z), c, log_k, self.origin - a / c, m - total, bend)
+        move(newton(score, np.log(c), tolerance=1e-5) if self.c is None else np.log(c), 1e-7)
+        height, total = self._height(log_k, c, y, a)
+        return Summit(height, c, log_k, self.origin - a / c, m - total, derivatives()[2] - total)

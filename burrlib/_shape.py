@@ -14,6 +14,20 @@ from .results import settle
 from .samples import TimedSample
 
 _MOST_STEPS = 200
+_BLOCK = 2**14
+
+
+def blocks(count: int, width: int = 1) -> list[slice]:
+    """Split ``count`` rows of ``width`` terms into parts that fit in the processor's cache."""
+    rows = max(1, _BLOCK // width)
+    return [slice(start, start + rows) for start in range(0, count, rows)]
+
+
+def add_up(sums: Callable[[slice], Sequence[Array]], count: int) -> Sequence[Array]:
+    """Total several sums over ``count`` times, block by block, so that the cost stays linear."""
+    if count <= _BLOCK:
+        return sums(slice(None))
+    return list(np.sum([sums(part) for part in blocks(count)], axis=0))
 
 
 @quiet
@@ -56,14 +70,23 @@ def logistic_terms(z: Array) -> tuple[Array, Array, Array]:
 
 def shape_score(sample: TimedSample, c: Array) -> tuple[Array, Array]:
     """c and c^2 times the first and second derivatives of the profile."""
-    m, weights = sample.failures, sample.weights
-    z = column(c) * sample.log_times
     # Far to the left every term is proportional to e^z, so a common lift only averts underflow.
-    exposure, p, q = logistic_terms(z - np.minimum(z[..., -1:] + NEGLIGIBLE, 0))
-    total, zp, zq = exposure @ weights, z * p, z * q
-    growth, bend = zp @ weights / total, zp * zq
-    first = m * (1 - growth) + zq @ sample.failed
-    return first, m * (growth**2 - 1 - bend @ weights / total) - bend @ sample.failed
+    lift = np.maximum(-NEGLIGIBLE - column(c) * sample.log_times[..., -1:], 0)
+
+    def sums(part: slice) -> Sequence[Array]:
+        z, w, failed = (
+            column(c) * sample.log_times[..., part],
+            sample.weights[part],
+            sample.failed[part],
+        )
+        exposure, p, q = logistic_terms(z + lift)
+        zp, zq = z * p, z * q
+        bend = zp * zq
+        return exposure @ w, zp @ w, bend @ w, zq @ failed, bend @ failed
+
+    total, growth, bend, pull, spread = add_up(sums, sample.weights.size)
+    m, growth = sample.failures, growth / total
+    return m * (1 - growth) + pull, m * (growth**2 - 1 - bend / total) - spread
 
 
 @quiet
@@ -72,6 +95,11 @@ def common_shape(samples: Sequence[TimedSample]) -> Floats:
 
     It exists if and only if some failure lies below both 1 and the largest time of its sample.
     """
+    size = max(sample.size or 0 for sample in samples)
+    parts = blocks(size, max(sample.weights.size for sample in samples))
+    if len(parts) > 1:
+        pieces = ([one if one.size is None else one[part] for one in samples] for part in parts)
+        return np.concatenate([common_shape(piece) for piece in pieces])
     count, depth = np.float64(0), np.float64(0)
     for sample in samples:
         gaps = np.maximum(np.minimum(sample.log_times[..., -1:], 0) - sample.log_failure_times, 0)
