@@ -257,6 +257,13 @@ class Records(TimedSample):
         """ln x for the last record, the only one that enters the exposure, and its weight."""
         return self.log_times[..., -1:], self.weights[-1:]
 
+    def first(self, n: int) -> Self:
+        """The run as it stood after its first n records."""
+        n = check.count("n", n)
+        if n > self.failures:
+            raise ValueError(f"n is {n}, but there are only {self.failures} records")
+        return object.__new__(type(self))._hold_records(self.log_times[..., :n])
+
     @classmethod
     def from_series(cls, values: ArrayLike) -> Self:
         """Pick the records of a series in time order. The first value counts; a tie does not."""

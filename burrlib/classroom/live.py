@@ -1,0 +1,87 @@
+"""An explorer with a kernel behind it: ipywidgets for the controls, matplotlib for the picture."""
+
+import textwrap
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import ipywidgets as widgets
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .controls import Control, Slider, TextBox
+from .frames import Band, Frame, Line, Palette, Panel
+from .style import STYLE, png, screen_width
+
+if TYPE_CHECKING:
+    from .explorer import Explorer
+
+
+@np.errstate(all="ignore")
+def picture(frame: Frame, palette: Palette, with_readout: bool = False) -> tuple[bytes, int]:
+    """Draw a frame as a PNG; also return its width on screen."""
+    width = 3.6 + 2.2 * len(frame.panels)
+    with mpl.rc_context(STYLE):
+        figure = Figure(figsize=(width, 4.5 if with_readout else 4.1))
+        # Fixed margins, since a layout engine would shift the axes as the legend changes.
+        figure.set_layout_engine("none")
+        height = figure.get_figheight()
+        margins = {"left": 0.8 / width, "right": 0.98, "top": 1 - 0.3 / height}
+        grid = figure.add_gridspec(
+            1, len(frame.panels), bottom=1 - 2.8 / height, wspace=0.3, **margins
+        )
+        for index, panel in enumerate(frame.panels):
+            _draw(figure.add_subplot(grid[index]), panel, palette)
+        if with_readout:
+            text = textwrap.fill(frame.readout, int(width * 14))
+            figure.text(0.5, 0.01, text, ha="center", va="bottom", size=9, parse_math=False)
+        return png(figure), screen_width(figure)
+
+
+def _draw(axes: Axes, panel: Panel, palette: Palette) -> None:
+    axes.set(xscale="log" if panel.xlog else "linear", yscale="log" if panel.ylog else "linear")
+    axes.set(xlabel=panel.x, ylabel=panel.y, xlim=panel.xlim, ylim=panel.ylim, title=panel.title)
+    entries: dict[str, Any] = {}
+    for mark in panel.curves():
+        color, (x, y, *high) = palette.color(mark), mark.columns
+        if isinstance(mark, Band):
+            artist: Any = axes.fill_between(x, y, high[0], color=color, alpha=0.25, linewidth=0)
+        elif isinstance(mark, Line):
+            (artist,) = axes.plot(x, y, "--" if mark.dashed else "-", color=color)
+        else:
+            (artist,) = axes.plot(x, y, "o", color=color, mfc="none" if mark.hollow else color)
+        if mark.label:
+            entries.setdefault(mark.label, artist)
+    if entries:
+        place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.22)}
+        axes.legend(entries.values(), entries, ncols=2, fontsize=9, columnspacing=1, **place)
+
+
+def widget(explorer: "Explorer") -> widgets.VBox:
+    """Build the controls, the picture and the read-out, wired together."""
+    inputs = {name: _input(control) for name, control in explorer.controls.items()}
+    image, readout = widgets.Image(format="png", tooltip=explorer.alt), widgets.HTML()
+
+    def redraw(_: Any = None) -> None:
+        frame = explorer.frame(**{name: box.value for name, box in inputs.items()})
+        image.value, image.width = picture(frame, explorer.palette)
+        readout.value = f'<p role="status">{escape(frame.readout)}</p>'
+
+    for box in inputs.values():
+        box.observe(redraw, names="value")
+    redraw()
+    return widgets.VBox([*inputs.values(), image, readout]).add_class("burr-live")
+
+
+def _input(control: Control) -> widgets.ValueWidget:
+    look = {
+        "description": control.label,
+        "style": {"description_width": "14em"},
+        "layout": {"width": "36em", "max_width": "98%"},
+    }
+    if isinstance(control, TextBox):
+        return widgets.Text(placeholder=control.example, continuous_update=False, **look)
+    options = list(zip(control.names, control.values, strict=True))
+    kind = widgets.SelectionSlider if isinstance(control, Slider) else widgets.Dropdown
+    return kind(options=options, index=control.start, **look)

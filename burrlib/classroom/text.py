@@ -1,0 +1,107 @@
+"""Formulas and tables that read well in a notebook, on the site and in the PDF."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from sympy.core.relational import Relational
+from sympy.logic.boolalg import BooleanFunction
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+@dataclass(frozen=True, repr=False)
+class Shown:
+    """A notebook output, with a plain form for terminals."""
+
+    mime: str
+    rich: str
+    plain: str
+
+    def __repr__(self) -> str:
+        return self.plain
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        return {self.mime: self.rich}
+
+
+def formulas(named: Mapping[str, Any]) -> Shown:
+    """Typeset SymPy results, one a line. Each key is the LaTeX for the left side.
+
+    A value that is itself an equation or a condition follows its key with no equals sign.
+    """
+    latex, plain = [], []
+    for name, value in named.items():
+        statement = isinstance(value, Relational | BooleanFunction)
+        joint = r"\quad" if statement else "="
+        latex.append(f"{name} &{joint} {sp.latex(value, ln_notation=True)}")
+        plain.append(f"{name} {'' if statement else '= '}{value}")
+    body = r" \\[6pt] ".join(latex)
+    display = rf"$\displaystyle \begin{{aligned}}{body}\end{{aligned}}$"
+    return Shown("text/latex", display, "\n".join(plain))
+
+
+def superscript(power: int) -> str:
+    """Write an exponent in raised digits."""
+    return str(power).translate(_SUPERSCRIPTS)
+
+
+def number(value: Any, digits: int = 4) -> str:
+    """Write a table's entry: text as it is, and a number to ``digits`` significant digits."""
+    if isinstance(value, sp.Expr):
+        if value.free_symbols or not value.has(sp.Float):
+            return f"${sp.latex(value, ln_notation=True)}$"
+        value = float(value)
+    if isinstance(value, tuple) and not hasattr(value, "standard_error"):
+        return f"({', '.join(number(end, digits) for end in value)})"
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, Integral) or not isinstance(value, Real):
+        return str(value)
+    real = float(value)
+    if not np.isfinite(real):
+        return "none" if np.isnan(real) else ("∞" if real > 0 else "−∞")
+    if real == 0 or 10 ** (digits - 1) <= abs(real) < 1e5:
+        return f"{real + 0.0:.0f}".replace("-", "−")
+    mantissa, _, power = f"{real:#.{digits}g}".partition("e")
+    times_ten = f"×10{superscript(int(power))}" if power else ""
+    return mantissa.rstrip(".").replace("-", "−") + times_ten
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 4) -> Shown:
+    """A small table. Text may hold ``$math$``; a pair is an interval, and NaN reads "none"."""
+    rows = [list(row) for row in rows]
+    if wrong := [row for row in rows if len(row) != len(header)]:
+        raise ValueError(f"the header has {len(header)} columns, but one row is {wrong[0]}")
+    cells = [
+        [number(entry, digits).replace("|", r"\|") for entry in row] for row in [header, *rows]
+    ]
+    wordy = [all(_is_words(row[i]) for row in rows) for i in range(len(header))]
+    cells.insert(1, [":--" if words else "--:" for words in wordy])
+    text = "\n".join(f"| {' | '.join(line)} |" for line in cells)
+    return Shown("text/markdown", text, text)
+
+
+def against_print(
+    rows: Mapping[str, Sequence[Any]], digits: int = 4, about: str = "Quantity"
+) -> Shown:
+    """Set printed values beside ours: each row is (printed, ours) or (printed, ours, error).
+
+    The error is a Monte Carlo standard error. A printed float keeps the digits it was typed with.
+    """
+    with_errors = any(len(row) > 2 for row in rows.values())
+    header = [about, "Printed", "Ours"] + ["Standard error"] * with_errors
+    lines = []
+    for name, (printed, ours, *error) in rows.items():
+        typed = str(printed).replace("-", "−") if isinstance(printed, float | tuple) else printed
+        lines.append([name, typed, ours] + [number(error[0], 2) if error else ""] * with_errors)
+    return table(header, lines, digits)
+
+
+def _is_words(entry: Any) -> bool:
+    return isinstance(entry, str) and bool(entry.strip("0123456789−-+.,()±%× "))
