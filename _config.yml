@@ -1,0 +1,44 @@
+title: Burr XII, Step by Step
+author: The burrlib maintainers
+copyright: "2026"
+
+# Set this to the book's GitHub address to switch on the Binder and Colab buttons.
+repository:
+  url: ""
+  branch: main
+
+only_build_toc_files: true
+exclude_patterns: [".*", "**/.ipynb_checkpoints", _build, build]
+
+execute:
+  execute_notebooks: force
+  timeout: 300
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: burr-xii.tex
+
+sphinx:
+  recursive_update: true
+  extra_extensions: [sphinx-mathjax-offline, sphinx_exercise]
+  local_extensions:
+    burr_site: book/_ext
+  config:
+    language: en
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_context: {default_mode: auto}
+    html_theme_options:
+      navbar_persistent: []
+    nb_ipywidgets_js: {}
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    nb_render_markdown_format: myst
+    nb_code_prompt_show: "Show {type}"
+    nb_code_prompt_hide: "Hide {type}"

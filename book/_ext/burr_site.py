@@ -1,0 +1,64 @@
+"""Makes the site work with no kernel and no network."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import vl_convert
+from docutils import nodes
+from sphinx.application import Sphinx
+
+from burrlib.classroom.explorer import STATIC_FLAG
+
+
+def choose_outputs(app: Sphinx) -> None:
+    """The site reruns each notebook for its frames; the PDF uses the stored outputs."""
+    if app.builder.format == "html":
+        os.environ[STATIC_FLAG] = "1"
+    else:
+        app.config["nb_execution_mode"] = "off"
+
+
+def choose_scripts(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: nodes.document | None
+) -> None:
+    """Load Vega only where there is an explorer, and Thebe nowhere."""
+    if "burr-explorer" in context.get("body", ""):
+        app.add_js_file("vega.js", loading_method="defer")
+        app.add_js_file("explorer.js", loading_method="defer")
+    # Thebe needs a network, and its set-up runs twice, which is a script error on every page.
+    for files in (context.get("script_files", []), context.get("css_files", [])):
+        files[:] = [
+            file for file in files if "thebe" not in f"{file.filename}{file.attributes}".lower()
+        ]
+
+
+def describe_figures(app: Sphinx, doctree: nodes.document) -> None:
+    """Take each figure's alt text from the plain form of its output."""
+    for bundle in doctree.findall(nodes.container):
+        if bundle.get("nb_element") != "mime_bundle":
+            continue
+        plain = [
+            form
+            for form in bundle.findall(nodes.container)
+            if form.get("mime_type") == "text/plain"
+        ]
+        for image in bundle.findall(nodes.image):
+            image["alt"] = plain[0].astext().splitlines()[0].partition(": ")[2]
+
+
+def write_vega(app: Sphinx, error: Exception | None) -> None:
+    """Vega, Vega-Lite and vega-embed come as one script, from a pinned Python package."""
+    if app.builder.format == "html" and error is None:
+        bundle = vl_convert.javascript_bundle()  # type: ignore[call-arg]
+        # Its top-level names would clash with those of Sphinx's own scripts.
+        scoped = f"(() => {{{bundle}\n}})();"
+        Path(app.outdir, "_static", "vega.js").write_text(scoped, encoding="utf-8")
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.connect("builder-inited", choose_outputs, priority=100)
+    app.connect("doctree-read", describe_figures)
+    app.connect("html-page-context", choose_scripts, priority=900)
+    app.connect("build-finished", write_vega)
+    return {"parallel_read_safe": True}
