@@ -13,7 +13,8 @@ from .distribution import log_unit_hazard
 from .results import settle
 from .samples import TimedSample
 
-_MOST_STEPS = 200
+_MOST_STEPS = 1500
+"""Enough unit steps in a logarithm to cross the whole range of a float."""
 _BLOCK = 2**14
 
 
@@ -51,7 +52,7 @@ def newton(
         rising = value > 0
         low, high = np.where(rising, x, low), np.where(rising, high, x)
         last, size, width = size, np.fmin(abs(value / slope), reach), high - low
-        unsolved = (size > tolerance) & (width > 1e-14 * (1 + abs(x)))
+        unsolved = (size > tolerance) & (np.minimum(size, width) > 1e-14 * (1 + abs(x)))
         stalled = (size >= width) | (unsolved & (size > 0.7 * last) & (width < np.inf))
         size = np.where(stalled, width / 2, size)
         x = x + np.copysign(size, rising - 0.5) * active

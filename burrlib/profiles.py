@@ -5,7 +5,7 @@ of its maximum. All work is in logarithms, and the reliability at t stands as ln
 """
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -23,7 +23,7 @@ from ._numerics import (
     plain,
     quiet,
 )
-from ._scale import Ridge
+from ._scale import Ridge, Summit
 from ._shape import common_shape, log_best_k, newton, shape_profile, shape_score
 from .limits import pareto_limit, with_failures
 from .results import NoEstimate
@@ -63,6 +63,8 @@ def profile_likelihood(
         raise ValueError(f"sample is a batch of {sample.size}; pass one replication, as sample[0]")
     check.choice("parameter", parameter, ("c", "k", "scale"))
     logs = np.log(check.positive("values", values))
+    if np.size(logs) == 0:
+        raise ValueError("values is empty; it needs at least one value")
     c = None if c is None else check.real("c", check.positive("c", c))
     if scale is not None and parameter != "scale":
         units = sample.rescaled(check.real("scale", check.positive("scale", scale)))
@@ -71,7 +73,7 @@ def profile_likelihood(
             return plain(shape_profile(units, np.exp(logs)) - jacobian)
         return plain(_k_profile_at_unit_scale(units, logs, c) - jacobian)
     if parameter == "k":
-        return plain(Ridge(sample, c).at(np.ravel(logs)).height.reshape(np.shape(logs)))
+        return _k_profile(Ridge(sample, c), logs)
     profile = (
         partial(_c_profile, sample) if parameter == "c" else partial(_scale_profile, sample, c)
     )
@@ -85,6 +87,10 @@ def _k_profile_at_unit_scale(sample: TimedSample, log_k: Floats, c: float | None
         return np.full(np.shape(log_k), np.inf)
     flat = np.ravel(log_k)
     return Ridge(sample, 1.0).pivot(flat, 0.0, 0 * flat, free_c=True).reshape(np.shape(log_k))
+
+
+def _k_profile(ridge: Ridge, log_k: Floats) -> Floats:
+    return plain(ridge.at(np.ravel(log_k)).height.reshape(np.shape(log_k)))
 
 
 def _c_profile(sample: TimedSample, log_c: float) -> float:
@@ -103,10 +109,17 @@ def _scale_profile(sample: TimedSample, c: float | None, log_scale: float) -> fl
     return float(height - sample.failures * log_scale)
 
 
-def _hazard_profile(ridge: Ridge, log_t: float, log_hazard: float) -> float:
-    """The grid runs on until its ends match the two limits."""
+def _grid_above(ridge: Ridge, peaks: Summit, cut: float) -> Array:
+    """Values of ln k around the part of the ridge above the cut. The far ones match the limits."""
     core, tail = ridge.grid(), np.array([1, 2, 4, 7, 11, 16])
-    grid = np.concatenate([core[0] - tail[::-1], core, core[-1] + tail])
+    grid = np.unique(np.concatenate([core[0] - tail, core, core[-1] + tail, peaks.log_k]))
+    above = np.flatnonzero((ridge.at(grid).height > cut) | (grid == peaks.log_k[0]))
+    return grid[max(above[0] - 2, 0) : above[-1] + 3]
+
+
+def _hazard_profile(ridge: Ridge, grid: Array, log_t: float, log_hazard: float) -> float:
+    if log_hazard > 20:  # The reliability is 0 long before this, so the search may stop here.
+        return -np.inf
 
     def height(log_k: Array) -> Array:
         ratio = log_hazard - log_k.ravel()
@@ -193,25 +206,31 @@ def free_scale_interval(
     ridge, log_t = Ridge(sample, c), np.log(t)
     peaks, weibull, pareto = ridge.peaks(), ridge.weibull, ridge.pareto
     cut = peaks.height[0] - drop
-    which = ("c", "k", "scale", "reliability").index(parameter)
-    log_hazard = peaks.log_k + log_softplus(peaks.c * (log_t - peaks.log_scale))
-    places = (np.log(peaks.c), peaks.log_k, peaks.log_scale, log_hazard)[which]
-    inside = list(places[peaks.height > cut])
-    if weibull.log_likelihood > cut:
-        inside += [(np.log(weibull.shape), np.inf, np.inf, weibull.log_cumulative_hazard(t))[which]]
-    if pareto is not None and pareto.log_likelihood > cut:
-        inside += [(np.inf, -np.inf, pareto.log_scale, pareto.log_cumulative_hazard(t))[which]]
-    profiles: list[Callable[[float], float]] = [
-        partial(_c_profile, sample),
-        lambda log_k: ridge.at(np.array([log_k])).height[0],
-        partial(_scale_profile, sample, c),
-        partial(_hazard_profile, ridge, log_t),
-    ]
+    profile: Callable[[float], Floats]
+    at_limits: tuple[Floats, Floats]
+    if parameter == "c":
+        places, at_limits = np.log(peaks.c), (np.log(weibull.shape), np.inf)
+        profile = partial(_c_profile, sample)
+    elif parameter == "k":
+        places, at_limits = peaks.log_k, (np.inf, -np.inf)
+        profile = partial(_k_profile, ridge)
+    elif parameter == "scale":
+        places, at_limits = peaks.log_scale, (np.inf, ridge.origin)
+        profile = partial(_scale_profile, sample, c)
+    else:
+        places = peaks.log_k + log_softplus(peaks.c * (log_t - peaks.log_scale))
+        at_limits = weibull.log_cumulative_hazard(t), (pareto or weibull).log_cumulative_hazard(t)
+        profile = partial(_hazard_profile, ridge, _grid_above(ridge, peaks, cut), log_t)
+    inside = [places[0], *places[peaks.height > cut]]
+    for limit, place in zip((weibull, pareto), at_limits, strict=True):
+        if limit is not None and limit.log_likelihood > cut:
+            inside.append(place)
 
     def end(start: float, step: float) -> float:
-        def excess(x: float) -> float:
+        @cache
+        def excess(x: float) -> Floats:
             # A limit is approached but never reached, so the start counts as inside.
-            return drop if x == start else profiles[which](x) - cut
+            return drop if x == start else max(float(profile(x) - cut), -1e6)
 
         if np.isinf(start):
             return start

@@ -88,6 +88,26 @@ def test_an_end_that_lies_in_the_weibull_limit():
     assert drop == pytest.approx(stats.chi2.ppf(0.95, 1) / 2, abs=1e-6)
 
 
+def test_an_end_that_lies_in_the_pareto_limit():
+    """The Pareto laws with this R(t) have one free parameter, which SciPy's search fits here."""
+    fit, t = bl.mle(FANS, scale=None), 1e7
+    high = fit.interval("reliability", t=t).high
+
+    def loss(threshold):
+        law = stats.pareto(-np.log(high) / np.log(t / threshold), scale=threshold)
+        return -np.where(FANS.failed, law.logpdf(FANS.times), law.logsf(FANS.times)).sum()
+
+    best = -min(loss(threshold) for threshold in np.linspace(400, FANS.times[0], 11))
+    assert fit.log_likelihood - best == pytest.approx(stats.chi2.ppf(0.95, 1) / 2, abs=1e-5)
+
+
+def test_the_reliability_at_extreme_times():
+    fit = bl.mle(FANS, scale=None)
+    assert fit.interval("reliability", 1 - 1e-12, t=1e-300) == (1, 1)
+    low, high = fit.interval("reliability", t=1e300)
+    assert low == 0 < fit.reliability(1e300) < high
+
+
 def test_a_known_c_gives_the_chi_squared_interval():
     fit = bl.mle(bl.Summary(8, 16), c=3, scale=2)
     ends = stats.chi2.ppf([0.05, 0.95], 16) / 32
@@ -156,13 +176,18 @@ def test_a_profile_with_no_maximum_runs_from_one_limit_to_the_other():
     pareto, weibull = (
         limit(sample).log_likelihood for limit in (bl.pareto_limit, bl.weibull_limit)
     )
-    for name, value, limit in ("k", 1e-9, pareto), ("k", 1e12, weibull), ("c", 1e9, pareto):
+    for name, value, limit in ("k", 1e-9, pareto), ("k", 1e12, weibull), ("c", 1e12, pareto):
         height = bl.profile_likelihood(sample, name, value, scale=None)
         assert height == pytest.approx(limit, abs=1e-6)
     assert bl.profile_likelihood(sample, "scale", 1e12) == pytest.approx(weibull, abs=1e-6)
     assert bl.profile_likelihood(sample, "scale", 1) == pytest.approx(
         bl.profile_likelihood(sample, "c", 1e6)
     )
+
+
+def test_a_tiny_k_at_a_fixed_scale_is_the_pareto_limit_there():
+    expected = bl.pareto_limit(FANS, scale=1).log_likelihood
+    assert bl.profile_likelihood(FANS, "k", 1e-100) == pytest.approx(expected)
 
 
 def test_a_profile_takes_one_sample():
