@@ -4,13 +4,16 @@ from . import datasets, stress_strength
 from .bayes import JointPosterior, Posterior, posterior
 from .distribution import BurrXII
 from .fitting import Fit, mle
+from .hyperpriors import e_bayes
 from .limits import Limit, NoMaximum, pareto_limit, weibull_limit
 from .losses import AbsoluteError, CompositeMlinex, Linex, LogError, Loss, Mlinex, SquaredError
+from .outliers import contaminate
 from .priors import JEFFREYS, Gamma, empirical_prior
 from .profiles import profile_likelihood
 from .quantities import Quantity
 from .results import Interval, NoEstimate
 from .risk import SimulatedRisk, simulated_risk
+from .robust import LineFit, huber, least_squares
 from .samples import Censored, Complete, Progressive, Records, Sample, Summary
 from .schemes import scheme
 
@@ -26,6 +29,7 @@ __all__ = [
     "Interval",
     "JointPosterior",
     "Limit",
+    "LineFit",
     "Linex",
     "LogError",
     "Loss",
@@ -40,8 +44,12 @@ __all__ = [
     "SimulatedRisk",
     "SquaredError",
     "Summary",
+    "contaminate",
     "datasets",
+    "e_bayes",
     "empirical_prior",
+    "huber",
+    "least_squares",
     "mle",
     "pareto_limit",
     "posterior",
