@@ -3,6 +3,7 @@
 from . import datasets, stress_strength
 from .bayes import JointPosterior, Posterior, posterior
 from .distribution import BurrXII
+from .duration import duration_quantile
 from .fitting import Fit, mle
 from .hyperpriors import e_bayes
 from .limits import Limit, NoMaximum, pareto_limit, weibull_limit
@@ -10,12 +11,14 @@ from .losses import AbsoluteError, CompositeMlinex, Linex, LogError, Loss, Mline
 from .outliers import contaminate
 from .priors import JEFFREYS, Gamma, empirical_prior
 from .profiles import profile_likelihood
+from .quadrature_risk import exact_risk
 from .quantities import Quantity
 from .results import Interval, NoEstimate
 from .risk import SimulatedRisk, simulated_risk
 from .robust import LineFit, huber, least_squares
 from .samples import Censored, Complete, Progressive, Records, Sample, Summary
 from .schemes import scheme
+from .unbiased import Unbiased, umvue
 
 __all__ = [
     "JEFFREYS",
@@ -45,9 +48,12 @@ __all__ = [
     "SquaredError",
     "Summary",
     "contaminate",
+    "Unbiased",
     "datasets",
+    "duration_quantile",
     "e_bayes",
     "empirical_prior",
+    "exact_risk",
     "huber",
     "least_squares",
     "mle",
@@ -57,5 +63,6 @@ __all__ = [
     "scheme",
     "simulated_risk",
     "stress_strength",
+    "umvue",
     "weibull_limit",
 ]

@@ -1,0 +1,78 @@
+"""How long a progressively censored test lasts."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import special
+
+from . import _checks as check
+from ._numerics import Array, Floats, column, find_root, plain, quiet
+from .distribution import BurrXII
+from .schemes import scheme, units_at_risk
+
+MAX_DEPARTURES = 20_000
+"""The most units that may fail, or be withdrawn before the last failure."""
+
+
+@quiet
+def duration_quantile(dist: BurrXII, removals: str | ArrayLike, p: ArrayLike = 0.5) -> Floats:
+    """The time by which a test has ended, with probability p. See :doc:`/book/progressive`.
+
+    Had all n units been watched, the test's last failure would be the j-th of n, for a random j.
+    So its law is a mixture of order statistics: a sum of positive terms, which loses no digits.
+
+    Parameters
+    ----------
+    dist
+        The law of one unit's life.
+    removals
+        The scheme, as :func:`scheme` reads it. At most 20,000 units may fail or be withdrawn
+        early; any number may leave at the end.
+    p
+        One probability or many.
+
+    Examples
+    --------
+    >>> import burrlib as bl
+    >>> bl.duration_quantile(bl.BurrXII(c=3, k=0.5), "0*7, 12", [0.05, 0.5, 0.95]).round(3)
+    array([0.88 , 1.189, 1.644])
+    """
+    check.instance("dist", dist, BurrXII, "BurrXII(c=3, k=0.5)")
+    counts, levels = scheme(removals), check.probabilities("p", p)
+    n = int(counts.sum()) + counts.size
+    ranks, chances = _last_rank(counts)
+
+    def excess(log_hazard: Array) -> Array:
+        # Work with the smaller of F and 1 - F, and with the smaller tail: the larger is rounded.
+        hazard = column(np.exp(log_hazard))
+        early, lower = hazard < 1, levels < 0.5
+        shapes = np.where(early, ranks, n + 1 - ranks), np.where(early, n + 1 - ranks, ranks)
+        x = np.where(early, -np.expm1(-hazard), np.exp(-hazard))
+        below, above = special.betainc(*shapes, x), special.betaincc(*shapes, x)
+        tail = np.where(early == lower[..., np.newaxis], below, above) @ chances
+        return tail / np.where(lower, levels, 1 - levels) - 1
+
+    # The test ends between the first and the last of the n lives.
+    one_unit = -np.log1p(-levels)
+    root = find_root(excess, np.log(one_unit / n) - 1, np.log(one_unit + np.log(n)) + 1)
+    hazard = np.where((levels == 0) | (levels == 1), one_unit, np.exp(root))
+    return plain(np.exp(dist.log_time_at(hazard)))
+
+
+def _last_rank(removals: NDArray[np.int64]) -> tuple[NDArray[np.int64], Array]:
+    """Each rank among all n lives that the test's last failure may have, and its probability."""
+    at_risk = units_at_risk(removals)
+    highest = at_risk[0] - removals[-1]
+    if highest > MAX_DEPARTURES:
+        raise ValueError(
+            f"removals has {highest:,} units that fail or leave early, and the limit for an exact "
+            f"duration is {MAX_DEPARTURES:,}; simulate the test with Progressive.simulate instead"
+        )
+    chances, waiting_for = np.zeros(highest), np.zeros(removals.size)
+    waiting_for[0] = 1
+    for dead in range(highest):
+        # The next life to end is any of those left, and the test sees it if it is still on test.
+        seen = waiting_for * (at_risk / (at_risk[0] - dead))
+        waiting_for -= seen
+        waiting_for[1:] += seen[:-1]
+        chances[dead] = seen[-1]
+    return np.flatnonzero(chances) + 1, chances[chances > 0]

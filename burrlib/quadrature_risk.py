@@ -1,0 +1,206 @@
+"""The risk of an estimator, by integrating its loss against the gamma law of the exposure.
+
+The variable is z = ln(kT/m). Chebyshev panels cover it from kT = 1e-100 to far above the mode,
+and are split until they agree. Past each end the loss is continued at its last rate of growth,
+which gives the tail in closed form, or shows that the risk is infinite.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from numpy.typing import ArrayLike
+from scipy import special
+
+from . import _checks as check
+from ._numerics import Array, Floats, column, plain, quiet
+from .losses import SQUARED_ERROR, CompositeMlinex, Linex, Loss, Mlinex
+from .results import NoEstimate
+from .samples import Summary
+
+_NODES = (chebyshev.chebpts2(25) + 1) / 2
+_TO_SERIES = np.linalg.inv(chebyshev.chebvander(2 * _NODES - 1, 24))
+_WEIGHTS = (1 / (1 - np.arange(0, 25, 2) ** 2)) @ _TO_SERIES[::2]
+_LAST_TERMS = _TO_SERIES[-3:].T
+_BREAKS = np.array([-(4.0**power) for power in range(8, 2, -1)] + [-24, -12, -7, -3, 0, 2.5, 5, 9])
+"""The first panels' ends, in standard deviations of z."""
+_LEFT, _RIGHT = math.log(1e-100), math.log(1e4)
+_TOLERANCE, _MAX_PANELS = 1e-10, 20_000
+_BORDERLINE = 1 - 1e-11
+"""A loss that grows at this share of the rate at which the density falls counts as matching it."""
+
+
+@quiet
+def exact_risk(
+    estimator: Callable[[Summary], ArrayLike],
+    failures: int,
+    k: float,
+    loss: Callable[[Array, Array], ArrayLike] = SQUARED_ERROR,
+    truth: float | None = None,
+) -> Floats:
+    """The expected loss of an estimator of (m, T), which may be inf. See :doc:`/book/progressive`.
+
+    Parameters
+    ----------
+    estimator
+        A function from a batched :class:`Summary` to its estimates. If it returns a list of
+        several estimators' results, their risks come back as an array, at little extra cost.
+    failures, k
+        The design's m, and the true k. The exposure is then Gamma(m, k).
+    loss
+        A :class:`Loss`, or any function of ``(estimate, truth)`` on arrays.
+    truth
+        The true value of the target, if that is not k.
+
+    Raises
+    ------
+    NoEstimate
+        If the estimate is missing for some range of T, however improbable.
+
+    Examples
+    --------
+    >>> import burrlib as bl
+    >>> round(bl.exact_risk(lambda s: bl.mle(s, c=3).k, failures=10, k=0.5243), 6)
+    0.045815
+    >>> bl.exact_risk(lambda s: [bl.mle(s, c=3).k, bl.umvue(s, c=3).k], failures=2, k=1)
+    array([inf, inf])
+    """
+    if not callable(estimator):
+        raise ValueError("estimator must be a function, such as lambda s: mle(s, c=3).k")
+    if isinstance(loss, type) or not callable(loss):
+        check.instance("loss", loss, Loss, "SquaredError() or Linex(1)")
+    m, k = check.count("failures", failures), check.real("k", check.positive("k", k))
+    return plain(_Risk(estimator, m, k, loss, k if truth is None else check.real("truth", truth))())
+
+
+@dataclass(frozen=True)
+class _Risk:
+    estimator: Callable[[Summary], ArrayLike]
+    m: int
+    k: float
+    loss: Callable[[Array, Array], ArrayLike]
+    truth: float
+
+    def __call__(self) -> Array:
+        inner = _BREAKS / math.sqrt(self.m)
+        breaks = np.concatenate([[_LEFT], inner[inner > _LEFT / 2], [_RIGHT]])
+        z = _panels(breaks)
+        estimates, signs, logs = self.losses(z)
+        if logs.max() == np.inf:
+            if logs.ndim > 2:
+                return np.array([self.only(row)() for row in range(len(logs))])
+            low = self.reach(_LEFT) if logs[0, 0] == np.inf else _LEFT
+            high = self.reach(_RIGHT) if logs[-1, -1] == np.inf else _RIGHT
+            if not low < 0 < high:
+                return signs.flat[logs.argmax()] * np.inf
+            # Short end panels measure the loss's growth where it is to be continued.
+            ends = [low, 0.999 * low, 0.999 * high, high]
+            z = _panels(np.union1d(ends, breaks.clip(ends[1], ends[2])))
+            estimates, signs, logs = self.losses(z)
+        return self.integral(z, signs, logs) + self.tails(z, signs, logs)
+
+    def only(self, row: int) -> "_Risk":
+        """The same problem for one of several estimators."""
+        return replace(self, estimator=lambda sample: np.asarray(self.estimator(sample))[row])
+
+    def losses(self, z: Array) -> tuple[Array, Array, Array]:
+        """The estimates at z, and the sign and the logarithm of their losses."""
+        exposures = self.m / self.k * np.exp(z.ravel())
+        estimates = check.numbers("estimates", self.estimator(Summary(self.m, exposures)))
+        if estimates.ndim == 0:
+            estimates = np.full(z.size, estimates)
+        if estimates.ndim > 2 or estimates.shape[-1] != z.size:
+            raise ValueError(
+                f"estimator gave shape {estimates.shape} for {z.size} exposures; "
+                "return one estimate for each, or a list of such arrays"
+            )
+        if np.isnan(estimates.min()):
+            failed = exposures[np.isnan(estimates).reshape(-1, z.size).any(axis=0)]
+            raise NoEstimate(
+                f"the estimator has no value for some exposures, such as {failed.max():.4g}, "
+                "so it has no risk; simulated_risk averages over the estimates that exist"
+            )
+        estimates = estimates.reshape(estimates.shape[:-1] + z.shape)
+        costs = np.asarray(self.loss(estimates, np.asarray(self.truth)), dtype=float)
+        if costs.shape != estimates.shape:
+            raise ValueError(f"loss gave shape {costs.shape}; return one loss for each estimate")
+        logs = np.log(np.abs(costs))
+        if not logs.max() < np.inf:
+            defined = ~np.isnan(costs) | (estimates == 0) | np.isinf(estimates)
+            if not defined.all():
+                raise ValueError(f"loss is NaN at the estimate {estimates[~defined][0]:.6g}")
+            logs = np.where(logs < np.inf, logs, self.exponent(estimates))
+        return estimates, np.where(costs < 0, -1.0, 1.0), logs
+
+    def exponent(self, estimates: Array) -> Floats:
+        """The logarithm of a loss that has overflowed, where its form is known."""
+        if isinstance(self.loss, Linex):
+            return np.abs(self.loss.a * (estimates - self.truth))
+        if isinstance(self.loss, Mlinex | CompositeMlinex):
+            return np.abs(self.loss.q * (np.log(estimates) - np.log(self.truth)))
+        return np.inf
+
+    def reach(self, end: float) -> float:
+        """How far towards ``end`` floats can hold the loss; NaN if it is bound for infinity."""
+        limit = self.losses(np.array([end, 0.9 * end]))[0]
+        good, bad = 0.0, end
+        for _ in range(4):
+            z = np.linspace(good, bad, 65)
+            estimates, _, logs = self.losses(z)
+            first = np.argmax((logs == np.inf) | (np.abs(estimates) < 1e-300))
+            good, bad = z[max(first - 1, 0)], z[first]
+        estimates, _, logs = self.losses(good * np.linspace(0.97, 1, 4))
+        if not (logs[-1] > 600 or abs(estimates[-1]) < 1e-290):
+            return np.nan  # Nothing was near the range of a float, so the loss is truly infinite.
+        if limit[0] == limit[1] and 0 < abs(limit[0]) < np.inf:
+            raise ValueError(
+                f"loss overflows at the estimate {estimates[-1]:.6g}, which hides a risk that may "
+                "be finite; Linex, Mlinex and CompositeMlinex can be followed past that point"
+            )
+        # A power of T is a straight line here. Growth that bends ever upwards outruns them all.
+        growth, bend, change = (np.diff(logs, order)[-1] for order in (1, 2, 3))
+        return np.nan if end < 0 and min(bend, change) > 1e-9 * abs(growth) else good
+
+    def log_density(self, z: Array) -> Array:
+        m = self.m
+        return m * (z - np.expm1(z)) + (m * math.log(m) - m - math.lgamma(m))
+
+    def integral(self, z: Array, signs: Array, logs: Array) -> Array:
+        """Add up the panels, and quarter each one whose Chebyshev series has not died away."""
+        total = size = np.zeros(logs.shape[:-2])
+        while len(z) <= _MAX_PANELS:
+            values = np.exp(logs + self.log_density(z)) * (z[:, -1:] - z[:, :1])
+            sizes, values = values @ _WEIGHTS, signs * values
+            allowed = _TOLERANCE * column(size + sizes.sum(axis=-1))
+            rough = (np.abs(values @ _LAST_TERMS).sum(axis=-1) > allowed).reshape(-1, len(z))
+            rough = rough.any(axis=0)
+            total = total + (values @ _WEIGHTS)[..., ~rough].sum(axis=-1)
+            if not rough.any():
+                return total
+            size = size + sizes[..., ~rough].sum(axis=-1)
+            z = _panels(np.linspace(z[rough, 0], z[rough, -1], 5, axis=-1))
+            _, signs, logs = self.losses(z)
+        raise ValueError("the loss is too rough in T to integrate; use simulated_risk")
+
+    def tails(self, z: Array, signs: Array, logs: Array) -> Array:
+        """Continue the loss as a power of T on the left, and as an exponential on the right."""
+        m, low, high = self.m, z[0, 0], z[-1, -1]
+        left, right = logs[..., 0, 0], logs[..., -1, -1]
+        power = np.fmax((left - logs[..., 0, -1]) / (z[0, -1] - low), 0)
+        rate = np.fmax((right - logs[..., -1, 0]) / (m * (np.exp(high) - np.exp(z[-1, 0]))), 0)
+        spare, y = m - power, (1 - rate) * m * np.exp(high)
+        left = np.exp(left + self.log_density(low)) / spare
+        left = left * special.hyp1f1(1, np.fmax(spare, 0) + 1, m * np.exp(low))
+        right = right + self.log_density(high) + y - m * np.log(y) + math.lgamma(m)
+        right = np.exp(right + np.log(special.gammaincc(m, y)))
+        left = np.where(power < _BORDERLINE * m, left, np.inf)
+        right = np.where(rate < _BORDERLINE, right, np.inf)
+        return signs[..., 0, 0] * left + signs[..., -1, -1] * right
+
+
+def _panels(breaks: Array) -> Array:
+    """One row of nodes between each two neighbours on the last axis."""
+    starts, ends = breaks[..., :-1].reshape(-1, 1), breaks[..., 1:].reshape(-1, 1)
+    return starts + (ends - starts) * _NODES

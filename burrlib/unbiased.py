@@ -1,0 +1,68 @@
+"""The unbiased estimates of least variance."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks as check
+from ._numerics import Floats, plain, quiet
+from .distribution import BurrXII
+from .results import settle, summary
+from .samples import Sample, statistics
+
+_ONE_FAILURE = "no estimate of k from one failure is unbiased; it takes two or more"
+
+
+@dataclass(frozen=True, repr=False)
+class Unbiased:
+    """The UMVUEs that :func:`umvue` finds. See :doc:`/book/progressive`."""
+
+    failures: int
+    exposure: Floats
+    c: Floats
+    scale: Floats
+
+    def __repr__(self) -> str:
+        if self.failures == 1:
+            return summary("Unbiased", c=self.c, failures=1, exposure=self.exposure)
+        return summary("Unbiased", c=self.c, k=self.k, scale=self.scale)
+
+    @property
+    def k(self) -> Floats:
+        """(m - 1)/T. It needs two failures."""
+        return settle((self.failures - 1) / self.exposure, self.failures > 1, lambda: _ONE_FAILURE)
+
+    @quiet
+    def reliability(self, t: ArrayLike) -> Floats:
+        """(1 - w/T)^(m - 1), with w = ln(1 + (t/scale)^c); it is 0 once w reaches T."""
+        times = check.numbers("t", t)
+        check.require("t", times, ~np.isnan(times), "be a number")
+        share = -BurrXII(self.c, 1, self.scale).logsf(times) / self.exposure
+        return plain(np.where(share >= 1, 0.0, np.exp((self.failures - 1) * np.log1p(-share))))
+
+
+def umvue(sample: Sample, c: Floats, scale: Floats = 1) -> Unbiased:
+    """Estimate k and the reliability without bias, for a known c. See :doc:`/book/progressive`.
+
+    Parameters
+    ----------
+    sample
+        Any design that fixes the number of failures in advance, or a batch.
+    c, scale
+        The known shape and unit of time.
+
+    Examples
+    --------
+    >>> import burrlib as bl
+    >>> best = bl.umvue(bl.Summary(failures=8, exposure=14), c=3)
+    >>> best.k, round(best.reliability(1), 4)
+    (0.5, 0.7008)
+    """
+    m, exposure = statistics(sample, c, scale)
+    if not sample.fixed_failures:
+        raise ValueError(
+            "sample is Censored, so its number of failures may be random, and (m - 1)/T is then "
+            "biased; use mle, or Progressive if the test was planned to stop at a set failure"
+        )
+    return Unbiased(m, exposure, check.positive("c", c), check.positive("scale", scale))
