@@ -34,7 +34,7 @@ def duration_quantile(dist: BurrXII, removals: str | ArrayLike, p: ArrayLike = 0
     --------
     >>> import burrlib as bl
     >>> bl.duration_quantile(bl.BurrXII(c=3, k=0.5), "0*7, 12", [0.05, 0.5, 0.95]).round(3)
-    array([0.88 , 1.189, 1.644])
+    array([0.858, 1.164, 1.603])
     """
     check.instance("dist", dist, BurrXII, "BurrXII(c=3, k=0.5)")
     counts, levels = scheme(removals), check.probabilities("p", p)

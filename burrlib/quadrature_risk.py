@@ -8,6 +8,7 @@ which gives the tail in closed form, or shows that the risk is infinite.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -34,7 +35,7 @@ _BORDERLINE = 1 - 1e-11
 
 @quiet
 def exact_risk(
-    estimator: Callable[[Summary], ArrayLike],
+    estimator: Callable[[Summary], Any],
     failures: int,
     k: float,
     loss: Callable[[Array, Array], ArrayLike] = SQUARED_ERROR,
@@ -77,13 +78,13 @@ def exact_risk(
 
 @dataclass(frozen=True)
 class _Risk:
-    estimator: Callable[[Summary], ArrayLike]
+    estimator: Callable[[Summary], Any]
     m: int
     k: float
     loss: Callable[[Array, Array], ArrayLike]
     truth: float
 
-    def __call__(self) -> Array:
+    def __call__(self) -> Floats:
         inner = _BREAKS / math.sqrt(self.m)
         breaks = np.concatenate([[_LEFT], inner[inner > _LEFT / 2], [_RIGHT]])
         z = _panels(breaks)
@@ -149,7 +150,7 @@ class _Risk:
         for _ in range(4):
             z = np.linspace(good, bad, 65)
             estimates, _, logs = self.losses(z)
-            first = np.argmax((logs == np.inf) | (np.abs(estimates) < 1e-300))
+            first = int(np.argmax((logs == np.inf) | (np.abs(estimates) < 1e-300)))
             good, bad = z[max(first - 1, 0)], z[first]
         estimates, _, logs = self.losses(good * np.linspace(0.97, 1, 4))
         if not (logs[-1] > 600 or abs(estimates[-1]) < 1e-290):

@@ -16,7 +16,14 @@ _ONE_FAILURE = "no estimate of k from one failure is unbiased; it takes two or m
 
 @dataclass(frozen=True, repr=False)
 class Unbiased:
-    """The UMVUEs that :func:`umvue` finds. See :doc:`/book/progressive`."""
+    """The UMVUEs that :func:`umvue` finds. See :doc:`/book/progressive`.
+
+    Examples
+    --------
+    >>> import burrlib as bl
+    >>> bl.umvue(bl.Summary(failures=8, exposure=14), c=3)
+    Unbiased(c=3, k=0.5, scale=1)
+    """
 
     failures: int
     exposure: Floats
@@ -36,8 +43,7 @@ class Unbiased:
     @quiet
     def reliability(self, t: ArrayLike) -> Floats:
         """(1 - w/T)^(m - 1), with w = ln(1 + (t/scale)^c); it is 0 once w reaches T."""
-        times = check.numbers("t", t)
-        check.require("t", times, ~np.isnan(times), "be a number")
+        times = check.non_negative("t", t)
         share = -BurrXII(self.c, 1, self.scale).logsf(times) / self.exposure
         return plain(np.where(share >= 1, 0.0, np.exp((self.failures - 1) * np.log1p(-share))))
 
@@ -57,7 +63,7 @@ def umvue(sample: Sample, c: Floats, scale: Floats = 1) -> Unbiased:
     >>> import burrlib as bl
     >>> best = bl.umvue(bl.Summary(failures=8, exposure=14), c=3)
     >>> best.k, round(best.reliability(1), 4)
-    (0.5, 0.7008)
+    (0.5, 0.7009)
     """
     m, exposure = statistics(sample, c, scale)
     if not sample.fixed_failures:
