@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ._numerics import Array, Floats, column, log_sum_exp, quiet, softplus
+from ._numerics import Array, Floats, column, log_sum_exp, quiet
 from .priors import Gamma
 from .results import settle
 from .samples import TimedSample
@@ -55,7 +55,10 @@ def peak(function: Callable[[Array], Array], nodes: Array, bend: float) -> tuple
 
 def _faults(terms: Array) -> tuple[Flags, Flags, Flags]:
     """Whether a sum of exp(terms) is cut off on the left, cut off on the right, or too coarse."""
-    terms = terms - column(log_sum_exp(terms))
+    total = log_sum_exp(terms)
+    # A huge logarithm is noisy in its last digits, which then do not matter either.
+    tolerance = np.maximum(1e-7, 1e-11 * abs(total))
+    terms = terms - column(np.where(tolerance < 1, total, np.nan))
     left = (terms[..., 0] > -23) | (terms[..., 0] > terms[..., 1])
     right = (terms[..., -1] > -23) | (terms[..., -1] > terms[..., -2])
     # The rule's error is the Fourier transform at one cycle a node, far below that at 0.45.
@@ -65,7 +68,11 @@ def _faults(terms: Array) -> tuple[Flags, Flags, Flags]:
     rise = terms[..., 1:] - terms[..., :-1]
     drop = np.minimum(rise[..., :-1], 1e3) - np.maximum(rise[..., 1:], -1e3)
     spike = (rise[..., :-1] > 0) & (rise[..., 1:] < 0) & (drop > 4)
-    return left, right, (ripple > 1e-7) | (spike & (terms[..., 1:-1] + 10 * drop > -30)).any(-1)
+    return (
+        left,
+        right,
+        (ripple > tolerance) | (spike & (terms[..., 1:-1] + 10 * drop > -30)).any(-1),
+    )
 
 
 @dataclass(frozen=True)
@@ -85,6 +92,12 @@ class Marginal:
     def _power_at_zero(self) -> float:
         return self.c_prior.shape + sum(sample.failures for sample in self.samples)
 
+    @cached_property
+    def _failures(self) -> list[tuple[Array, Array]]:
+        """For each sample's failures, the sum of the negative ln x, and every -|ln x|."""
+        logs = (sample.log_failure_times for sample in self.samples)
+        return [(np.minimum(y, 0).sum(axis=-1), -abs(y[..., None, :])) for y in logs]
+
     def rate_tail(self, which: int) -> tuple[Array, Array]:
         """As c grows, ln of a k's posterior rate goes like slope c + power ln c. Return both."""
         top = self.samples[which].log_times[..., -1]
@@ -96,9 +109,8 @@ class Marginal:
         slope: Any = -self.c_prior.rate
         power: Any = self._power_at_zero
         size: Any = self.c_prior.rate
-        for which, sample in enumerate(self.samples):
+        for which, (early, _) in enumerate(self._failures):
             rate_slope, rate_power = self.rate_tail(which)
-            early = np.minimum(sample.log_failure_times, 0).sum(axis=-1)
             slope, size = slope + early - self.shapes[which] * rate_slope, size - early
             power = power - self.shapes[which] * rate_power
         return slope, power, 1e-14 * size
@@ -157,10 +169,13 @@ class Marginal:
         c, log_rates = np.exp(log_c), []
         rate = column(np.where(self.proper, self.c_prior.rate, np.nan))
         density = self._power_at_zero * log_c - rate * c
-        for sample, prior, shape in zip(self.by_node, self.priors, self.shapes, strict=True):
-            log_rates.append(np.logaddexp(np.log(column(prior.rate)), sample.log_exposure(c)))
-            odds = softplus(-c[..., None] * sample.log_failure_times)
-            density = density - odds @ np.ones(sample.failures) - shape * log_rates[-1]
+        for which, (early, distances) in enumerate(self._failures):
+            log_exposure = self.by_node[which].log_exposure(c)
+            log_rates.append(np.logaddexp(np.log(column(self.priors[which].rate)), log_exposure))
+            # The sum of ln(1 + x^-c), in place because nearly all the time goes here.
+            terms = c[..., None] * distances
+            odds = np.einsum("...i->...", np.log1p(np.exp(terms, out=terms), out=terms))
+            density = density + c * column(early) - odds - self.shapes[which] * log_rates[-1]
         return [density, *log_rates]
 
     @cached_property

@@ -6,7 +6,7 @@ Whether an expectation exists is read from the tails in c. Only then is a grid r
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import wraps
+from functools import partial, wraps
 from typing import Any, ClassVar
 
 import numpy as np
@@ -176,51 +176,67 @@ class Mixture(Quantity):
         def gap(x: Array) -> tuple[Array, Array]:
             v, log_stretch = self._from_line(x)
             below = self._cdf_on(grid, v)
-            slope = np.exp(self._logpdf_on(grid, v) + log_stretch) / (below * (1 - below))
-            usable = (abs(x) < _LOG_FLOAT_RANGE) & (slope < np.inf)
             value = np.where(abs(x) < _LOG_FLOAT_RANGE, special.logit(p) - special.logit(below), -x)
-            return value, np.where(usable, -slope, np.nan)
+            slope = np.exp(self._logpdf_on(grid, v) + log_stretch) / (below * (1 - below))
+            slope = np.where((abs(x) < _LOG_FLOAT_RANGE) & (slope < np.inf), slope, np.nan)
+            # Stop once a step is too small to change V, as happens within rounding of an edge.
+            stuck = abs(value / slope) * np.exp(log_stretch) < np.spacing(v)
+            return np.where(stuck, 0.0, value), -slope
 
         return newton(gap, x)
 
-    @_blockwise
-    def _ppf(self, p: Floats) -> Floats:
-        p = np.asarray(p)
-        x = self._guess(np.where((p > 0) & (p < 1), p, np.nan))
+    def _search(self, x: Array, solve: Callable[[Array, Grid], Array]) -> tuple[Array, Flags]:
+        """Improve the guess x, and again on a finer grid for as long as the answer needs one."""
         grid, _ = self._grid_for(self._from_line(x)[0], self.marginal.core)
         while True:
-            x = self._solve(p, x, grid)
+            x = solve(x, grid)
             finer, resolved = self._grid_for(self._from_line(x)[0], grid)
             if finer is grid:
-                break
+                return np.where(x < -744, -np.inf, np.where(x > 709.78, np.inf, x)), resolved
             grid = finer
-        x = np.where((p == 0) | (x < -744), -np.inf, np.where((p == 1) | (x > 709.78), np.inf, x))
-        return settle(self._from_line(x)[0], resolved & self.marginal.proper, lambda: _UNRESOLVED)
+
+    @_blockwise
+    def _ppf(self, p: Floats) -> Floats:
+        inner = np.where((p > 0) & (p < 1), p, np.nan)
+        x, resolved = self._search(self._guess(inner), partial(self._solve, inner))
+        v, _ = self._from_line(np.where(np.isnan(inner), special.logit(p), x))
+        return settle(v, resolved & self.marginal.proper, lambda: _UNRESOLVED)
+
+    def _balance(self, level: float, start: Array, grid: Grid) -> Array:
+        """Slide an interval until its ends have equal density; NaN if it reaches an edge first."""
+        x = start
+
+        def gap(log_odds: Array) -> tuple[Array, Array]:
+            nonlocal x
+            inside = abs(log_odds) < 16
+            below = (1 - level) * special.expit(log_odds)
+            x = self._solve(np.array([below, below + level]), np.where(inside, x, np.nan), grid)
+            (v, log_stretch), nudge = self._from_line(x), 1e-5 * np.minimum(x[1] - x[0], 1)
+            height = self._logpdf_on(grid, v)
+            slope = (self._logpdf_on(grid, self._from_line(x + nudge)[0]) - height) / nudge
+            slope *= below * special.expit(-log_odds) / np.exp(height + log_stretch)
+            value = height[1] - height[0]
+            return np.nan_to_num(value), np.where(np.isnan(value), -1, slope[1] - slope[0])
+
+        gap(newton(gap, special.logit(self._cdf_on(grid, self._from_line(x[0])[0]) / (1 - level))))
+        return x
 
     def _shortest(self, level: float) -> Interval:
         return Interval(*map(plain, self._shortest_ends(level)))
 
     @_blockwise
     def _shortest_ends(self, level: float) -> Array:
-        """Newton's method on both ends at once; the general search if that finds no minimum."""
-        start = np.array(self.interval(level))
-        x, (grid, _) = self._to_line(start), self._grid_for(start, self.marginal.core)
-        for _ in range(15):
-            (v, log_stretch), nudge = self._from_line(x), 1e-6 * (x[1] - x[0])
-            below, height = self._cdf_on(grid, v), self._logpdf_on(grid, v)
-            slope = (self._logpdf_on(grid, self._from_line(x + nudge)[0]) - height) / nudge
-            density = np.exp(height + log_stretch)
-            step = (level - below[1] + below[0]) * slope + (height[1] - height[0]) * density
-            step = step[::-1] / (density[1] * slope[0] - density[0] * slope[1])
-            size = abs(step).max(axis=0) / (x[1] - x[0])
-            x = x + step / np.maximum(1, 3 * size)
-            if not (size > 1e-6).any():
-                break
-        v = self._from_line(x)[0]
-        (low, high), width = self.support(), v[1] - v[0]
-        grid_at_ends, resolved = self._grid_for(v, grid)
-        found = (size <= 1e-6) & (slope[0] > 0) & (slope[1] < 0) & resolved.all(axis=0)
-        found &= (self._cdf(low + width) <= level) & (self._cdf(high - width) >= 1 - level)
-        if grid_at_ends is grid and (found | ~self.marginal.proper).all():
-            return v
-        return np.array(Quantity._shortest(self, level))
+        """The general search would start every quantile afresh, which is too slow here."""
+        start = self._to_line(np.array(self.interval(level)))
+        x, resolved = self._search(start, partial(self._balance, level))
+        best, (low, high) = self._from_line(x)[0], self.support()
+        # The density may also peak at an edge, where an interval as wide then holds more.
+        width = best[1] - best[0]
+        held = np.maximum(self._cdf(low + width), 1 - self._cdf(high - width))
+        if np.any(~(held <= level) & self.marginal.proper):
+            for ends in ((low, self._ppf(level)), (self._ppf(1 - level), high)):
+                edge = np.array(np.broadcast_arrays(*ends))
+                shorter = np.isnan(best[0]) | (edge[1] - edge[0] < best[1] - best[0])
+                best = np.where(shorter, edge, best)
+        exists = resolved.all(axis=0) & self.marginal.proper
+        return np.array([settle(end, exists, lambda: _UNRESOLVED) for end in best])

@@ -260,3 +260,14 @@ def test_a_change_of_unit(log_unit):
     assert scaled.hazard(2 * unit).estimate() * unit == approx(plain.hazard(2).estimate())
     assert scaled.reliability(2 * unit).estimate() == approx(plain.reliability(2).estimate())
     assert scaled.next_record().median() / unit == approx(plain.next_record().median())
+
+
+def test_linex_for_a_record_so_large_that_its_spread_is_lost_to_rounding():
+    post = bl.posterior(bl.Records([0.5, 3, 1e5, 1e16]), G(1, 1))
+    assert post.next_record().estimate(bl.Linex(1)) == approx(1e16, rel=1e-12)
+
+
+def test_a_barely_proper_posterior_is_refused_and_not_cut_short():
+    post = bl.posterior(bl.Complete([2, 3]), bl.JEFFREYS, G(0.001, 1))
+    with pytest.raises(bl.NoEstimate, match="too slowly"):
+        post.k.estimate()

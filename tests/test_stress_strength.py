@@ -381,3 +381,13 @@ def test_bootstrap_against_a_plain_simulation():
 def test_refusals(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_hpd_is_the_shortest_where_the_density_has_a_pole_at_an_edge():
+    quantity = ss.posterior(*records(2, 10, 1, 3, size=24), G(1, 1)).R
+    below = np.linspace(0, 0.1, 41)[:, None]
+    scanned = np.min(quantity.ppf(below + 0.9) - quantity.ppf(below), axis=0)
+    low, high = quantity.interval(0.9, "hpd")
+    assert quantity.cdf(high) - quantity.cdf(low) == approx(0.9, abs=1e-8)
+    assert (high - low <= scanned + 1e-10).all()
+    assert 0 < np.sum(high == 1) < 24
