@@ -29,6 +29,8 @@ from .limits import pareto_limit, with_failures
 from .results import NoEstimate
 from .samples import Sample, TimedSample
 
+_CLOSE = {"xatol": 1e-5, "fatol": 1e-11}
+
 
 @quiet
 def profile_likelihood(
@@ -130,20 +132,26 @@ def _hazard_profile(ridge: Ridge, grid: Array, log_t: float, log_hazard: float) 
 
 
 def _highest(function: Callable[[Array], Array], grid: Array, values: Array) -> Array:
-    """Refine the greatest of ``values``, whose first axis holds ``function`` along the grid."""
-    best = np.clip(values.argmax(axis=0), 1, grid.size - 2).ravel()
-    trial = grid[best]
+    """The maximum of ``function``, whose ``values`` along the grid fill the first axis.
+
+    Every peak on the grid is refined, since the one that looks the highest may not be.
+    """
+    shape, table = values.shape[1:], values.reshape(grid.size, -1)
+    rises, top = np.diff(table, axis=0), table.max(axis=0)
+    peaks = (rises[:-1] >= 0) & (rises[1:] <= 0) & (rises[:-1] - rises[1:] > 1e-9)
+    trial = np.full(top.size, grid[0])
 
     def on_unsolved(x: Array, index: NDArray[np.intp]) -> Array:
         trial[index] = x
-        return -np.ravel(function(trial.reshape(values.shape[1:])))[index]
+        return -np.ravel(function(trial.reshape(shape)))[index]
 
-    bracket = grid[best - 1], grid[best], grid[best + 1]
-    tolerances = {"xatol": 1e-5, "fatol": 1e-11}
-    found = elementwise.find_minimum(
-        on_unsolved, bracket, args=(np.arange(best.size),), tolerances=tolerances
-    )
-    return np.fmax(-found.f_x.reshape(values.shape[1:]), values.max(axis=0))
+    while (index := np.flatnonzero(peaks.any(axis=0))).size:
+        left = peaks.argmax(axis=0)[index]
+        peaks[left, index] = False
+        bracket = grid[left], grid[left + 1], grid[left + 2]
+        found = elementwise.find_minimum(on_unsolved, bracket, args=(index,), tolerances=_CLOSE)
+        top[index] = np.fmax(top[index], -found.f_x)
+    return top.reshape(shape)
 
 
 def k_shift(failures: int, drop: Floats, side: Floats) -> Array:

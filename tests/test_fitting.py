@@ -127,6 +127,15 @@ def test_a_climb_to_pareto_hands_over_scipys_pareto_fit():
     assert limit.reliability([0.5, 1, 4]) == pytest.approx(law.sf([0.5, 1, 4]))
 
 
+@pytest.mark.parametrize("times", [[0.003, 4.1, 6.5, 10, 78], [0.087, 82, 98, 1200, 3700]])
+def test_the_higher_of_two_peaks_wins(times):
+    """The reference is a dense scan of the scale, with the known-c fit at each."""
+    sample, scales = bl.Complete(times), np.geomspace(1e-4, 1e4, 20001)
+    heights = bl.mle(sample, c=1, scale=scales).log_likelihood
+    assert (np.diff(np.sign(np.diff(heights))) < 0).sum() == 2
+    assert bl.mle(sample, c=1, scale=None).scale == pytest.approx(scales[heights.argmax()], 1e-3)
+
+
 def test_a_known_c_can_climb_only_to_weibull():
     with pytest.raises(bl.NoMaximum) as caught:
         bl.mle(bl.Complete([1, 2, 3, 4, 5]), c=1, scale=None)

@@ -6,6 +6,7 @@ from scipy import optimize, stats
 
 import burrlib as bl
 from burrlib import datasets
+from burrlib.profiles import _highest
 
 pytestmark = pytest.mark.filterwarnings("error")
 FLUID, FANS = datasets.insulating_fluid(34), datasets.generator_fans()
@@ -99,6 +100,23 @@ def test_an_end_that_lies_in_the_pareto_limit():
 
     best = -min(loss(threshold) for threshold in np.linspace(400, FANS.times[0], 11))
     assert fit.log_likelihood - best == pytest.approx(stats.chi2.ppf(0.95, 1) / 2, abs=1e-5)
+
+
+def test_an_interval_spans_a_region_in_two_pieces():
+    """The reference is a dense scan of the scale, with the known-c fit at each."""
+    sample, scales = bl.Complete([0.003, 4.1, 6.5, 10, 78]), np.geomspace(1e-4, 1e4, 20001)
+    fit, level = bl.mle(sample, c=1, scale=None), stats.chi2.cdf(2 * 0.63, 1)
+    inside = bl.mle(sample, c=1, scale=scales).log_likelihood > fit.log_likelihood - 0.63
+    assert np.diff(inside).sum() == 4
+    assert fit.interval("scale", level) == pytest.approx(scales[inside][[0, -1]], rel=1e-3)
+
+
+def test_a_peak_between_grid_points_beats_a_plateau():
+    def bump(x):
+        return np.maximum(1 - 8 * (x - 1.4) ** 2, np.where(x > 3, 0.9, -50))
+
+    grid = np.arange(7.0)
+    assert _highest(bump, grid, bump(grid)) == pytest.approx(1)
 
 
 def test_the_reliability_at_extreme_times():
