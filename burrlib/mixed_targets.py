@@ -1,6 +1,7 @@
 """The posteriors of c, k, the hazard, the reliability and a future record, when c is unknown."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import special
@@ -46,11 +47,13 @@ class Shape(Mixture):
         density = np.exp(self._log_density(points.reshape(*low.shape[:-1], -1)))
         return (high - low) * (density.reshape(points.shape) @ _WEIGHTS)
 
+    @cached_property
+    def _cells(self) -> Array:
+        edges = self.marginal.core.log_c
+        return self._mass(edges[..., :-1], edges[..., 1:])
+
     def _cdf_on(self, grid: Grid, v: Array) -> Array:
-        edges = grid.log_c
-        if "cells" not in self.__dict__ or self.__dict__["cells"][0] is not grid:
-            self.__dict__["cells"] = grid, self._mass(edges[..., :-1], edges[..., 1:])
-        cells = self.__dict__["cells"][1]
+        edges, cells = self.marginal.core.log_c, self._cells
         log_c = np.clip(column(np.log(np.maximum(v, 0))), edges[..., :1], edges[..., -1:])
         start = np.where(edges <= log_c, edges, -np.inf).max(axis=-1, keepdims=True)
         below = (cells * (edges[..., 1:] <= log_c)).sum(axis=-1) + self._mass(start, log_c)[..., 0]
