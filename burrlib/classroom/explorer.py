@@ -96,7 +96,7 @@ class Explorer:
         image, width = live.picture(self.first, self.palette, with_readout=True)
         bundle: dict[str, Any] = {"image/png": image}
         if os.environ.get(STATIC_FLAG):
-            bundle["text/html"] = static.html(self, image)
+            bundle["text/html"] = static.html(self, live.image_tag(image, width, self.alt))
         else:
             bundle |= live.widget(self)._repr_mimebundle_()
         bundle["text/plain"] = repr(self)

@@ -1,5 +1,6 @@
 """An explorer with a kernel behind it: ipywidgets for the controls, matplotlib for the picture."""
 
+import base64
 import textwrap
 from html import escape
 from typing import TYPE_CHECKING, Any
@@ -39,6 +40,12 @@ def picture(frame: Frame, palette: Palette, with_readout: bool = False) -> tuple
         return png(figure), screen_width(figure)
 
 
+def image_tag(image: bytes, width: int, alt: str) -> str:
+    """A PNG as HTML, which unlike an image widget can carry alt text."""
+    source = f"data:image/png;base64,{base64.b64encode(image).decode()}"
+    return f'<img alt="{escape(alt)}" width="{width}" style="max-width:100%" src="{source}">'
+
+
 def _draw(axes: Axes, panel: Panel, palette: Palette) -> None:
     axes.set(xscale="log" if panel.xlog else "linear", yscale="log" if panel.ylog else "linear")
     axes.set(xlabel=panel.x, ylabel=panel.y, xlim=panel.xlim, ylim=panel.ylim, title=panel.title)
@@ -61,11 +68,11 @@ def _draw(axes: Axes, panel: Panel, palette: Palette) -> None:
 def widget(explorer: "Explorer") -> widgets.VBox:
     """Build the controls, the picture and the read-out, wired together."""
     inputs = {name: _input(control) for name, control in explorer.controls.items()}
-    image, readout = widgets.Image(format="png", tooltip=explorer.alt), widgets.HTML()
+    image, readout = widgets.HTML(), widgets.HTML()
 
     def redraw(_: Any = None) -> None:
         frame = explorer.frame(**{name: box.value for name, box in inputs.items()})
-        image.value, image.width = picture(frame, explorer.palette)
+        image.value = image_tag(*picture(frame, explorer.palette), explorer.alt)
         readout.value = f'<p role="status">{escape(frame.readout)}</p>'
 
     for box in inputs.values():

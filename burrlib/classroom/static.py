@@ -1,6 +1,5 @@
 """An explorer with no kernel: every frame computed in advance, as data for Vega-Lite."""
 
-import base64
 import json
 import math
 from html import escape
@@ -29,7 +28,7 @@ class _Pool(dict[Any, int]):
         return self.setdefault(value, len(self))
 
 
-def html(explorer: "Explorer", image: bytes) -> str:
+def html(explorer: "Explorer", image_tag: str) -> str:
     """The explorer's markup. The image stands in until the site's script has drawn the chart."""
     controls = [c for c in explorer.controls.values() if not isinstance(c, TextBox)]
     data = _data(explorer) | {"controls": [control.names for control in controls]}
@@ -40,7 +39,7 @@ def html(explorer: "Explorer", image: bytes) -> str:
         'aria-label="Interactive figure">'
         f'<div class="burr-controls" hidden>{"".join(map(_control, controls))}</div>'
         f'<div class="burr-picture" role="img" aria-label="{alt}">'
-        f'<img alt="{alt}" src="data:image/png;base64,{base64.b64encode(image).decode()}"></div>'
+        f"{image_tag}</div>"
         f'<p class="burr-readout" role="status" aria-live="polite" hidden></p>'
         f'<script type="application/json">{payload}</script></div>'
     )
