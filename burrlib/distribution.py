@@ -57,8 +57,9 @@ class BurrXII:
         return np.log(np.maximum(array, 0)) - np.log(self.scale)
 
     def _log_hazard(self, x: ArrayLike) -> Array:
+        x = check.numbers("x", x)
         inside = log_unit_hazard(self._log_units(x), self.c) + np.log(self.k) - np.log(self.scale)
-        return np.where(np.asarray(x) < 0, -np.inf, inside)
+        return np.where(x < 0, -np.inf, inside)
 
     @quiet
     def logsf(self, x: ArrayLike) -> Floats:
@@ -86,6 +87,7 @@ class BurrXII:
     @quiet
     def logpdf(self, x: ArrayLike) -> Floats:
         """The logarithm of the density."""
+        x = check.numbers("x", x)
         return plain(self._log_hazard(x) + self.logsf(x))
 
     @quiet
