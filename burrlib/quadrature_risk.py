@@ -164,40 +164,41 @@ class _Risk:
         growth, bend, change = (np.diff(logs, order)[-1] for order in (1, 2, 3))
         return np.nan if end < 0 and min(bend, change) > 1e-9 * abs(growth) else good
 
-    def log_density(self, z: Array) -> Array:
+    def log_density(self, z: Floats) -> Floats:
         m = self.m
         return m * (z - np.expm1(z)) + (m * math.log(m) - m - math.lgamma(m))
 
     def integral(self, z: Array, signs: Array, logs: Array) -> Array:
         """Add up the panels, and quarter each one whose Chebyshev series has not died away."""
-        total = size = np.zeros(logs.shape[:-2])
+        total = size = 0.0
         while len(z) <= _MAX_PANELS:
-            values = np.exp(logs + self.log_density(z)) * (z[:, -1:] - z[:, :1])
-            sizes, values = values @ _WEIGHTS, signs * values
-            allowed = _TOLERANCE * column(size + sizes.sum(axis=-1))
-            rough = (np.abs(values @ _LAST_TERMS).sum(axis=-1) > allowed).reshape(-1, len(z))
-            rough = rough.any(axis=0)
-            total = total + (values @ _WEIGHTS)[..., ~rough].sum(axis=-1)
+            values = signs * np.exp(logs + self.log_density(z)) * (z[:, -1:] - z[:, :1])
+            areas, errors = values @ _WEIGHTS, np.abs(values @ _LAST_TERMS).sum(axis=-1)
+            rough = errors > _TOLERANCE * column(size + np.abs(areas).sum(axis=-1))
             if not rough.any():
-                return total
-            size = size + sizes[..., ~rough].sum(axis=-1)
+                return total + areas.sum(axis=-1)
+            rough = rough.reshape(-1, len(z)).any(axis=0)
+            total = total + areas[..., ~rough].sum(axis=-1)
+            size = size + np.abs(areas[..., ~rough]).sum(axis=-1)
             z = _panels(np.linspace(z[rough, 0], z[rough, -1], 5, axis=-1))
             _, signs, logs = self.losses(z)
         raise ValueError("the loss is too rough in T to integrate; use simulated_risk")
 
     def tails(self, z: Array, signs: Array, logs: Array) -> Array:
         """Continue the loss as a power of T on the left, and as an exponential on the right."""
-        m, low, high = self.m, z[0, 0], z[-1, -1]
+        m, low, high = self.m, float(z[0, 0]), float(z[-1, -1])
         left, right = logs[..., 0, 0], logs[..., -1, -1]
         power = np.fmax((left - logs[..., 0, -1]) / (z[0, -1] - low), 0)
-        rate = np.fmax((right - logs[..., -1, 0]) / (m * (np.exp(high) - np.exp(z[-1, 0]))), 0)
-        spare, y = m - power, (1 - rate) * m * np.exp(high)
-        left = np.exp(left + self.log_density(low)) / spare
-        left = left * special.hyp1f1(1, np.fmax(spare, 0) + 1, m * np.exp(low))
-        right = right + self.log_density(high) + y - m * np.log(y) + math.lgamma(m)
-        right = np.exp(right + np.log(special.gammaincc(m, y)))
-        left = np.where(power < _BORDERLINE * m, left, np.inf)
-        right = np.where(rate < _BORDERLINE, right, np.inf)
+        rate = (right - logs[..., -1, 0]) / (m * (math.exp(high) - math.exp(z[-1, 0])))
+        left = np.exp(left + self.log_density(low))
+        left = left * special.hyp1f1(1, np.fmax(m - power, 0) + 1, m * math.exp(low)) / (m - power)
+        right = np.exp(right + self.log_density(high))
+        if right.any():
+            y = (1 - np.fmax(rate, 0)) * m * math.exp(high)
+            log_beyond = math.lgamma(m) + np.log(special.gammaincc(m, y))
+            right = right * np.exp(log_beyond + y - m * np.log(y))
+        left = np.where(power >= _BORDERLINE * m, np.inf, left)
+        right = np.where(rate >= _BORDERLINE, np.inf, right)
         return signs[..., 0, 0] * left + signs[..., -1, -1] * right
 
 

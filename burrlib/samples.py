@@ -12,6 +12,7 @@ from .results import settle, summary
 from .schemes import scheme, units_at_risk
 
 _SMALLEST_EXPOSURE = 1e-290
+_BLOCK = 2**13
 
 
 class Sample:
@@ -136,8 +137,15 @@ class TimedSample(Sample):
     def exposure(self, c: ArrayLike, scale: ArrayLike = 1) -> Floats:
         """T: the total of ln(1 + (x/scale)^c) that the units lived through."""
         log_times, weights = self.exposed()
-        log_units = log_times - np.log(column(check.positive("scale", scale)))
-        return plain(softplus(column(check.positive("c", c)) * log_units) @ weights)
+        log_scale = np.log(column(check.positive("scale", scale)))
+        power = column(check.positive("c", c))
+
+        def total(log_x: Array) -> Array:
+            return softplus(power * (log_x - log_scale)) @ weights
+
+        if power.ndim == log_scale.ndim == 1 and log_times.ndim == 2 and log_times.size > _BLOCK:
+            return np.concatenate([total(block) for block in _blocks(log_times)])
+        return plain(total(log_times))
 
     @quiet
     def log_exposure(self, c: Floats) -> Array:
@@ -344,5 +352,14 @@ def _draw_log_times(
     laws = np.broadcast(dist.c, dist.k, dist.scale).shape
     if laws not in ((), batch):
         raise ValueError(f"dist has parameters of shape {laws}, so size must be {laws[0]}")
-    gaps = np.random.default_rng(rng).standard_exponential(batch + at_risk.shape) / at_risk
-    return dist.log_time_at(np.cumsum(gaps, axis=-1).T).T
+    draws = np.random.default_rng(rng).standard_exponential(batch + at_risk.shape)
+    for block in [draws] if laws else _blocks(draws):
+        block[:] = dist.log_time_at(np.cumsum(block / at_risk, axis=-1).T).T
+    return draws
+
+
+def _blocks(batch: Array) -> list[Array]:
+    """Views of a few replications each: temporaries that fit the cache are twice as fast."""
+    rows = max(1, _BLOCK // batch.shape[-1])
+    starts = range(0, len(batch), rows)
+    return [batch] if batch.ndim == 1 else [batch[start : start + rows] for start in starts]
