@@ -26,11 +26,23 @@ latex:
 
 sphinx:
   recursive_update: true
-  extra_extensions: [sphinx-mathjax-offline, sphinx_exercise]
+  extra_extensions:
+    - sphinx-mathjax-offline
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_exercise
   local_extensions:
     burr_site: book/_ext
+    burr_downloads: book/_ext
   config:
     language: en
+    autodoc_default_options: {members: true}
+    autodoc_inherit_docstrings: false
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    add_module_names: false
+    napoleon_use_ivar: true
+    toc_object_entries: false
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_context: {default_mode: auto}

@@ -1,4 +1,4 @@
-"""Makes the site work with no kernel and no network."""
+"""Fits Jupyter Book's pages to a reader with no kernel and no network."""
 
 import os
 from pathlib import Path
@@ -7,8 +7,11 @@ from typing import Any
 import vl_convert
 from docutils import nodes
 from sphinx.application import Sphinx
+from sphinx.config import Config
 
 from burrlib.classroom.explorer import STATIC_FLAG
+
+COLAB = "https://colab.research.google.com"
 
 
 def choose_outputs(app: Sphinx) -> None:
@@ -47,6 +50,25 @@ def describe_figures(app: Sphinx, doctree: nodes.document) -> None:
             image["alt"] = plain[0].astext().splitlines()[0].partition(": ")[2]
 
 
+def offer_launch_buttons(app: Sphinx, config: Config) -> None:
+    """Binder and Colab need the repository's address, so they appear only once it is set."""
+    options = config.html_theme_options
+    services = {"binderhub_url": "https://mybinder.org", "colab_url": COLAB}
+    launch = services | {"notebook_interface": "jupyterlab"}
+    options["launch_buttons"] = launch if options.get("repository_url") else {}
+
+
+def point_colab_at_its_branch(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: nodes.document | None
+) -> None:
+    """Colab installs nothing, so it opens the copies that begin by installing burrlib."""
+    branch = app.config.html_theme_options["repository_branch"]
+    for group in context.get("header_buttons", []):
+        for button in group.get("buttons", []):
+            if button.get("url", "").startswith(COLAB):
+                button["url"] = button["url"].replace(f"/blob/{branch}/", "/blob/colab/")
+
+
 def write_vega(app: Sphinx, error: Exception | None) -> None:
     """Vega, Vega-Lite and vega-embed come as one script, from a pinned Python package."""
     if app.builder.format == "html" and error is None:
@@ -57,6 +79,8 @@ def write_vega(app: Sphinx, error: Exception | None) -> None:
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
+    app.connect("config-inited", offer_launch_buttons)
+    app.connect("html-page-context", point_colab_at_its_branch, priority=900)
     app.connect("builder-inited", choose_outputs, priority=100)
     app.connect("doctree-read", describe_figures)
     app.connect("html-page-context", choose_scripts, priority=900)
