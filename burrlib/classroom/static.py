@@ -104,7 +104,7 @@ def _rounded(values: Array, limits: tuple[float, float], log: bool) -> tuple[flo
 
 def _axis(field: str, title: str, limits: tuple[float, float], log: bool) -> dict[str, Any]:
     scale = {"domain": limits, "nice": False} | ({"type": "log"} if log else {"zero": False})
-    axis: dict[str, Any] = {"title": title, "tickCount": 5, "format": "~g"}
+    axis: dict[str, Any] = {"title": title, "tickCount": 5, "format": ".6~g"}
     if log:
         powers = range(math.ceil(math.log10(limits[0])), math.floor(math.log10(limits[1])) + 1)
         if len(powers) > 2:
