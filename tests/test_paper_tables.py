@@ -98,6 +98,7 @@ def test_the_count_over_the_cap():
     below = special.gammainc([15, 12], np.multiply(CASES[1][2:], np.log1p(1e4))).prod()
     assert_share(row.over_cap, 3000, 1 - below)
     assert row["mle mean"].used == 3000 - row.over_cap - row.no_mle
+    assert f"{row.over_cap} over the cap, {row.no_mle} with no MLE" in repr(row)
 
 
 def test_missing_lindley_values_are_counted_or_kept():
@@ -166,7 +167,7 @@ def test_the_script_writes_every_cell_of_a_table(tmp_path, capsys):
     with (tmp_path / "table3.csv").open(encoding="utf-8") as file:
         cells = list(csv.DictReader(file))
     assert len(cells) == 15 * 20 and {cell["used"] for cell in cells} == {"40"}
-    assert (tmp_path / "table3.md").read_text(encoding="utf-8").count("Of 40 samples") == 15
+    assert (tmp_path / "table3.md").read_text(encoding="utf-8").count("40 samples, all used") == 15
     shown = capsys.readouterr()
     assert "redraw=True" in shown.out and "15/15" in shown.err
 

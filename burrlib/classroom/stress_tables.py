@@ -134,10 +134,13 @@ class Row:
             gap = cell.gap if math.isnan(cell.gap) else f"{cell.gap:+.1f}".replace("-", "−")
             lines.append((column, theirs, cell.ours, gap, cell.used))
         body = show_table(["Column", "Printed", "Ours", "Gap", "Samples"], lines)
-        text = (
-            f"{self.title}. Of {self.replications} samples, {self.over_cap} were over the cap, "
-            f"{self.no_mle} had no MLE and {self.no_lindley} lacked a Lindley value.\n\n{body}"
-        )
+        counts = {
+            "over the cap": self.over_cap,
+            "with no MLE": self.no_mle,
+            "short of a Lindley value": self.no_lindley,
+        }
+        losses = ", ".join(f"{count} {why}" for why, count in counts.items() if count)
+        text = f"{self.title}: {self.replications} samples, {losses or 'all used'}.\n\n{body}"
         return Shown(body.mime, text, text)
 
     def __repr__(self) -> str:
