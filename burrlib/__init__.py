@@ -2,21 +2,22 @@
 
 from . import datasets, stress_strength
 from .bayes import JointPosterior, Posterior, posterior
+from .designs import Censored, Complete, Progressive, Records
 from .distribution import BurrXII
 from .duration import duration_quantile
-from .fitting import Fit, mle
+from .fitting.fit import Fit, mle
+from .fitting.limits import Limit, NoMaximum, pareto_limit, weibull_limit
+from .fitting.profiles import profile_likelihood
 from .hyperpriors import e_bayes
-from .limits import Limit, NoMaximum, pareto_limit, weibull_limit
 from .losses import AbsoluteError, CompositeMlinex, Linex, LogError, Loss, Mlinex, SquaredError
 from .outliers import contaminate
 from .priors import JEFFREYS, Gamma, empirical_prior
-from .profiles import profile_likelihood
 from .quadrature_risk import exact_risk
 from .quantities import Quantity
 from .results import Interval, NoEstimate
 from .risk import SimulatedRisk, simulated_risk
 from .robust import LineFit, huber, least_squares
-from .samples import Censored, Complete, Progressive, Records, Sample, Summary
+from .samples import Sample, Summary, TimedSample
 from .schemes import scheme
 from .unbiased import Unbiased, umvue
 
@@ -47,6 +48,7 @@ __all__ = [
     "SimulatedRisk",
     "SquaredError",
     "Summary",
+    "TimedSample",
     "contaminate",
     "Unbiased",
     "datasets",

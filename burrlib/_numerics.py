@@ -1,12 +1,10 @@
 """Floating-point building blocks that keep their accuracy at the extremes."""
 
-from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
-from scipy.optimize import elementwise
 
 Array: TypeAlias = NDArray[np.float64]
 Floats: TypeAlias = float | Array
@@ -46,6 +44,12 @@ def inverse_softplus(w: Floats) -> Array:
 def log_softplus(z: Floats) -> Array:
     """ln ln(1 + e^z), also where e^z underflows."""
     return np.where(z < -NEGLIGIBLE, z, np.log(softplus(z)))
+
+
+@quiet
+def inverse_log_softplus(log_w: Floats) -> Array:
+    """ln(e^w - 1) from ln w, also where w underflows."""
+    return np.where(log_w < -NEGLIGIBLE, log_w, inverse_softplus(np.exp(log_w)))
 
 
 @quiet
@@ -89,6 +93,17 @@ def tilted_mean(values: Array, log_weights: Array, t: float) -> Array:
     return np.where(np.isfinite(refined), refined, rough)
 
 
+@quiet
+def positive_mean(values: Array, log_weights: Array, t: float) -> Array:
+    """``tilted_mean`` for weights that sum to 1, keeping its digits however small V > 0 is."""
+    if t == 0:
+        return np.vecdot(values, np.exp(log_weights))
+    excess = np.vecdot(np.expm1(t * values), np.exp(log_weights))
+    near = (excess > -0.5) & (excess < 1e100)
+    far = 0.0 if near.all() else log_sum_exp(log_weights + t * values)
+    return np.where(near, np.log1p(excess), far) / t
+
+
 def log_gamma_slope(shape: float, q: float) -> float:
     """(ln Gamma(shape + q) - ln Gamma(shape))/q; the digamma function at q = 0."""
     if abs(q) > 0.01 * shape:
@@ -110,25 +125,3 @@ def gamma_nodes(shape: float, tilt: float = 0.0) -> tuple[Array, Array]:
     u = np.arange(-drop - reach, np.log1p(drop + reach) + step, step)
     log_weights = shape * (u - np.expm1(u))
     return shape * np.exp(u), log_weights - log_sum_exp(log_weights)
-
-
-@quiet
-def find_root(function: Callable[[Array], Floats], low: ArrayLike, high: ArrayLike) -> Array:
-    """Solve ``function(x) = 0`` elementwise between the bounds; NaN where the sign does not change.
-
-    ``function`` always receives an array of the bounds' full shape, so it may close over a batch.
-    """
-    low, high = np.broadcast_arrays(np.asarray(low, dtype=float), np.asarray(high, dtype=float))
-    trial = low.flatten()
-
-    def on_unsolved(x: Array, index: NDArray[np.intp]) -> Array:
-        trial[index] = x
-        return np.ravel(function(trial.reshape(low.shape)))[index]
-
-    found = elementwise.find_root(
-        on_unsolved,
-        (low.ravel(), high.ravel()),
-        args=(np.arange(trial.size),),
-        tolerances={"xatol": 1e-14, "xrtol": 1e-14},
-    )
-    return np.where(found.success, found.x, np.nan).reshape(low.shape)

@@ -7,14 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks as check
-from ._marginal import Marginal
 from ._numerics import Floats, log_softplus, plain
+from .designs import Records
 from .distribution import log_unit_hazard
-from .mixed_targets import MixedHazard, MixedK, MixedRecord, MixedReliability, Shape
+from .mixture.marginal import Marginal
+from .mixture.targets import MixedHazard, MixedK, MixedRecord, MixedReliability, Shape
 from .priors import JEFFREYS, Gamma
 from .quantities import Quantity
 from .results import NoEstimate, summary
-from .samples import Records, Sample, statistics, timed
+from .samples import Sample, statistics, timed
 from .targets import GammaQuantity, NextRecord, Reliability
 
 

@@ -5,7 +5,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
 from . import _checks as check
-from ._numerics import Array, Floats, column, find_root, plain, quiet
+from ._numerics import Array, Floats, column, plain, quiet
+from ._solvers import find_root
 from .distribution import BurrXII
 from .schemes import scheme, units_at_risk
 

@@ -3,8 +3,14 @@
 import numpy as np
 
 from . import _checks as check
-from ._numerics import NEGLIGIBLE, Floats, column, inverse_softplus, log_softplus, quiet
-from .samples import Complete
+from ._numerics import (
+    Floats,
+    column,
+    inverse_log_softplus,
+    log_softplus,
+    quiet,
+)
+from .designs import Complete
 
 
 @quiet
@@ -60,7 +66,7 @@ def contaminate(
     else:
         shape = column(check.positive("c", c))
         log_w = log_softplus(shape * log_times) + shift
-        moved = np.where(log_w < -NEGLIGIBLE, log_w, inverse_softplus(np.exp(log_w))) / shape
+        moved = inverse_log_softplus(log_w) / shape
     if not np.isfinite(moved).all():
         raise ValueError(f"factor is {factor:g}, which overflows even ln x; choose a smaller one")
     generator = np.random.default_rng(rng)

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from . import _checks as check
-from ._numerics import Array, Floats, column, find_root, log_softplus, plain, quiet
+from ._numerics import Array, Floats, column, log_softplus, plain, quiet
+from ._solvers import find_root
+from .designs import Records
 from .results import NoEstimate, summary
-from .samples import Records, Sample, statistics
+from .samples import Sample, statistics
 
 
 @dataclass(frozen=True, repr=False)

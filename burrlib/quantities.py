@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from . import _checks as check
-from ._numerics import Array, Floats, find_root, plain, quiet
+from ._numerics import Array, Floats, plain, quiet
+from ._solvers import find_root
 from .losses import SQUARED_ERROR, Loss
 from .results import Interval, describe
 

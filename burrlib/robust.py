@@ -6,8 +6,9 @@ import numpy as np
 
 from . import _checks as check
 from ._numerics import Array, Floats, column, log_softplus, quiet
+from .designs import Complete
 from .results import settle, summary
-from .samples import Complete, Sample
+from .samples import Sample
 
 
 @dataclass(frozen=True, repr=False, eq=False)

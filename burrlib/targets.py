@@ -5,15 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from ._blocks import in_blocks
 from ._numerics import (
     NEGLIGIBLE,
     Array,
     Floats,
     column,
     gamma_nodes,
+    inverse_log_softplus,
     inverse_softplus,
     log1p_ratio,
     log_gamma_slope,
+    log_softplus,
     log_sum_exp,
     plain,
     quiet,
@@ -26,7 +29,6 @@ from .results import settle
 
 # A rate kept as a logarithm is rounded, so a value this near a bound counts as on it.
 _AT_BOUND = 1 - 1e-14
-_BLOCK = 2**18
 
 
 @dataclass(frozen=True, repr=False)
@@ -88,9 +90,11 @@ class Reliability(Quantity):
         if t == 0:
             return plain(np.exp(-self.cumulative.shape * softplus(-log_rate)))
         nodes, log_weights = gamma_nodes(self.cumulative.shape, tilt=abs(t))
-        blocks = np.array_split(log_rate.ravel(), 1 + log_rate.size * nodes.size // _BLOCK)
-        means = [self._average(block, nodes, log_weights, t) for block in blocks]
-        return plain(np.concatenate(means).reshape(log_rate.shape))
+
+        def mean(block: Array) -> Array:
+            return self._average(block[:, 0], nodes, log_weights, t)
+
+        return plain(in_blocks(mean, nodes.size, log_rate))
 
     def _average(self, log_rate: Array, nodes: Array, log_weights: Array, t: float) -> Array:
         # E exp(tR) - 1 = t E[R] E*[exprel(tR)], where E* adds 1 to the rate. Every term is
@@ -149,14 +153,14 @@ class NextRecord(Quantity):
     def _log_record(self, log_z: Floats) -> Array:
         """ln Y from ln Z, through (Y/last)^c = 1 + (1 + last^-c)(exp(BZ) - 1)."""
         log_gain = log_z + self.k.log_rate
-        grown = np.where(log_gain < -NEGLIGIBLE, log_gain, inverse_softplus(np.exp(log_gain)))
+        grown = inverse_log_softplus(log_gain)
         growth = softplus(grown + softplus(-self.c * self.log_last)) / self.c
         return self.log_scale + self.log_last + growth
 
     def _log_z(self, v: Array) -> Array:
         growth = np.maximum(np.log(np.maximum(v, 0)) - self.log_scale - self.log_last, 0)
         grown = inverse_softplus(self.c * growth) - softplus(-self.c * self.log_last)
-        return np.where(grown < -NEGLIGIBLE, grown, np.log(softplus(grown))) - self.k.log_rate
+        return log_softplus(grown) - self.k.log_rate
 
     @quiet
     def log_ppf(self, p: Floats) -> Floats:

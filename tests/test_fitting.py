@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import burrlib as bl
-from burrlib import _shape, datasets
-from burrlib._shape import common_shape
+from burrlib import _blocks, datasets
+from burrlib.fitting.shape import common_shape
 
 pytestmark = pytest.mark.filterwarnings("error")
 seeds = st.integers(0, 2**32)
@@ -258,5 +258,5 @@ def test_a_batch_with_missing_fits_has_no_distribution():
 def test_blocks_change_nothing(monkeypatch, size, c, scale):
     sample = bl.Progressive.simulate(bl.BurrXII(2, 0.7), "1*60", size=size, rng=1)
     whole = bl.mle(sample, c, scale)
-    monkeypatch.setattr(_shape, "_BLOCK", 25)
+    monkeypatch.setattr(_blocks, "_BLOCK", 25)
     assert bl.mle(sample, c, scale).k == pytest.approx(whole.k, nan_ok=True)

@@ -6,7 +6,7 @@ from scipy import optimize, stats
 
 import burrlib as bl
 from burrlib import datasets
-from burrlib.profiles import _highest
+from burrlib.fitting.profiles import _highest
 
 pytestmark = pytest.mark.filterwarnings("error")
 FLUID, FANS = datasets.insulating_fluid(34), datasets.generator_fans()

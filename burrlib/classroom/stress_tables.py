@@ -18,12 +18,12 @@ import numpy as np
 from .. import _checks as check
 from .. import stress_strength as ss
 from .._numerics import Array, Floats
+from ..designs import Records
 from ..distribution import BurrXII
 from ..losses import SQUARED_ERROR, Linex, Loss
 from ..priors import JEFFREYS, Gamma, empirical_prior
 from ..quantities import Quantity
 from ..results import Interval, NoEstimate
-from ..samples import Records
 from .checks import Simulated, mean_of
 from .text import Shown
 from .text import table as show_table

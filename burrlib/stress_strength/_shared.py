@@ -1,12 +1,10 @@
-"""Argument checks and batching that every stress-strength method uses."""
+"""Argument checks that every stress-strength method uses."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from .. import _checks as check
-from .._numerics import Array
 from ..priors import Gamma
 from ..results import NoEstimate
 from ..samples import Sample, TimedSample, timed
@@ -39,12 +37,3 @@ def check_priors(priors: Any) -> tuple[Gamma, Gamma]:
     for position, prior in enumerate(priors):
         check.instance(f"priors[{position}]", prior, Gamma, "Gamma(shape=4, rate=2)")
     return priors[0], priors[1]
-
-
-def in_blocks(function: Callable[..., Array], nodes: int, *values: Any) -> Array:
-    """Apply a sum over ``nodes`` to columns of values, a block at a time to bound the memory."""
-    arrays = np.broadcast_arrays(*values)
-    pieces = max(1, min(arrays[0].size, arrays[0].size * nodes // 2**15))
-    blocks = zip(*(np.array_split(a.reshape(-1, 1), pieces) for a in arrays), strict=True)
-    joined = np.concatenate([function(*block) for block in blocks], axis=-1)
-    return joined.reshape(joined.shape[:-1] + arrays[0].shape)

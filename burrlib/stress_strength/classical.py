@@ -6,11 +6,22 @@ import numpy as np
 from scipy import special
 
 from .. import _checks as check
-from .._numerics import NEGLIGIBLE, Array, Floats, column, inverse_softplus, plain, quiet, softplus
-from .._shape import common_shape
+from .._blocks import in_blocks
+from .._numerics import (
+    NEGLIGIBLE,
+    Array,
+    Floats,
+    column,
+    inverse_log_softplus,
+    plain,
+    quiet,
+    softplus,
+)
+from ..designs import Records
+from ..fitting.shape import common_shape, log_best_k
 from ..results import Interval, NoEstimate, summary
-from ..samples import Records, Sample, TimedSample, statistics
-from ._shared import both_timed, check_samples, in_blocks
+from ..samples import Sample, TimedSample, statistics
+from ._shared import both_timed, check_samples
 from .share import Share
 
 
@@ -35,7 +46,7 @@ def _expected_terms(n: int, log_k: Floats) -> Array:
 
     def integrate(log_k: Array) -> Array:
         s = np.exp(log_g - log_k)
-        z = np.where(s < 1e-17, log_g - log_k, inverse_softplus(s))
+        z = inverse_log_softplus(log_g - log_k)
         first = z * g * special.exprel(-s)
         second = first * (z * np.exp(-s))
         return np.array([first @ last, second @ last + (second * s) @ (every / g)])
@@ -178,7 +189,7 @@ def mle(stress: Sample, strength: Sample, c: float | None = None) -> Fit:
             f"{error}. For records, one sample needs two or more of them, with the first below 1. "
             "Divide both samples by one common unit, or give c"
         ) from None
-    log_k1, log_k2 = (np.log(s.failures) - s.log_exposure(shape) for s in samples)
+    log_k1, log_k2 = (log_best_k(s, shape) for s in samples)
     return Fit(stress, strength, shape, log_k1, log_k2, c_known=False)
 
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 
 from .. import bayes
-from .._marginal import Marginal
 from .._numerics import Floats
-from ..mixed_targets import MixedK, Shape
+from ..mixture.marginal import Marginal
+from ..mixture.targets import MixedK, Shape
 from ..priors import JEFFREYS, Gamma
 from ..quantities import Quantity
 from ..results import summary

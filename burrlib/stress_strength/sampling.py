@@ -9,14 +9,14 @@ import numpy as np
 from scipy import special
 
 from .. import _checks as check
-from .._marginal import Marginal
-from .._numerics import Array, Floats, column, plain, quiet, tilted_mean
-from ..mixture import Mixture, positive_mean
+from .._blocks import in_blocks
+from .._numerics import Array, Floats, column, plain, positive_mean, quiet, tilted_mean
+from ..mixture.marginal import Marginal
+from ..mixture.quantity import Mixture
 from ..priors import JEFFREYS, Gamma
 from ..quantities import Quantity
 from ..results import Interval, summary
 from ..samples import Sample
-from ._shared import in_blocks
 from .exact import posterior
 
 State = tuple[Array, Array, Floats, Any]

@@ -5,12 +5,22 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from .._marginal import Flags, Grid
-from .._numerics import NEGLIGIBLE, Array, Floats, log_sum_exp, plain, quiet, softplus, tilted_mean
-from ..mixture import Mixture, positive_mean
+from .._blocks import in_blocks
+from .._numerics import (
+    NEGLIGIBLE,
+    Array,
+    Floats,
+    log_sum_exp,
+    plain,
+    positive_mean,
+    quiet,
+    softplus,
+    tilted_mean,
+)
+from ..mixture.marginal import Flags, Grid
+from ..mixture.quantity import Mixture
 from ..quantities import Quantity
 from ..results import settle
-from ._shared import in_blocks
 
 
 def _right_end(a: float, b: float, drop: float) -> float:

@@ -6,12 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import _checks as check
-from .._numerics import Array, Floats, inverse_softplus, log_softplus, plain, quiet
-from .._shape import common_shape
+from .._blocks import in_blocks
+from .._numerics import (
+    Array,
+    Floats,
+    inverse_log_softplus,
+    log_softplus,
+    plain,
+    quiet,
+)
+from ..designs import Complete, Progressive, Records
 from ..distribution import BurrXII
+from ..fitting.shape import common_shape, log_best_k
 from ..results import NoEstimate, settle, summary
-from ..samples import Complete, Progressive, Records, Sample, TimedSample
-from ._shared import both_timed, check_samples, in_blocks
+from ..samples import Sample, TimedSample
+from ._shared import both_timed, check_samples
 
 
 @quiet
@@ -27,7 +36,7 @@ def _integral(
     weights = step * np.exp(log_h - np.exp(log_h))
 
     def mean(swap: Array, ratio: Array, shift: Array, log_k: Array, log_other: Array) -> Array:
-        z = np.where(log_h - log_k < -40, log_h - log_k, inverse_softplus(np.exp(log_h - log_k)))
+        z = inverse_log_softplus(log_h - log_k)
         hazard = np.exp(log_other + log_softplus(ratio * z + shift))
         return np.where(swap, -np.expm1(-hazard), np.exp(-hazard)) @ weights / weights.sum()
 
@@ -54,7 +63,7 @@ def reliability(stress: BurrXII, strength: BurrXII) -> Floats:
 def _fit(sample: TimedSample) -> tuple[Floats, Floats]:
     """The MLE of c and of ln k."""
     c = common_shape([sample])
-    return c, np.log(sample.failures) - sample.log_exposure(c)
+    return c, log_best_k(sample, c)
 
 
 def _resample(like: TimedSample, c: Array, log_k: Array, rng: np.random.Generator) -> TimedSample:
@@ -68,7 +77,7 @@ def _resample(like: TimedSample, c: Array, log_k: Array, rng: np.random.Generato
         raise ValueError("the bootstrap must rerun the design, and a Censored sample has none")
     # Rescale the exposures in logs, because a fitted k can pass the largest float.
     log_w = log_softplus(drawn.log_times) - log_k
-    return drawn.with_log_times(np.where(log_w < -40, log_w, inverse_softplus(np.exp(log_w))) / c)
+    return drawn.with_log_times(inverse_log_softplus(log_w) / c)
 
 
 @dataclass(frozen=True, repr=False)

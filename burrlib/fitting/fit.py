@@ -7,15 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from . import _checks as check
-from ._numerics import Array, Floats, log_softplus, plain, quiet
-from ._scale import Ridge
-from ._shape import common_shape, log_best_k
-from .distribution import BurrXII
+from .. import _checks as check
+from .._numerics import Array, Floats, log_softplus, plain, quiet
+from ..distribution import BurrXII
+from ..results import Interval, NoEstimate, settle, summary
+from ..samples import Sample, TimedSample, statistics, timed
 from .limits import NO_FAILURE, UNBOUNDED, NoMaximum, pareto_limit, with_failures
 from .profiles import free_scale_interval, k_shift, unit_scale_interval
-from .results import Interval, NoEstimate, settle, summary
-from .samples import Sample, TimedSample, statistics, timed
+from .ridge import Ridge
+from .shape import common_shape, log_best_k
 
 _ROUNDING = 1e-12
 """The gain in log-likelihood, for each failure, that a peak needs to count as beating a limit."""

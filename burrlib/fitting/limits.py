@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks as check
-from ._numerics import Array, Floats, column, log_sum_exp, plain, quiet
-from ._shape import newton
-from .results import NoEstimate, settle, summary
-from .samples import Sample, TimedSample, timed
+from .. import _checks as check
+from .._numerics import Array, Floats, column, log_sum_exp, plain, quiet
+from .._solvers import newton
+from ..results import NoEstimate, settle, summary
+from ..samples import Sample, TimedSample, timed
 
 NO_FAILURE = "no unit failed, so the likelihood rises as k falls to 0"
 UNBOUNDED = "every failure is at the largest time, so the likelihood grows without bound with c"

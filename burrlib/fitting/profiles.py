@@ -12,22 +12,22 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import optimize, special
 from scipy.optimize import elementwise
 
-from . import _checks as check
-from ._numerics import (
-    NEGLIGIBLE,
+from .. import _checks as check
+from .._numerics import (
     Array,
     Floats,
     exp_remainder,
-    inverse_softplus,
+    inverse_log_softplus,
     log_softplus,
     plain,
     quiet,
 )
-from ._scale import Ridge, Summit
-from ._shape import common_shape, log_best_k, newton, shape_profile, shape_score
+from .._solvers import newton
+from ..results import NoEstimate
+from ..samples import Sample, TimedSample
 from .limits import pareto_limit, with_failures
-from .results import NoEstimate
-from .samples import Sample, TimedSample
+from .ridge import Ridge, Summit
+from .shape import common_shape, log_best_k, shape_profile, shape_score
 
 _CLOSE = {"xatol": 1e-5, "fatol": 1e-11}
 
@@ -124,8 +124,7 @@ def _hazard_profile(ridge: Ridge, grid: Array, log_t: float, log_hazard: float) 
         return -np.inf
 
     def height(log_k: Array) -> Array:
-        ratio = log_hazard - log_k.ravel()
-        z = np.where(ratio < -NEGLIGIBLE, ratio, inverse_softplus(np.exp(ratio)))
+        z = inverse_log_softplus(log_hazard - log_k.ravel())
         return ridge.pivot(log_k.ravel(), log_t, z, free_c=ridge.c is None).reshape(log_k.shape)
 
     return float(_highest(height, grid, height(grid)))

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ._numerics import Array, Floats, column, log_sum_exp, quiet
-from .priors import Gamma
-from .results import settle
-from .samples import TimedSample
+from .._numerics import Array, Floats, column, log_sum_exp, quiet
+from ..priors import Gamma
+from ..results import settle
+from ..samples import TimedSample
 
 Flags: TypeAlias = Any
 """A truth value for one sample, an array of them for a batch."""

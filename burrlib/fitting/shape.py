@@ -4,63 +4,16 @@ T(c)/c is log-convex for every design, because each of its terms is. So the prof
 -m ln(T/c) - sum ln(1 + x^-c) is concave in c, and a root of its slope is the global maximum.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from ._numerics import NEGLIGIBLE, Array, Floats, column, quiet, softplus
-from .distribution import log_unit_hazard
-from .results import settle
-from .samples import TimedSample
-
-_MOST_STEPS = 1500
-"""Enough unit steps in a logarithm to cross the whole range of a float."""
-_BLOCK = 2**14
-
-
-def blocks(count: int, width: int = 1) -> list[slice]:
-    """Split ``count`` rows of ``width`` terms into parts that fit in the processor's cache."""
-    rows = max(1, _BLOCK // width)
-    return [slice(start, start + rows) for start in range(0, count, rows)]
-
-
-def add_up(sums: Callable[[slice], Sequence[Array]], count: int) -> Sequence[Array]:
-    """Total several sums over ``count`` times, block by block, so that the cost stays linear."""
-    if count <= _BLOCK:
-        return sums(slice(None))
-    return list(np.sum([sums(part) for part in blocks(count)], axis=0))
-
-
-@quiet
-def newton(
-    function: Callable[[Array], tuple[Array, Array]],
-    start: Floats,
-    low: Floats = -np.inf,
-    high: Floats = np.inf,
-    tolerance: Floats = 1e-7,
-) -> Array:
-    """Find where ``function``, which returns a value and a slope, falls through zero.
-
-    It works elementwise, and a NaN start stays NaN. Steps are limited until the root is bracketed,
-    and bisection takes over from one that stalls. Convergence is quadratic, so the error is near
-    the square of ``tolerance``, the last step. It has far less overhead than ``find_root``.
-    """
-    x = np.asarray(start, dtype=float)
-    active, reach, size = ~np.isnan(x), 2.0, x + np.inf
-    for _ in range(_MOST_STEPS):
-        value, slope = function(x)
-        rising = value > 0
-        low, high = np.where(rising, x, low), np.where(rising, high, x)
-        last, size, width = size, np.fmin(abs(value / slope), reach), high - low
-        unsolved = (size > tolerance) & (np.minimum(size, width) > 1e-14 * (1 + abs(x)))
-        stalled = (size >= width) | (unsolved & (size > 0.7 * last) & (width < np.inf))
-        size = np.where(stalled, width / 2, size)
-        x = x + np.copysign(size, rising - 0.5) * active
-        active = active & unsolved
-        if not active.any():
-            return x
-        reach *= 1.5
-    raise ArithmeticError("the likelihood equation did not converge")
+from .._blocks import add_up, blocks
+from .._numerics import NEGLIGIBLE, Array, Floats, column, quiet, softplus
+from .._solvers import newton
+from ..distribution import log_unit_hazard
+from ..results import settle
+from ..samples import TimedSample
 
 
 def logistic_terms(z: Array) -> tuple[Array, Array, Array]:

@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from ._marginal import Flags, Grid, peak
-from ._numerics import Array, Floats, column, log_softplus, softplus
-from .distribution import log_unit_hazard
-from .mixture import Mixture
-from .quantities import Quantity
-from .targets import GammaQuantity, NextRecord, Reliability
+from .._numerics import Array, Floats, column, log_softplus, softplus
+from ..distribution import log_unit_hazard
+from ..quantities import Quantity
+from ..targets import GammaQuantity, NextRecord, Reliability
+from .marginal import Flags, Grid, peak
+from .quantity import Mixture
 
 _POINTS, _WEIGHTS = special.roots_sh_legendre(8)
 

@@ -12,25 +12,14 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import special
 
-from ._marginal import Flags, Grid, Marginal, take
-from ._numerics import Array, Floats, column, log_sum_exp, plain, quiet, tilted_mean
-from ._shape import newton
-from .quantities import Quantity
-from .results import Interval, settle
+from .._numerics import Array, Floats, column, log_sum_exp, plain, positive_mean, quiet, tilted_mean
+from .._solvers import newton
+from ..quantities import Quantity
+from ..results import Interval, settle
+from .marginal import Flags, Grid, Marginal, take
 
 _UNRESOLVED = "the integral over c converges too slowly to compute; use a firmer prior for c"
 _LOG_FLOAT_RANGE = 750
-
-
-@quiet
-def positive_mean(values: Array, log_weights: Array, t: float) -> Array:
-    """``tilted_mean`` for weights that sum to 1, keeping its digits however small V > 0 is."""
-    if t == 0:
-        return np.vecdot(values, np.exp(log_weights))
-    excess = np.vecdot(np.expm1(t * values), np.exp(log_weights))
-    near = (excess > -0.5) & (excess < 1e100)
-    far = 0.0 if near.all() else log_sum_exp(log_weights + t * values)
-    return np.where(near, np.log1p(excess), far) / t
 
 
 def _blockwise(method: Callable[[Any, Any], Any]) -> Any:

@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._numerics import Array, column, quiet, softplus
-from ._shape import add_up, blocks, logistic_terms, newton
+from .._blocks import add_up, blocks
+from .._numerics import Array, column, quiet, softplus
+from .._solvers import newton
+from ..samples import TimedSample
 from .limits import Limit, pareto_limit, weibull_limit
-from .samples import TimedSample
+from .shape import logistic_terms
 
 
 class Summit(NamedTuple):

@@ -1,0 +1,1 @@
+"""Maximum likelihood: the fit, the searches for c and the scale, the limits and the profiles."""

@@ -1,0 +1,1 @@
+"""Bayesian inference with c unknown: known-c posteriors, averaged over c by quadrature."""
