@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ._numerics import Array, Floats, plain
 
 Seed: TypeAlias = int | np.random.Generator | None
+_NUMBER = Real | Decimal | np.bool_
 
 
 def frozen(values: Any) -> Any:
@@ -43,13 +44,23 @@ def numbers(name: str, values: Any, *, booleans: bool = False) -> Array:
         raise ValueError(f"{name} has rows of unequal length; pass a flat list") from None
     if array.dtype.kind in "OUS":
         array = np.asarray(values, dtype=object)
-        for position, entry in enumerate(array.flat):
-            if not isinstance(entry, Real | Decimal | np.bool_):
-                where = f"{name}[{position}]" if array.ndim else name
-                raise ValueError(f"{where} is {entry!r}, which is not a number; convert it first")
+        odd = [i for i, entry in enumerate(array.flat) if not isinstance(entry, _NUMBER)]
+        if odd:
+            # One unreadable entry turns a file's whole column into text, so name that one.
+            position = next((i for i in odd if not _reads_as_number(array.flat[i])), odd[0])
+            where, entry = f"{name}[{position}]" if array.ndim else name, array.flat[position]
+            raise ValueError(f"{where} is {entry!r}, which is not a number; convert it first")
     elif array.dtype.kind not in ("biuf" if booleans else "iuf"):
         raise ValueError(f"{name} holds {array.dtype} values; convert them to real numbers")
     return array.astype(float)
+
+
+def _reads_as_number(entry: Any) -> bool:
+    try:
+        float(entry)
+    except (TypeError, ValueError):
+        return False
+    return True
 
 
 def vector(name: str, values: Any, *, booleans: bool = False) -> Array:

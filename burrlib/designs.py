@@ -161,7 +161,7 @@ class Censored(TimedSample):
             )
         rule = "be 1 (or true) for a failure and 0 (or false) for a censored unit"
         if np.isin(flags, (1, 2)).all():
-            rule += "; this looks like R's coding of 1 and 2, so pass failed == 2"
+            rule += "; this looks like R's coding of 1 and 2, so pass failed - 1"
         check.require("failed", flags, (flags == 0) | (flags == 1), rule)
         order = np.lexsort((-flags, values))
         self._hold(np.log(values[order]), values[order], failed=flags[order] == 1)

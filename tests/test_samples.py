@@ -56,6 +56,11 @@ def test_every_container_reads_as_the_list(design, wrap):
     assert design(wrap(TIMES)).exposure(2) == design(TIMES).exposure(2)
 
 
+def test_a_text_column_is_blamed_on_its_unreadable_entry():
+    with pytest.raises(ValueError, match=r"times\[2\] is '1,150'"):
+        bl.Complete(pd.Series(["450", "460", "1,150"]))
+
+
 @every_design
 def test_a_sample_cannot_change(design):
     mine = np.array(TIMES)

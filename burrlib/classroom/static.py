@@ -112,6 +112,9 @@ def _axis(field: str, title: str, limits: tuple[float, float], log: bool) -> dic
             names = {power: _power_of_ten(power) for power in shown}
             axis |= {"values": [10.0**power for power in shown], "tickCount": 100}
             axis["labelExpr"] = f"{json.dumps(names)}[round(log(datum.value) / LN10)]"
+        else:
+            decades = range(powers.start - 1, powers.stop)
+            axis |= {"values": [d * 10.0**p for p in decades for d in (1, 2, 5)], "tickCount": 100}
     return {"field": field, "type": "quantitative", "scale": scale, "axis": axis}
 
 
