@@ -88,6 +88,8 @@ def positive(name: str, values: Any) -> Floats:
 
 def non_negative(name: str, values: Any) -> Floats:
     """Return one or many finite numbers that are zero or more."""
+    if type(values) in (int, float) and 0 <= values < np.inf:
+        return float(values)
     array = numbers(name, values)
     require(name, array, (array >= 0) & (array < np.inf), "be finite and not negative")
     return plain(array)
@@ -95,6 +97,8 @@ def non_negative(name: str, values: Any) -> Floats:
 
 def real(name: str, value: Any) -> float:
     """Return one finite number."""
+    if type(value) in (int, float) and abs(value) < np.inf:
+        return float(value)
     array = numbers(name, value)
     if array.ndim:
         raise ValueError(f"{name} has shape {array.shape}, but it must be a single number")
