@@ -41,8 +41,12 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     add_module_names: false
-    napoleon_use_ivar: true
+    napoleon_custom_sections: [[Attributes, params_style]]
+    napoleon_use_param: false
     toc_object_entries: false
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: openany,oneside
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_context: {default_mode: auto}

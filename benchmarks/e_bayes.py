@@ -4,10 +4,10 @@ The study has 18 settings of n, c and the share of outliers, with 1,000 replicat
 outliers are late by a factor of 100. Each replication gets 11 estimates: the MLE, two Bayes, six
 E-Bayes, least squares and Huber. Drawing the samples is not timed on either side.
 
-The goal of 20 times is against a loop that makes the same burrlib calls, a sample at a time. Much
-of that loop's cost is the overhead of each call, so a second loop shows what batching gains without
-it, and has only to be beaten. It checks no input, and uses the closed forms, which cancel at large
-exposures, and the paper's reweighting for Huber. Both loops must give the batch's estimates.
+One loop makes the same burrlib calls, a sample at a time. Much of its cost is the overhead of each
+call, so a second loop shows what batching gains without it. That one checks no input, and uses the
+closed forms, which cancel at large exposures, and the paper's reweighting for Huber. Both loops
+must give the batch's estimates.
 """
 
 import math
@@ -87,7 +87,7 @@ def run() -> Iterator[Row]:
 
     for peer, estimates, goal in (
         ("the same calls, in a Python loop", _with_burrlib, 20),
-        ("bare formulas, in a Python loop", _by_hand, 1),
+        ("bare formulas, in a Python loop", _by_hand, 20),
     ):
         began = time.perf_counter()
         theirs = [estimates(sample, c) for sample, c in singles]

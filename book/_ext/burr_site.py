@@ -50,6 +50,17 @@ def describe_figures(app: Sphinx, doctree: nodes.document) -> None:
             image["alt"] = plain[0].astext().splitlines()[0].partition(": ")[2]
 
 
+def drop_folded_code(app: Sphinx, doctree: nodes.document, page: str) -> None:
+    """Paper cannot fold, so the PDF leaves out the plumbing and keeps its outputs."""
+    if app.builder.format == "html":
+        return
+    for cell in list(doctree.findall(nodes.container)):
+        if {"tag_hide-input", "tag_hide-cell"} & set(cell["classes"]):
+            for part in list(cell.findall(nodes.container)):
+                if part.get("nb_element") == "cell_code_source":
+                    part.parent.remove(part)
+
+
 def offer_launch_buttons(app: Sphinx, config: Config) -> None:
     """Binder and Colab need the repository's address, so they appear only once it is set."""
     options = config.html_theme_options
@@ -82,6 +93,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", offer_launch_buttons)
     app.connect("html-page-context", point_colab_at_its_branch, priority=900)
     app.connect("builder-inited", choose_outputs, priority=100)
+    app.connect("doctree-resolved", drop_folded_code)
     app.connect("doctree-read", describe_figures)
     app.connect("html-page-context", choose_scripts, priority=900)
     app.connect("build-finished", write_vega)

@@ -9,8 +9,20 @@ import numpy as np
 import sympy as sp
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import BooleanFunction
+from sympy.printing.latex import LatexPrinter
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+class _TextbookPrinter(LatexPrinter):
+    def _print_polygamma(self, expr: sp.polygamma, exp: str | None = None) -> str:
+        order, argument = expr.args
+        primes = "'" * int(order)
+        text = rf"\psi{primes}\left({self._print(argument)}\right)"
+        return text if exp is None else f"{text}^{{{exp}}}"
+
+
+_LATEX = _TextbookPrinter({"ln_notation": True})
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,7 +49,7 @@ def formulas(named: Mapping[str, Any]) -> Shown:
     for name, value in named.items():
         statement = isinstance(value, Relational | BooleanFunction)
         joint = r"\quad" if statement else "="
-        latex.append(f"{name} &{joint} {sp.latex(value, ln_notation=True)}")
+        latex.append(f"{name} &{joint} {_LATEX.doprint(value)}")
         plain.append(f"{name} {'' if statement else '= '}{value}")
     body = r" \\[6pt] ".join(latex)
     display = rf"$\displaystyle \begin{{aligned}}{body}\end{{aligned}}$"
@@ -53,7 +65,7 @@ def number(value: Any, digits: int = 4) -> str:
     """Write a table's entry: text as it is, and a number to ``digits`` significant digits."""
     if isinstance(value, sp.Expr):
         if value.free_symbols or not value.has(sp.Float):
-            return f"${sp.latex(value, ln_notation=True)}$"
+            return f"${_LATEX.doprint(value)}$"
         value = float(value)
     if isinstance(value, tuple) and not hasattr(value, "standard_error"):
         return f"({', '.join(number(end, digits) for end in value)})"
