@@ -52,7 +52,12 @@ def numbers(name: str, values: Any, *, booleans: bool = False) -> Array:
             raise ValueError(f"{where} is {entry!r}, which is not a number; convert it first")
     elif array.dtype.kind not in ("biuf" if booleans else "iuf"):
         raise ValueError(f"{name} holds {array.dtype} values; convert them to real numbers")
-    return array.astype(float)
+    try:
+        return array.astype(float)
+    except OverflowError:
+        raise ValueError(
+            f"{name} holds a number too large for a float; use a larger unit"
+        ) from None
 
 
 def _reads_as_number(entry: Any) -> bool:
@@ -82,7 +87,10 @@ def positive(name: str, values: Any) -> Floats:
     if type(values) in (int, float) and 0 < values < np.inf:
         return float(values)
     array = numbers(name, values)
-    require(name, array, (array > 0) & (array < np.inf), "be positive and finite")
+    rule = "be positive and finite"
+    if name in ("c", "scale") and array.ndim and np.isnan(array).any():
+        rule += f"; to keep the replications that have a fit, index by ~np.isnan({name})"
+    require(name, array, (array > 0) & (array < np.inf), rule)
     return plain(array)
 
 
@@ -127,6 +135,27 @@ def level(value: Any) -> float:
     if not 0 < number < 1:
         raise ValueError(f"level is {number:g}, but it must lie between 0 and 1; write 95% as 0.95")
     return number
+
+
+def generator(rng: Seed) -> np.random.Generator:
+    """Return a source of random numbers."""
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"rng is {rng!r}; pass a whole number, 0 or more, or a Generator"
+        ) from None
+
+
+def paired(name: str, values: Any, batch: Any) -> Any:
+    """Refuse values that cannot be matched with the replications of a batch."""
+    given, size = np.shape(values)[-1:], np.shape(batch)[-1:]
+    if given not in ((), (1,)) and size not in ((), (1,), given):
+        raise ValueError(
+            f"{name} has {given[0]} values and the batch has {size[0]} replications; pass one "
+            f"value, one for each replication, or the column {name}[:, None] for all pairs"
+        )
+    return values
 
 
 def choice(name: str, value: Any, options: tuple[Any, ...]) -> None:

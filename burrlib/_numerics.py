@@ -122,6 +122,8 @@ def gamma_nodes(shape: float, tilt: float = 0.0) -> tuple[Array, Array]:
     drop = (NEGLIGIBLE + tilt) / shape
     reach = np.sqrt(2 * drop)
     step = min(0.2, 0.5 / np.sqrt(shape + tilt))
-    u = np.arange(-drop - reach, np.log1p(drop + reach) + step, step)
+    # Past the range of a float, no function of G changes any more.
+    left = min(drop + reach, 800 + NEGLIGIBLE / shape)
+    u = np.arange(-left, np.log1p(drop + reach) + step, step)
     log_weights = shape * (u - np.expm1(u))
     return shape * np.exp(u), log_weights - log_sum_exp(log_weights)

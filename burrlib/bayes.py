@@ -51,12 +51,14 @@ class Posterior:
 
     def hazard(self, t: ArrayLike) -> GammaQuantity:
         """The posterior of the hazard at time t."""
-        log_factor = log_unit_hazard(_log_units(t, self.scale), self.c) - np.log(self.scale)
+        log_factor = log_unit_hazard(_log_units(t, self.scale, self.log_rate), self.c) - np.log(
+            self.scale
+        )
         return GammaQuantity("h(t)", self.shape, self.log_rate - log_factor)
 
     def reliability(self, t: ArrayLike) -> Reliability:
         """The posterior of the reliability at time t."""
-        log_rate = self.log_rate - log_softplus(self.c * _log_units(t, self.scale))
+        log_rate = self.log_rate - log_softplus(self.c * _log_units(t, self.scale, self.log_rate))
         return Reliability("R(t)", GammaQuantity("H(t)", self.shape, log_rate))
 
     def next_record(self, ahead: int = 1) -> NextRecord:
@@ -98,12 +100,14 @@ class JointPosterior:
 
     def hazard(self, t: ArrayLike) -> Quantity:
         """The posterior of the hazard at time t."""
-        log_t = _log_units(t, self.scale)
+        log_t = _log_units(t, self.scale, self._marginal.proper)
         return MixedHazard("h(t)", self._marginal, log_t, log_scale=np.log(self.scale))
 
     def reliability(self, t: ArrayLike) -> Quantity:
         """The posterior of the reliability at time t."""
-        return MixedReliability("R(t)", self._marginal, _log_units(t, self.scale))
+        return MixedReliability(
+            "R(t)", self._marginal, _log_units(t, self.scale, self._marginal.proper)
+        )
 
     def next_record(self, ahead: int = 1) -> Quantity:
         """The predictive law of a future record. It has no mean; use a median or an interval."""
@@ -111,8 +115,8 @@ class JointPosterior:
         return MixedRecord(name, self._marginal, ahead=ahead, log_scale=np.log(self.scale))
 
 
-def _log_units(t: ArrayLike, scale: float) -> Floats:
-    return np.log(check.positive("t", t)) - np.log(scale)
+def _log_units(t: ArrayLike, scale: float, batch: ArrayLike) -> Floats:
+    return np.log(check.paired("t", check.positive("t", t), batch)) - np.log(scale)
 
 
 def _future(sample: Sample, ahead: int) -> tuple[Records, int, str]:
@@ -151,6 +155,8 @@ def posterior(
     0.642
     """
     check.instance("prior", prior, Gamma, "Gamma(shape=1, rate=2)")
+    if scale is None:
+        raise ValueError("scale is None, but a posterior needs it known; try mle(...).scale")
     scale = check.real("scale", scale)
     if isinstance(c, Gamma):
         units = timed(sample, "a prior for c")

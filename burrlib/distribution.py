@@ -130,5 +130,5 @@ class BurrXII:
             shape = np.broadcast(self.c, self.k, self.scale).shape
         else:
             shape = tuple(check.count("size", length, 0) for length in np.atleast_1d(size))
-        draws = np.random.default_rng(rng).standard_exponential(shape)
+        draws = check.generator(rng).standard_exponential(shape)
         return plain(np.exp(self.log_time_at(draws)))

@@ -69,7 +69,7 @@ def contaminate(
         moved = inverse_log_softplus(log_w) / shape
     if not np.isfinite(moved).all():
         raise ValueError(f"factor is {factor:g}, which overflows even ln x; choose a smaller one")
-    generator = np.random.default_rng(rng)
+    generator = check.generator(rng)
     turns = generator.permuted(np.broadcast_to(np.arange(n), moved.shape), axis=-1)
     chosen = turns + column(generator.random(moved.shape[:-1])) < share * n
     return sample.with_log_times(np.sort(np.where(chosen, moved, log_times)))

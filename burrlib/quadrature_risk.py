@@ -17,7 +17,7 @@ from scipy import special
 
 from . import _checks as check
 from ._numerics import Array, Floats, column, plain, quiet
-from .losses import SQUARED_ERROR, CompositeMlinex, Linex, Loss, Mlinex
+from .losses import SQUARED_ERROR, CompositeMlinex, Linex, LogError, Loss, Mlinex
 from .results import NoEstimate
 from .samples import Summary
 
@@ -96,6 +96,8 @@ class _Risk:
             high = self.reach(_RIGHT) if logs[-1, -1] == np.inf else _RIGHT
             if not low < 0 < high:
                 return signs.flat[logs.argmax()] * np.inf
+            if low > _LEFT and (continued := self.in_logarithms(low)):
+                return continued()
             # Short end panels measure the loss's growth where it is to be continued.
             ends = [low, 0.999 * low, 0.999 * high, high]
             z = _panels(np.union1d(ends, breaks.clip(ends[1], ends[2])))
@@ -105,6 +107,25 @@ class _Risk:
     def only(self, row: int) -> "_Risk":
         """The same problem for one of several estimators."""
         return replace(self, estimator=lambda sample: np.asarray(self.estimator(sample))[row])
+
+    def in_logarithms(self, low: float) -> "_Risk | None":
+        """The same problem for ln(estimate), if that runs on as a line in 1/T where it underflows.
+
+        The MLE of a reliability does, and its loss is not yet a plain power of T by then.
+        """
+        if not isinstance(self.loss, LogError | Mlinex):
+            return None
+        edge = self.m / self.k * math.exp(low)
+        at = np.log(self.estimator(Summary(self.m, edge / np.array([1, 0.75, 0.5]))))
+        if not (at[0] < -600 and abs(at[0] - 2 * at[1] + at[2]) < 1e-9):
+            return None
+
+        def log_estimate(sample: Summary) -> Array:
+            beyond = at[0] + 2 * (at[0] - at[2]) * (edge / sample.exposure() - 1)
+            return np.where(sample.exposure() < edge, beyond, np.log(self.estimator(sample)))
+
+        loss = Linex(self.loss.q) if isinstance(self.loss, Mlinex) else SQUARED_ERROR
+        return _Risk(log_estimate, self.m, self.k, loss, math.log(self.truth))
 
     def losses(self, z: Array) -> tuple[Array, Array, Array]:
         """The estimates at z, and the sign and the logarithm of their losses."""

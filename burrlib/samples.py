@@ -29,6 +29,9 @@ class Sample:
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"a sample cannot be changed; make a new {type(self).__name__}")
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._store(**state)
+
     def _store(self, **fields: Any) -> Self:
         for name, value in fields.items():
             self.__dict__[name] = check.frozen(value) if isinstance(value, np.ndarray) else value
@@ -54,6 +57,9 @@ class Summary(Sample):
     _exposure: Floats
 
     def __init__(self, failures: int, exposure: ArrayLike) -> None:
+        if not isinstance(exposure, float | int):
+            exposure = check.numbers("exposure", exposure)
+            exposure = check.vector("exposure", exposure) if exposure.ndim else exposure
         self._store(
             failures=check.count("failures", failures),
             _exposure=check.positive("exposure", exposure),
@@ -169,7 +175,12 @@ def statistics(sample: Sample, c: Any, scale: Any = 1) -> tuple[int, Floats]:
     """Check the arguments of a known-c estimator, and return m and T."""
     check.instance("sample", sample, Sample, "Complete(times)")
     if c is None:
-        raise ValueError("c is None, but this method needs a known c; mle(sample).c estimates it")
+        raise ValueError(
+            "c is None, but this method needs a known c; mle(sample).c estimates it, "
+            "and Bayesian methods also take a prior for it, such as c=Gamma(1, 1)"
+        )
+    if not isinstance(c, float | int) and hasattr(c, "rate"):
+        raise ValueError(f"c is the prior {c}, but this method takes a number; use posterior")
     exposure = sample.exposure(check.positive("c", c), check.positive("scale", scale))
     reason = "the exposure is beyond the range of a float at this c; use a unit nearer the times"
     usable = (exposure >= _SMALLEST_EXPOSURE) & (exposure < np.inf)

@@ -29,6 +29,7 @@ from .results import settle
 
 # A rate kept as a logarithm is rounded, so a value this near a bound counts as on it.
 _AT_BOUND = 1 - 1e-14
+_STEEPEST = 1e6
 
 
 @dataclass(frozen=True, repr=False)
@@ -89,6 +90,10 @@ class Reliability(Quantity):
         log_rate = np.asarray(self.cumulative.log_rate)
         if t == 0:
             return plain(np.exp(-self.cumulative.shape * softplus(-log_rate)))
+        if abs(t) > _STEEPEST:
+            raise ValueError(
+                f"a is {-t:g}, but for a reliability |a| must be at most {_STEEPEST:g}"
+            )
         nodes, log_weights = gamma_nodes(self.cumulative.shape, tilt=abs(t))
 
         def mean(block: Array) -> Array:

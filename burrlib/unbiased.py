@@ -43,7 +43,7 @@ class Unbiased:
     @quiet
     def reliability(self, t: ArrayLike) -> Floats:
         """(1 - w/T)^(m - 1), with w = ln(1 + (t/scale)^c); it is 0 once w reaches T."""
-        times = check.non_negative("t", t)
+        times = check.paired("t", check.non_negative("t", t), self.exposure)
         share = -BurrXII(self.c, 1, self.scale).logsf(times) / self.exposure
         return plain(np.where(share >= 1, 0.0, np.exp((self.failures - 1) * np.log1p(-share))))
 

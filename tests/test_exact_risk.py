@@ -112,12 +112,24 @@ def test_an_estimate_that_can_be_zero_has_infinite_risk_on_ratios(m, loss):
     assert bl.exact_risk(umvue_r, m, K, loss, truth=R) == np.inf
 
 
-@pytest.mark.parametrize("m, rel", [(3, 1e-5), (5, 1e-9), (30, 1e-9), (300, 1e-9)])
-def test_an_estimate_that_only_underflows_does_not(m, rel):
+@pytest.mark.parametrize("m", [3, 5, 30, 300])
+def test_an_estimate_that_only_underflows_does_not(m):
     # ln of the MLE of R is -w m/T, so its log error is w^2 times the squared error of m/T.
     expected = (W * K) ** 2 * (m + 2) / ((m - 1) * (m - 2))
-    assert bl.exact_risk(mle_r, m, K, bl.LogError(), truth=R) == close(expected, rel)
+    assert bl.exact_risk(mle_r, m, K, bl.LogError(), truth=R) == close(expected, 1e-9)
     assert bl.exact_risk(mle_r, m, K, bl.CompositeMlinex(1), truth=R) == np.inf
+
+
+@pytest.mark.parametrize("m, k, t", [(3, 0.5243, 10), (3, 5, 100), (5, 5, 100)])
+def test_ratio_losses_of_a_tiny_reliability(m, k, t):
+    def risk(loss):
+        return bl.exact_risk(lambda s: bl.mle(s, 3).reliability(t), m, k, loss, (1 + t**3) ** -k)
+
+    # With G = kT, the log ratio is H (1 - m/G), and E exp(-x/G) is a Bessel function.
+    h = k * np.log1p(t**3)
+    tilt = mp.exp(h) * 2 * (m * h) ** (m / 2) * mp.besselk(m, 2 * mp.sqrt(m * h)) / mp.gamma(m)
+    assert risk(bl.LogError()) == close(h**2 * (m + 2) / ((m - 1) * (m - 2)), 1e-9)
+    assert risk(bl.Mlinex(1)) == close(tilt + h / (m - 1) - 1, 1e-9)
 
 
 def test_a_bounded_estimate_has_finite_risk_though_its_loss_overflows():

@@ -69,7 +69,14 @@ def test_linex(target, m, exposure, t, a):
 
 @pytest.mark.parametrize(
     "m, exposure, t, a",
-    [(2, 0.1, 50, -60), (300, 30, 5, 60), (300, 30, 5, -60), (3, 900, 0.01, 60), (4, 5, 1, -2000)],
+    [
+        (2, 0.1, 50, -60),
+        (300, 30, 5, 60),
+        (300, 30, 5, -60),
+        (3, 900, 0.01, 60),
+        (4, 5, 1, -2000),
+        (4, 5, 1, -1e6),
+    ],
 )
 def test_linex_of_a_reliability_near_zero_or_one(m, exposure, t, a):
     quantity, value = targets(bl.posterior(bl.Summary(m, exposure), c=3), t)["reliability"]
@@ -254,6 +261,10 @@ def test_a_change_of_unit_changes_only_the_unit(unit):
         (lambda: bl.posterior(EXAMPLE, c=3, prior=(1, 2)), "prior must be a Gamma"),
         (lambda: bl.posterior(bl.Censored([1], [0]), c=3), "no failure"),
         (lambda: bl.posterior(bl.Complete([1]), c=3).next_record(), "Records"),
+        (lambda: bl.posterior(EXAMPLE, c=3, scale=None), "needs it known"),
+        (lambda: bl.posterior(bl.Summary(2, [1, 2]), c=[1, np.nan]), "np.isnan"),
+        (lambda: bl.umvue(EXAMPLE, c=bl.Gamma(1, 1)), "use posterior"),
+        (lambda: POST.reliability(1).estimate(bl.Linex(1e9)), "at most"),
         (lambda: POST.next_record(0), "ahead is 0"),
         (lambda: POST.reliability(-1), "t is -1"),
         (lambda: POST.k.interval(95), "0.95"),

@@ -36,6 +36,7 @@ def test_a_bad_time_is_named_with_its_position(design, bad):
         ([], "empty"),
         (np.ones((3, 2)), "one column"),
         (2.0, "single number"),
+        ([1, 2, 10**400], "too large"),
         ({1, 2, 3}, "set"),
         ([[1, 2], [3]], "unequal"),
         ([True, True, True], "bool"),
@@ -78,6 +79,30 @@ def test_a_sample_survives_copying(design):
     sample = design(TIMES)
     for twin in (pickle.loads(pickle.dumps(sample)), copy.deepcopy(sample)):
         assert twin.exposure(2) == sample.exposure(2)
+        assert not twin.log_times.flags.writeable
+
+
+def test_a_summary_takes_one_exposure_or_one_column():
+    assert bl.mle(bl.Summary(3, pd.DataFrame([1, 2])), c=2).k.tolist() == [3, 1.5]
+    for exposures, message in [([], "empty"), ([[1, 2], [3, 4]], "one column")]:
+        with pytest.raises(ValueError, match=message):
+            bl.Summary(3, exposures)
+
+
+@pytest.mark.parametrize("rng", [1.0, "a", -1])
+def test_a_bad_seed_is_named(rng):
+    with pytest.raises(ValueError, match="rng is"):
+        bl.Records.simulate(LAW, 3, rng=rng)
+
+
+def test_times_meet_a_batch_singly_in_pairs_or_as_a_column():
+    batch, t = bl.Records.simulate(LAW, 3, size=3, rng=1), np.array([1.0, 2.0])
+    joint = bl.posterior(batch, bl.Gamma(2, 1), bl.Gamma(1, 1))
+    for result in (bl.mle(batch, 3), bl.umvue(batch, 3), bl.posterior(batch, 3), joint):
+        with pytest.raises(ValueError, match=r"t has 2 values.*t\[:, None\]"):
+            result.reliability(t)
+    every_pair = bl.mle(batch, 3).reliability(t[:, None])
+    assert every_pair[1, 2] == pytest.approx(bl.mle(batch[2], 3).reliability(2))
 
 
 def test_failures_and_exposure_by_hand():
@@ -215,6 +240,7 @@ def test_records_past_the_largest_float():
     gain = run.log_times[-1] * (2 ** (1 / 400) - 1)
     forecast = bl.posterior(run, c=1).next_record()
     assert forecast.log_ppf(0.5) == pytest.approx(run.log_times[-1] + gain, rel=1e-12)
+    assert bl.posterior(run, c=bl.Gamma(2, 1)).next_record().median() == np.inf
 
 
 def test_an_exposure_that_underflows_is_refused():

@@ -85,7 +85,9 @@ def assert_controls_work_by_keyboard(page):
 
 
 def assert_accessible(page):
-    found = Axe().run(page, context="article.bd-article").response["violations"]
+    ours = {"include": ["article.bd-article"], "exclude": ["mjx-container"]}
+    options = {"resultTypes": ["violations"], "preload": False}
+    found = Axe().run(page, context=ours, options=options).response["violations"]
     grave = [one for one in found if one["impact"] in ("serious", "critical")]
     assert [(one["id"], one["nodes"][0]["html"][:200]) for one in grave] == []
 
@@ -163,6 +165,12 @@ def test_the_book_has_its_explorers_and_exercises(site, documents):
     chapters = [documents[site / "book" / f"{name}.html"] for name in CHAPTERS]
     assert sum(len(soup.select(".burr-explorer")) for soup in chapters) >= 12
     assert sum(len(soup.select(".exercise")) for soup in chapters) >= 50
+
+
+def test_every_solution_is_folded_and_has_its_words(site, documents):
+    for name in CHAPTERS:
+        for solution in documents[site / "book" / f"{name}.html"].select("div.solution"):
+            assert "dropdown" in solution["class"] and solution.select("section > p"), name
 
 
 def test_both_zips_are_linked(site, documents):

@@ -300,7 +300,7 @@ def recompute(
         )
     log_cap = np.inf if cap is None else np.log(check.positive("cap", check.real("cap", cap)))
 
-    generator, setting = np.random.default_rng(rng), CASES[case]
+    generator, setting = check.generator(rng), CASES[case]
     stress, strength = _draw_laws(setting, redraw, replications, generator)
     x = Records.simulate(stress, m1, replications, generator)
     y = Records.simulate(strength, m2, replications, generator)

@@ -72,12 +72,12 @@ class Fit:
     @quiet
     def reliability(self, t: ArrayLike) -> Floats:
         """The fitted P(X > t)."""
-        return plain(np.exp(self.k * self._unit_law().logsf(t)))
+        return plain(np.exp(self.k * self._unit_law().logsf(check.paired("t", t, self.k))))
 
     @quiet
     def hazard(self, t: ArrayLike) -> Floats:
         """The fitted hazard at time t."""
-        return self.k * self._unit_law().hazard(t)
+        return self.k * self._unit_law().hazard(check.paired("t", t, self.k))
 
     @quiet
     def interval(

@@ -146,7 +146,9 @@ class Mixture(Quantity):
 
     def _to_line(self, v: Array) -> Array:
         low, high = self.support()
-        return special.logit(v) if high == 1 else np.log(np.maximum(v - low, 0))
+        return (
+            special.logit(v) if high == 1 else np.log(np.maximum(np.where(v == low, 0, v - low), 0))
+        )
 
     def _from_line(self, x: Array) -> tuple[Array, Array]:
         """V and ln dV/dx."""

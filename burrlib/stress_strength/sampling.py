@@ -198,7 +198,7 @@ def mcmc(
     draws, chains = check.count("draws", draws, 4), check.count("chains", chains)
     burn_in, thin = check.count("burn_in", burn_in, 0), check.count("thin", thin)
     check.choice("step", step, ("collapsed", "paper"))
-    post, generator = posterior(stress, strength, c, priors), np.random.default_rng(rng)
+    post, generator = posterior(stress, strength, c, priors), check.generator(rng)
     if isinstance(post.R, Mixture):
         size = (*post.R.marginal.proper.shape, chains)
         states = _metropolis(post.R.marginal, size, step == "collapsed", generator)

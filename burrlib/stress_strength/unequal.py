@@ -116,7 +116,7 @@ class UnequalFit:
     ) -> BootstrapInterval:
         """The parametric-bootstrap percentile interval, from the resamples that have an MLE."""
         tail, resamples = (1 - check.level(level)) / 2, check.count("resamples", resamples, 2)
-        generator = np.random.default_rng(rng)
+        generator = check.generator(rng)
 
         def bootstrap(*fitted: Array) -> Array:
             c1, log_k1, c2, log_k2 = (np.repeat(value, resamples, axis=0) for value in fitted)
