@@ -34,6 +34,7 @@ sphinx:
   local_extensions:
     burr_site: book/_ext
     burr_downloads: book/_ext
+    burr_print: book/_ext
   config:
     language: en
     autodoc_default_options: {members: true}
@@ -42,11 +43,15 @@ sphinx:
     autodoc_typehints: none
     add_module_names: false
     napoleon_custom_sections: [[Attributes, params_style]]
+    napoleon_attr_annotations: false
     napoleon_use_param: false
     toc_object_entries: false
     latex_elements:
       papersize: a4paper
       extraclassoptions: openany,oneside
+    latex_domain_indices: false
+    html_domain_indices: false
+    html_show_search_summary: false  # It fetches pages, which fails from disk.
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_context: {default_mode: auto}

@@ -8,18 +8,33 @@ import vl_convert
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
+from sphinx.transforms import SphinxTransform
+from sphinx_exercise.nodes import solution_start_node
 
 from burrlib.classroom.explorer import STATIC_FLAG
 
 COLAB = "https://colab.research.google.com"
 
 
-def choose_outputs(app: Sphinx) -> None:
-    """The site reruns each notebook for its frames; the PDF uses the stored outputs."""
-    if app.builder.format == "html":
-        os.environ[STATIC_FLAG] = "1"
-    else:
-        app.config["nb_execution_mode"] = "off"
+class KeepSolutionText(SphinxTransform):
+    """sphinx-exercise drops the body of a ``solution-start``, so move it just inside the gate.
+
+    The notebooks keep it in the body, because only there does JupyterLab fold it.
+    """
+
+    default_priority = 5
+
+    def apply(self, **_: Any) -> None:
+        for start in list(self.document.findall(solution_start_node)):
+            body = start.next_node(nodes.section)
+            after = start.parent.index(start) + 1
+            start.parent[after:after] = body.children
+            start.remove(body)
+
+
+def ask_for_frames(app: Sphinx) -> None:
+    """The kernels inherit this, and their explorers then emit frames in place of widgets."""
+    os.environ[STATIC_FLAG] = "1"
 
 
 def choose_scripts(
@@ -48,17 +63,6 @@ def describe_figures(app: Sphinx, doctree: nodes.document) -> None:
         ]
         for image in bundle.findall(nodes.image):
             image["alt"] = plain[0].astext().splitlines()[0].partition(": ")[2]
-
-
-def drop_folded_code(app: Sphinx, doctree: nodes.document, page: str) -> None:
-    """Paper cannot fold, so the PDF leaves out the plumbing and keeps its outputs."""
-    if app.builder.format == "html":
-        return
-    for cell in list(doctree.findall(nodes.container)):
-        if {"tag_hide-input", "tag_hide-cell"} & set(cell["classes"]):
-            for part in list(cell.findall(nodes.container)):
-                if part.get("nb_element") == "cell_code_source":
-                    part.parent.remove(part)
 
 
 def offer_launch_buttons(app: Sphinx, config: Config) -> None:
@@ -92,8 +96,8 @@ def write_vega(app: Sphinx, error: Exception | None) -> None:
 def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", offer_launch_buttons)
     app.connect("html-page-context", point_colab_at_its_branch, priority=900)
-    app.connect("builder-inited", choose_outputs, priority=100)
-    app.connect("doctree-resolved", drop_folded_code)
+    app.connect("builder-inited", ask_for_frames)
+    app.add_transform(KeepSolutionText)
     app.connect("doctree-read", describe_figures)
     app.connect("html-page-context", choose_scripts, priority=900)
     app.connect("build-finished", write_vega)

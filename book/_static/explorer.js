@@ -20,6 +20,7 @@
   async function embedLayout(picture, specs) {
     const element = picture.appendChild(document.createElement("div"));
     element.className = "burr-layout";
+    element.setAttribute("aria-hidden", "true"); // The picture's label and the read-out speak for it.
     const holders = specs.map(() => element.appendChild(document.createElement("div")));
     const views = [];
     for (const [place, spec] of specs.entries()) {

@@ -1,0 +1,45 @@
+"""Fits the book to paper."""
+
+from docutils import nodes
+from sphinx import addnodes
+from sphinx.application import Sphinx
+
+FIGURE_SCALE = 0.8
+
+
+def use_stored_outputs(app: Sphinx) -> None:
+    """An explorer's stored output is its default figure, so nothing needs to run."""
+    if app.builder.format == "latex":
+        app.config["nb_execution_mode"] = "off"
+
+
+def fit_to_paper(app: Sphinx, doctree: nodes.document) -> None:
+    """Leave out the folded code but keep its outputs, and shrink the figures to match the type."""
+    if app.builder.format != "latex":
+        return
+    for part in list(doctree.findall(nodes.container)):
+        folded = {"tag_hide-input", "tag_hide-cell"} & set(part.parent.get("classes", []))
+        if folded and part.get("nb_element") == "cell_code_source":
+            part.parent.remove(part)
+    for image in doctree.findall(nodes.image):
+        image["width"] = f"{FIGURE_SCALE * float(image['width']):.0f}px"
+    if app.env.docname == app.config.root_doc:
+        _make_preface(doctree)
+
+
+def _make_preface(doctree: nodes.document) -> None:
+    """LaTeX would turn each section of the first page into a numbered chapter."""
+    page = doctree.next_node(nodes.section)
+    page.insert(1, nodes.raw("", r"\chapter*{Welcome}\markboth{Welcome}{}", format="latex"))
+    for section in [child for child in page.children if isinstance(child, nodes.section)]:
+        title, *body = section.children
+        section.replace_self([nodes.rubric("", title.astext()), *body])
+    # The first part's caption would otherwise become the title of the contents.
+    for toctree in doctree.findall(addnodes.toctree):
+        toctree["caption"] = None
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    app.connect("builder-inited", use_stored_outputs, priority=100)
+    app.connect("doctree-read", fit_to_paper, priority=900)
+    return {"parallel_read_safe": True}
