@@ -17,6 +17,11 @@ BROWSERS = [
 ]
 
 
+def pytest_collection_modifyitems(items):
+    # The site's tests are the longest job, so one worker starts on them at once.
+    items.sort(key=lambda item: item.path.name != "test_site.py")
+
+
 @pytest.fixture(scope="session")
 def root():
     return Path(__file__).resolve().parent.parent

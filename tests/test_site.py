@@ -21,6 +21,12 @@ PAGES = sorted(path.stem for path in BOOK.iterdir() if path.suffix in (".ipynb",
 CHAPTERS = sorted(path.stem for path in BOOK.glob("*.ipynb"))
 DRAWN = "[...document.querySelectorAll('.burr-explorer')].every(e => e.dataset.frame)"
 
+# axe's time grows with the elements, most of which are MathJax's glyphs and Pygments' tokens.
+EMPTY_FORMULAS = """[...document.querySelectorAll('mjx-math')]
+    .map(e => [e, e.offsetWidth])
+    .forEach(([e, width]) => { e.replaceChildren(); e.style.width = `${width}px` })"""
+PLAIN_CODE = "document.querySelectorAll('article pre').forEach(e => e.textContent += '')"
+
 
 def build(folder):
     command = [shutil.which("jupyter-book", path=Path(sys.executable).parent), "build", "."]
@@ -85,7 +91,8 @@ def assert_controls_work_by_keyboard(page):
 
 
 def assert_accessible(page):
-    ours = {"include": ["article.bd-article"], "exclude": ["mjx-container"]}
+    page.evaluate(EMPTY_FORMULAS)
+    ours = "article.bd-article"
     options = {"resultTypes": ["violations"], "preload": False}
     found = Axe().run(page, context=ours, options=options).response["violations"]
     grave = [one for one in found if one["impact"] in ("serious", "critical")]
@@ -105,15 +112,20 @@ def test_a_page_works_on_a_phone_with_no_network(visit, name):
     # The theme makes blocks that scroll reachable by keyboard shortly after a resize.
     page.evaluate("window.dispatchEvent(new Event('resize'))")
     page.wait_for_timeout(500)
+    page.evaluate(PLAIN_CODE)
     assert_accessible(page)
     assert page.problems == []
     page.close()
 
 
+@pytest.mark.parametrize("scheme", ["light", "dark"])
 @pytest.mark.parametrize("name", ["records", "api"])
-def test_dark_mode_is_legible(visit, name):
-    page = visit(f"book/{name}.html", color_scheme="dark")
-    assert page.evaluate("document.documentElement.dataset.theme") == "dark"
+def test_both_colour_schemes_are_legible_with_code_highlighted(visit, name, scheme):
+    page = visit(f"book/{name}.html", color_scheme=scheme)
+    assert page.evaluate("document.documentElement.dataset.theme") == scheme
+    # axe passes over text that is exactly its background's colour, so look for a backdrop too.
+    for output in page.locator(".text_html:has(.burr-explorer)").all():
+        assert output.evaluate("e => getComputedStyle(e).backgroundColor") == "rgba(0, 0, 0, 0)"
     assert_accessible(page)
     page.close()
 
