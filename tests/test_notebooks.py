@@ -10,6 +10,8 @@ from pathlib import Path
 import nbformat
 import pytest
 
+import burrlib as bl
+
 BOOK = Path(__file__).resolve().parent.parent / "book"
 NOTEBOOKS = {path.stem: nbformat.read(path, as_version=4) for path in sorted(BOOK.glob("*.ipynb"))}
 every_notebook = pytest.mark.parametrize("name", NOTEBOOKS)
@@ -78,6 +80,11 @@ def test_the_index_of_differences_reaches_every_list_of_them():
     ]
     assert len(labels) >= 5
     assert [label for label in labels if f"(#{label})" not in index] == []
+
+
+def test_the_api_page_lists_every_public_name():
+    page = (BOOK / "api.md").read_text(encoding="utf-8")
+    assert [name for name in bl.__all__ if not re.search(rf":: (burrlib\.)?{name}\n", page)] == []
 
 
 @pytest.mark.parametrize("name", ESTIMATORS)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import ipywidgets as widgets
 import matplotlib as mpl
 import numpy as np
+from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -28,7 +29,7 @@ def picture(frame: Frame, palette: Palette, with_readout: bool = False) -> tuple
         # Fixed margins, since a layout engine would shift the axes as the legend changes.
         figure.set_layout_engine("none")
         height = figure.get_figheight()
-        margins = {"left": 0.8 / width, "right": 0.98, "top": 1 - 0.3 / height}
+        margins = {"left": 0.8 / width, "right": 1 - 0.25 / width, "top": 1 - 0.3 / height}
         grid = figure.add_gridspec(
             1, len(frame.panels), bottom=1 - 2.8 / height, wspace=0.3, **margins
         )
@@ -49,6 +50,11 @@ def image_tag(image: bytes, width: int, alt: str) -> str:
 def _draw(axes: Axes, panel: Panel, palette: Palette) -> None:
     axes.set(xscale="log" if panel.xlog else "linear", yscale="log" if panel.ylog else "linear")
     axes.set(xlabel=panel.x, ylabel=panel.y, xlim=panel.xlim, ylim=panel.ylim, title=panel.title)
+    for axis, limits in ((axes.xaxis, panel.xlim), (axes.yaxis, panel.ylim)):
+        if axis.get_scale() == "log" and limits[1] < 100 * limits[0]:
+            axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter(ticker.NullFormatter())
     entries: dict[str, Any] = {}
     for mark in panel.curves():
         color, (x, y, *high) = palette.color(mark), mark.columns
@@ -62,7 +68,8 @@ def _draw(axes: Axes, panel: Panel, palette: Palette) -> None:
             entries.setdefault(mark.label, artist)
     if entries:
         place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.22)}
-        axes.legend(entries.values(), entries, ncols=2, fontsize=9, columnspacing=1, **place)
+        columns = 2 if len(entries) <= 6 else 3
+        axes.legend(entries.values(), entries, ncols=columns, fontsize=9, columnspacing=1, **place)
 
 
 def widget(explorer: "Explorer") -> widgets.VBox:
