@@ -114,6 +114,11 @@ def real(name: str, value: Any) -> float:
     return float(array)
 
 
+def one_positive(name: str, value: Any) -> float:
+    """Return one positive, finite number."""
+    return real(name, positive(name, value))
+
+
 def count(name: str, value: Any, minimum: int = 1) -> int:
     """Return a whole number; 3.0 is a fine 3."""
     number = value if type(value) is int else real(name, value)

@@ -52,7 +52,7 @@ def e_bayes(
         )
     a = loss.a if isinstance(loss, Linex) else 0.0
     check.choice("power", check.count("power", power, minimum=0), (0, 1, 2))
-    upper = float(check.positive("upper", check.real("upper", upper)))
+    upper = check.one_positive("upper", upper)
     m, exposure = statistics(sample, c)
     # ln(1 + a/B)/a keeps its value when a < 0 becomes -a and B becomes B + a.
     lowest = np.asarray(exposure + min(a, 0.0))

@@ -72,7 +72,7 @@ def exact_risk(
         raise ValueError("estimator must be a function, such as lambda s: mle(s, c=3).k")
     if isinstance(loss, type) or not callable(loss):
         check.instance("loss", loss, Loss, "SquaredError() or Linex(1)")
-    m, k = check.count("failures", failures), check.real("k", check.positive("k", k))
+    m, k = check.count("failures", failures), check.one_positive("k", k)
     return plain(_Risk(estimator, m, k, loss, k if truth is None else check.real("truth", truth))())
 
 

@@ -80,7 +80,7 @@ def huber(sample: Complete, c: Floats, threshold: float = 1.345) -> LineFit:
     >>> round(bl.huber(bl.datasets.insulating_fluid(34), c=2, threshold=0.2).k, 6)
     0.211001
     """
-    threshold = float(check.positive("threshold", check.real("threshold", threshold)))
+    threshold = check.one_positive("threshold", threshold)
     votes = _votes(sample, c, "huber")
     median = np.median(votes, axis=-1, keepdims=True)
     # A threshold beyond the votes' range clips nothing, and would only cost digits.

@@ -298,7 +298,7 @@ def recompute(
         raise ValueError(
             "redraw needs proper priors, and Table 4 has Jeffreys priors; leave it off"
         )
-    log_cap = np.inf if cap is None else np.log(check.positive("cap", check.real("cap", cap)))
+    log_cap = np.inf if cap is None else np.log(check.one_positive("cap", cap))
 
     generator, setting = check.generator(rng), CASES[case]
     stress, strength = _draw_laws(setting, redraw, replications, generator)

@@ -189,7 +189,7 @@ def _fit_shape(sample: TimedSample, scale: Floats) -> Fit:
 def _fit_scale(sample: TimedSample, c: Floats | None) -> Fit:
     estimated = ("c", "k", "scale") if c is None else ("k", "scale")
     if sample.size is None:
-        known = None if c is None else check.real("c", check.positive("c", c))
+        known = None if c is None else check.one_positive("c", c)
         return Fit(sample, *_highest_peak(sample, known), estimated)
     c = None if c is None else check.positive("c", c)
     fits = np.full((3, sample.size), np.nan)

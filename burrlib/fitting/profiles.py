@@ -67,9 +67,9 @@ def profile_likelihood(
     logs = np.log(check.positive("values", values))
     if np.size(logs) == 0:
         raise ValueError("values is empty; it needs at least one value")
-    c = None if c is None else check.real("c", check.positive("c", c))
+    c = None if c is None else check.one_positive("c", c)
     if scale is not None and parameter != "scale":
-        units = sample.rescaled(check.real("scale", check.positive("scale", scale)))
+        units = sample.rescaled(check.one_positive("scale", scale))
         jacobian = sample.failures * np.log(scale)
         if parameter == "c":
             return plain(shape_profile(units, np.exp(logs)) - jacobian)
