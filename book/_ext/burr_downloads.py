@@ -32,6 +32,7 @@ def write_zip(root: Path, target: Path, solutions: bool) -> None:
     """Pack the pages with all that they need, under a folder named like the zip."""
     patterns = ["pyproject.toml", "requirements.txt", "book/*.ipynb", "book/*.md"]
     patterns += ["burrlib/**/*.py", "burrlib/py.typed", "burrlib/data/*"]
+    patterns += ["burrlib/classroom/assets/*"]
     with ZipFile(target, "w", ZIP_DEFLATED) as archive:
         archive.writestr(f"{target.stem}/README.md", README)
         for path in sorted(path for pattern in patterns for path in root.glob(pattern)):

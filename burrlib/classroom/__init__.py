@@ -3,26 +3,34 @@
 from importlib.util import find_spec
 
 if _absent := [
-    name for name in ("IPython", "ipywidgets", "matplotlib", "sympy") if not find_spec(name)
+    name
+    for name in ("IPython", "ipywidgets", "markdown_it", "matplotlib", "mdit_py_plugins", "sympy")
+    if not find_spec(name)
 ]:
     raise ModuleNotFoundError(
         f"burrlib.classroom needs {', '.join(_absent)}; "
         'in the source folder, run: pip install ".[classroom]"'
     )
 
+from .board.board import Board, FalseStep
 from .brute_force import minimise_loss
-from .checks import Simulated, check, mean_of
-from .controls import Choice, Slider, TextBox
+from .checks import Simulated, check, mean_of, share_of, unless_no_estimate
+from .claims import claims
+from .controls import Again, Choice, Slider, TextBox
 from .explorer import Explorer
 from .frames import Band, Frame, Line, Panel, Points, Rule
+from .questions import exercise, predict, solution
 from .style import COLORS, show, use_style
 from .text import against_print, formulas, table
 
 __all__ = [
     "COLORS",
+    "Again",
     "Band",
+    "Board",
     "Choice",
     "Explorer",
+    "FalseStep",
     "Frame",
     "Line",
     "Panel",
@@ -33,10 +41,16 @@ __all__ = [
     "TextBox",
     "against_print",
     "check",
+    "claims",
+    "exercise",
     "formulas",
     "mean_of",
     "minimise_loss",
+    "predict",
+    "share_of",
     "show",
+    "solution",
     "table",
+    "unless_no_estimate",
     "use_style",
 ]

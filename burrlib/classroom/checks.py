@@ -1,13 +1,15 @@
 """The three-way check: a derivation, the library and brute force must agree."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..results import NoEstimate
 from .text import Shown, number, table
 
 STANDARD_ERRORS = 4
@@ -33,21 +35,48 @@ def mean_of(draws: ArrayLike) -> Simulated:
     return Simulated(float(values.mean()), float(values.std(ddof=1) / np.sqrt(values.size)))
 
 
+def share_of(events: ArrayLike) -> Simulated:
+    """The share of independent trials in which an event happened, with its standard error.
+
+    The error is Agresti and Coull's, which stays above zero when the event is never seen.
+    """
+    happened = np.asarray(events, dtype=bool)
+    trials = happened.size + STANDARD_ERRORS**2
+    centre = (happened.sum() + STANDARD_ERRORS**2 / 2) / trials
+    return Simulated(float(happened.mean()), math.sqrt(centre * (1 - centre) / trials))
+
+
+@contextmanager
+def unless_no_estimate() -> Iterator[None]:
+    """Show a ``NoEstimate`` as a result, and not as an error."""
+    try:
+        yield
+    except NoEstimate as error:
+        print(f"No estimate exists here: {error}.")
+
+
 def check(
-    rows: Mapping[str, Sequence[Any]],
+    rows: Mapping[str, Sequence[Any] | Callable[[], Sequence[Any]]],
     rtol: float = 1e-6,
     routes: Sequence[str] = ("SymPy", "burrlib", "Brute force"),
 ) -> Shown:
     """Tabulate each quantity as found by every route, and raise if any two disagree.
 
     Exact routes must agree to ``rtol``. An entry with a ``standard_error`` is a simulation, and
-    may stray by four of them.
+    may stray by four of them. A row may be a function that returns the entries: if it raises
+    ``NoEstimate``, the table says so, and the other rows are still checked.
     """
     if not rows or len(routes) < 2:
         raise ValueError("a check needs at least one row and two routes")
-    lines = []
-    for name, entries in rows.items():
-        results = [_as_result(entry) for entry in entries]
+    lines: list[list[Any]] = []
+    notes = ""
+    for name, row in rows.items():
+        try:
+            results = [_as_result(entry) for entry in (row() if callable(row) else row)]
+        except NoEstimate as error:
+            lines.append([name, *[math.nan] * len(routes)])
+            notes += f"\n\n{name} has no estimate: {error}."
+            continue
         for (route, one), (other_route, other) in combinations(
             zip(routes, results, strict=True), 2
         ):
@@ -59,7 +88,8 @@ def check(
                     f"but {other_route} gives {other.value:.10g}"
                 )
         lines.append([name, *(str(r) if r.standard_error else r.value for r in results)])
-    return table(["Quantity", *routes], lines, digits=6)
+    text = table(["Quantity", *routes], lines, digits=6).rich + notes
+    return Shown("text/markdown", text, text)
 
 
 def _as_result(entry: Any) -> Simulated:

@@ -27,6 +27,13 @@ class Choice(Control):
     """A drop-down list. Each choice may have axes of its own."""
 
 
+class Again(Control):
+    """A button that steps through the seeds 0 to ``runs`` - 1, to show sampling noise."""
+
+    def __init__(self, label: str = "Run another test", runs: int = 20) -> None:
+        super().__init__(label, range(runs))
+
+
 class TextBox(Control):
     """Free text, in JupyterLab only; elsewhere its value is the empty string.
 

@@ -8,13 +8,12 @@ from types import FunctionType
 from typing import Any
 
 from ..results import NoEstimate
-from . import live, static
+from . import digest, live, static
 from .controls import Choice, Control, TextBox
 from .frames import Frame, Palette
+from .markup import STATIC_FLAG
 
 MAX_FRAMES = 5000
-STATIC_FLAG = "BURRLIB_STATIC_SITE"
-"""The environment variable that the site's build sets for its kernels."""
 
 
 class Explorer:
@@ -28,7 +27,7 @@ class Explorer:
     alt
         What the picture shows, for a reader who cannot see it.
     **controls
-        A ``Slider``, ``Choice`` or ``TextBox`` for each argument of ``draw``.
+        A ``Slider``, ``Choice``, ``Again`` or ``TextBox`` for each argument of ``draw``.
     """
 
     def __init__(self, draw: Callable[..., Frame], *, alt: str, **controls: Control) -> None:
@@ -75,8 +74,8 @@ class Explorer:
                 raise ValueError(f"the axes must hold still while a slider moves; see {setting}")
             yield frame
 
-    def _try_the_ends(self) -> Iterator[str]:
-        """Read out each control at its ends, where nbval can compare them; it moves no slider."""
+    def _try_the_ends(self) -> Iterator[tuple[str, Frame]]:
+        """Draw each control at its ends, where nbval can compare them; it moves no slider."""
         for name, control in self.controls.items():
             if isinstance(control, TextBox):
                 values: Sequence[Any] = [control.example]
@@ -87,10 +86,11 @@ class Explorer:
             if all(frame.picture() == self.first.picture() for frame in frames):
                 raise ValueError(f"the control {control.label!r} does not change the picture")
             for value, frame in zip(values, frames, strict=True):
-                yield f"{name} = {value}: {frame.readout}"
+                yield f"{name} = {value}", frame
 
     def __repr__(self) -> str:
-        return "\n".join([f"Explorer: {self.alt}", self.first.readout, *self._ends])
+        ends = [f"{setting}: {frame.readout}" for setting, frame in self._ends]
+        return "\n".join([f"Explorer: {self.alt}", self.first.readout, *ends])
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         image, width = live.picture(self.first, self.palette, with_readout=True)
@@ -99,7 +99,9 @@ class Explorer:
             bundle["text/html"] = static.html(self, live.image_tag(image, width, self.alt))
         else:
             bundle |= live.widget(self)._repr_mimebundle_()
-        bundle["text/plain"] = repr(self)
+        frames = [self.first, *(frame for _, frame in self._ends)]
+        drawn = [f"Drawn: {digest.of_frame(frame)}" for frame in frames]
+        bundle["text/plain"] = "\n".join([repr(self), *drawn])
         return bundle, {"image/png": {"width": width, "alt": self.alt}}
 
 

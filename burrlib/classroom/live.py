@@ -11,8 +11,9 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from traitlets import Int
 
-from .controls import Control, Slider, TextBox
+from .controls import Again, Control, Slider, TextBox
 from .frames import Band, Frame, Line, Palette, Panel
 from .style import STYLE, png, screen_width
 
@@ -88,7 +89,16 @@ def widget(explorer: "Explorer") -> widgets.VBox:
     return widgets.VBox([*inputs.values(), image, readout]).add_class("burr-live")
 
 
+def _again(control: Again) -> widgets.Button:
+    button = widgets.Button(description=control.label, layout={"width": "14em"})
+    button.add_traits(value=Int(0))
+    button.on_click(lambda _: setattr(button, "value", (button.value + 1) % len(control.values)))
+    return button
+
+
 def _input(control: Control) -> widgets.ValueWidget:
+    if isinstance(control, Again):
+        return _again(control)
     look = {
         "description": control.label,
         "style": {"description_width": "14em"},

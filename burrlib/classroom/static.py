@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._numerics import Array
-from .controls import Control, Slider, TextBox
+from .controls import Again, Control, Slider, TextBox
 from .frames import Band, Line, Palette, Panel, Points
 from .text import superscript
 
@@ -47,6 +47,8 @@ def html(explorer: "Explorer", image_tag: str) -> str:
 
 def _control(control: Control) -> str:
     label = f"<span>{escape(control.label)}</span>"
+    if isinstance(control, Again):
+        return f'<button type="button" value="0">{label}</button>'
     if isinstance(control, Slider):
         ends = f'min="0" max="{len(control.values) - 1}" step="1" value="{control.start}"'
         shown = '<span class="burr-value" aria-hidden="true"></span>'

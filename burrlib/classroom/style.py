@@ -1,4 +1,4 @@
-"""The book's one plot style, and figures with alt text."""
+"""The book's one plot style, and figures with alt text and a caption."""
 
 import io
 from typing import Any
@@ -8,6 +8,9 @@ import matplotlib.pyplot as plt
 from cycler import cycler
 from IPython.display import display
 from matplotlib.figure import Figure
+
+from . import digest
+from .text import Shown
 
 COLORS = {
     "blue": "#0072B2",
@@ -57,9 +60,16 @@ def screen_width(figure: Figure) -> int:
     return round(figure.get_figwidth() * _SCREEN_PIXELS_PER_INCH)
 
 
-def show(alt: str) -> None:
-    """Show the current figure, in place of ``plt.show()``. ``alt`` says what it shows."""
+def show(alt: str, caption: str = "") -> None:
+    """Show the current figure, in place of ``plt.show()``.
+
+    ``alt`` says what is drawn, for a reader who cannot see it. ``caption`` says what to notice,
+    in Markdown.
+    """
     figure, alt = plt.gcf(), " ".join(alt.split())
-    bundle = {"image/png": png(figure), "text/plain": f"Figure: {alt}"}
+    plain = f"Figure: {alt}\nDrawn: {digest.of_figure(figure)}"
+    bundle = {"image/png": png(figure), "text/plain": plain}
     display(bundle, metadata={"image/png": {"width": screen_width(figure), "alt": alt}}, raw=True)
     plt.close(figure)
+    if caption := " ".join(caption.split()):
+        display(Shown("text/markdown", caption, f"Caption: {caption}"))

@@ -1,0 +1,216 @@
+// Marks predictions and answers. On the site it also remembers them, in the browser alone.
+// A notebook inlines this file on one line, so a comment must have a line to itself.
+"use strict";
+
+(() => {
+  const PREFIX = "burr-xii/answers/";
+  const VERSION = 1;
+  const ROUNDING = 0.01;
+  const onSite = document.querySelector("article.bd-article") !== null;
+
+  /** @typedef {{ value: number, unit: number, digits: number }} Reading */
+
+  /**
+   * Storage may be full, forbidden or damaged; the page must work all the same.
+   * @template T
+   * @param {(storage: Storage) => T} use
+   */
+  function withStorage(use) {
+    try {
+      return onSite ? use(localStorage) : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  /** @param {HTMLElement} device @param {string} answer */
+  function remember(device, answer) {
+    const entry = JSON.stringify({ version: VERSION, answer });
+    withStorage((storage) => storage.setItem(PREFIX + device.dataset.name, entry));
+  }
+
+  /** @param {HTMLElement} device @returns {string | undefined} */
+  function recall(device) {
+    const entry = withStorage((s) => JSON.parse(s.getItem(PREFIX + device.dataset.name) ?? "null"));
+    return entry?.version === VERSION && typeof entry.answer === "string" ? entry.answer : undefined;
+  }
+
+  /** @param {Element} parent @param {string} selector */
+  function part(parent, selector) {
+    return /** @type {HTMLElement} */ (parent.querySelector(selector));
+  }
+
+  /** @param {Element} parent @param {string} selector */
+  function parts(parent, selector) {
+    return /** @type {HTMLElement[]} */ ([...parent.querySelectorAll(selector)]);
+  }
+
+  /**
+   * One numeral, with the size of its last digit and its count of significant digits.
+   * @param {string} text
+   * @returns {Reading[]}
+   */
+  function numeral(text) {
+    const found = /^[-+]?(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([-+]?\d+))?$/.exec(text);
+    if (!found) return [];
+    const [, whole, decimals = "", power = "0"] = found;
+    const digits = (whole + decimals).replace(/^0+/, "").length;
+    return [{ value: Number(text), unit: 10 ** (Number(power) - decimals.length), digits }];
+  }
+
+  /**
+   * Every number that a text can mean: 1,250 is two of them.
+   * @param {string} typed
+   * @returns {Reading[]}
+   */
+  function readings(typed) {
+    const text = typed.normalize("NFKC").trim().toLowerCase()
+      .replace(/[\u2212\u2013]/g, "-").replace(/\u2044/g, "/")
+      .replace(/\s*[x*\u00d7]\s*10\^/, "e").replace(/(^-|\/)\s+|\s+(?=[/%])/g, "$1");
+    if (text.endsWith("%") && !text.endsWith("%%")) {
+      const percents = readings(text.slice(0, -1));
+      return percents.map((one) => ({ ...one, value: one.value / 100, unit: one.unit / 100 }));
+    }
+    const sides = text.split("/");
+    if (sides.length === 2) {
+      const [above, below] = sides.map(readings);
+      const ratios = above.flatMap((top) => below.map((bottom) => top.value / bottom.value));
+      return ratios.filter(Number.isFinite).map((value) => ({ value, unit: 0, digits: Infinity }));
+    }
+    const grouped = /^[-+]?[1-9]\d{0,2}([, ]\d{3})+(\.\d*)?$/.test(text);
+    const forms = [text.replace(",", "."), ...(grouped ? [text.replace(/[, ]/g, "")] : [])];
+    return forms.flatMap(numeral).filter((one) => Number.isFinite(one.value));
+  }
+
+  /** @param {Reading} typed @param {number} value */
+  function isRounding(typed, value) {
+    return Math.abs(typed.value - value) <= typed.unit * 0.500001;
+  }
+
+  /** @param {Reading} typed @param {number} value @param {boolean} whole */
+  function agrees(typed, value, whole) {
+    const near = Math.abs(typed.value - value) <= (whole ? 1e-9 : ROUNDING) * Math.abs(value);
+    return near || (!whole && typed.digits >= 2 && isRounding(typed, value));
+  }
+
+  /**
+   * @param {HTMLElement} box
+   * @param {string} text
+   * @returns {[string, string, HTMLElement?]} The verdict, its words, and the author's reply.
+   */
+  function judge(box, text) {
+    const [right, whole] = [Number(box.dataset.value), box.dataset.whole === "true"];
+    const typed = readings(text);
+    if (!typed.length) return ["unread", "Type one number, such as 0.75, 0,75 or 3/4."];
+    const isRight = typed.some((one) => agrees(one, right, whole));
+    const slip = parts(box, "[data-wrong]").find((reply) => {
+      const value = Number(reply.dataset.wrong);
+      return typed.some((one) => agrees(one, value, whole && Number.isInteger(value)));
+    });
+    const shown = String(whole ? right : Number(right.toPrecision(4))).replace("-", "\u2212");
+    const exact = typed.some((one) => Math.abs(one.value - right) <= 1e-6 * Math.abs(right));
+    if (isRight && (exact || !slip)) return ["right", `Right. The answer is ${shown}.`];
+    if (slip && !isRight) return ["wrong", "Not yet.", slip];
+    if (isRight || (!whole && typed.some((one) => one.digits > 0 && isRounding(one, right)))) {
+      return ["close", "That is close. Give three significant digits."];
+    }
+    return ["wrong", "Not yet. Check your working, or open the hint."];
+  }
+
+  /** @param {HTMLElement} box */
+  function startAnswer(box) {
+    const input = /** @type {HTMLInputElement} */ (part(box, "input"));
+    const status = part(box, "[role=status]");
+
+    function mark() {
+      const [verdict, words, reply] = judge(box, input.value);
+      box.dataset.verdict = verdict;
+      const lead = Object.assign(document.createElement("strong"), { textContent: `${words} ` });
+      status.replaceChildren(lead, ...(reply?.cloneNode(true).childNodes ?? []));
+    }
+
+    function check() {
+      remember(box, input.value);
+      mark();
+    }
+
+    part(box, "button").addEventListener("click", check);
+    input.addEventListener("keydown", (event) => event.key === "Enter" && check());
+    input.addEventListener("input", () => {
+      delete box.dataset.verdict;
+      status.replaceChildren();
+    });
+    input.value = recall(box) ?? "";
+    if (input.value) mark();
+  }
+
+  /** @param {HTMLElement} question */
+  function startPrediction(question) {
+    const radios = /** @type {HTMLInputElement[]} */ (parts(question, "input"));
+    const [button, status] = [part(question, "button"), part(question, "[role=status]")];
+
+    /** @param {HTMLInputElement} radio */
+    function reveal(radio) {
+      const right = radio.value === question.dataset.right;
+      radio.checked = true;
+      question.dataset.verdict = right ? "right" : "wrong";
+      status.textContent = `${right ? "Right" : "Not quite"}. The explanation is below.`;
+      for (const reason of parts(question, "[data-option]")) {
+        reason.classList.toggle("burr-chosen", reason.dataset.option === radio.value);
+      }
+      part(question, "details").setAttribute("open", "");
+      if (document.activeElement === button) radio.focus();
+      button.hidden = true;
+    }
+
+    /** @param {HTMLInputElement | undefined} radio */
+    function commit(radio) {
+      if (!radio) return;
+      remember(question, radio.value);
+      reveal(radio);
+    }
+
+    // Arrow keys select as they move, so from the keyboard a commitment takes a second key.
+    let browsing = false;
+    for (const radio of radios) {
+      radio.addEventListener("keydown", (event) => {
+        browsing = event.key.startsWith("Arrow");
+        if (event.key === "Enter" || event.key === " ") commit(radio);
+      });
+      radio.addEventListener("click", () => {
+        if (browsing) {
+          button.hidden = false;
+          status.replaceChildren();
+        } else commit(radio);
+        browsing = false;
+      });
+    }
+    button.addEventListener("click", () => commit(radios.find((radio) => radio.checked)));
+    const earlier = radios.find((radio) => radio.value === recall(question));
+    if (earlier) reveal(earlier);
+  }
+
+  /** @param {HTMLElement} button */
+  function startForgetting(button) {
+    button.hidden = false;
+    button.addEventListener("click", () => {
+      withStorage((storage) => {
+        const ours = Object.keys(storage).filter((key) => key.startsWith(PREFIX));
+        ours.forEach((key) => storage.removeItem(key));
+      });
+      location.reload();
+    });
+  }
+
+  const starters = {
+    ".burr-answer": startAnswer,
+    ".burr-predict": startPrediction,
+    ".burr-forget": startForgetting,
+  };
+  for (const [selector, start] of Object.entries(starters)) {
+    for (const device of parts(document.body, `${selector}:not([data-started])`)) {
+      device.dataset.started = "";
+      start(device);
+    }
+  }
+})();

@@ -1,0 +1,1 @@
+"""Derivations typed in LaTeX, read back as mathematics, and checked link by link."""

@@ -1,0 +1,316 @@
+r"""Reads the book's LaTeX as SymPy expressions, and refuses what it cannot read exactly.
+
+SymPy's own ``parse_latex`` will not do: it takes ``A(B + a)`` for a call, ``2 d \mu`` for a
+differential and ``x +`` for ``x``, and it has no expectations.
+"""
+
+import re
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import sympy as sp
+
+if TYPE_CHECKING:
+    from .notation import Notation
+
+BigO = sp.Function("O")
+RELATIONS = {"=": sp.Eq, "<": sp.Lt, ">": sp.Gt, r"\le": sp.Le, r"\ge": sp.Ge, r"\ne": sp.Ne}
+
+_LAYOUT = re.compile(
+    r"\\(?:(?:left|right)\.|(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|limits|allowbreak)"
+    r"(?![a-zA-Z])|[,;!: ])|&"
+)
+_TOKEN = re.compile(r"\\(?:text|mathrm|operatorname)\{[^{}]*\}|\\[a-zA-Z]+|\d+(?:\.\d+)?|\S")
+_SYNONYMS = {
+    **dict.fromkeys([r"\tfrac", r"\dfrac"], r"\frac"),
+    **dict.fromkeys([r"\lvert", r"\rvert"], "|"),
+    r"\times": r"\cdot",
+    r"\log": r"\ln",
+    r"\leq": r"\le",
+    r"\geq": r"\ge",
+    r"\neq": r"\ne",
+}
+_FUNCTIONS = {
+    r"\ln": sp.log,
+    r"\exp": sp.exp,
+    r"\cosh": sp.cosh,
+    r"\sinh": sp.sinh,
+    r"\Gamma": sp.gamma,
+    r"\psi": sp.digamma,
+    r"\min": sp.Min,
+    r"\max": sp.Max,
+    "O": BigO,
+}
+_GREEK = "alpha beta gamma delta varepsilon zeta eta theta lambda mu nu xi pi rho sigma tau phi"
+_LETTERS = {rf"\{name}" for name in [*_GREEK.split(), "omega", "ell", "Delta", "Phi"]}
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_DIFFERENTIAL = "∂"
+_END = ""
+_STOPS = {_END, _DIFFERENTIAL, "+", "-", ",", r"\mid", r"\to", *_CLOSERS.values(), *RELATIONS}
+
+
+class Unreadable(ValueError):
+    """A formula that is malformed, ambiguous, or outside the book's LaTeX."""
+
+
+def symbol(name: str) -> sp.Symbol:
+    return sp.Symbol(name, real=True)
+
+
+def tokens(latex: str) -> list[str]:
+    r"""Split a formula. A differential is written ``\,dk``, so that ``d`` stays a letter."""
+    if r"\int" in latex:
+        latex = re.sub(r"\\,\s*d(?=[a-zA-Z]|\\(?!,|right|big))", f" {_DIFFERENTIAL} ", latex)
+    latex = re.sub(
+        r"\\frac\{(?:d|\\partial)\s*([^{}]*)\}\{(?:d|\\partial\s)([a-zA-Z]|\\[a-z]+)\}",
+        r"\\diff{\2}{\1}",
+        latex,
+    )
+    return [_SYNONYMS.get(token, token) for token in _TOKEN.findall(_LAYOUT.sub(" ", latex))]
+
+
+class Reader:
+    """Recursive descent over one formula. The ``notation`` says what each name stands for."""
+
+    def __init__(self, latex: str, notation: "Notation") -> None:
+        self.latex, self.notation = " ".join(latex.split()), notation
+        self.rest = tokens(latex)
+        self.open_bars = 0
+
+    def whole(self, part: Callable[[], sp.Basic]) -> sp.Basic:
+        result = part()
+        self.expect(_END)
+        return result
+
+    def peek(self) -> str:
+        return self.rest[0] if self.rest else _END
+
+    def take(self) -> str:
+        return self.rest.pop(0) if self.rest else _END
+
+    def accept(self, token: str) -> bool:
+        found = self.peek() == token
+        if found:
+            self.take()
+        return found
+
+    def expect(self, token: str) -> None:
+        if not self.accept(token):
+            raise self.refusal(f"expected {token or 'the end'}, not {self.peek() or 'the end'}")
+
+    def refusal(self, reason: str) -> Unreadable:
+        return Unreadable(f"cannot read {self.latex}: {reason}")
+
+    def condition(self) -> sp.Basic:
+        """Comparisons, such as ``0 < p < 1``, joined by commas."""
+        left, links = self.sum(), []
+        while self.peek() in RELATIONS:
+            relation, right = RELATIONS[self.take()], self.sum()
+            links.append(relation(left, right))
+            left = right
+        if not links:
+            raise self.refusal("expected a comparison")
+        return sp.And(*links, self.condition() if self.accept(",") else True)
+
+    def sum(self) -> sp.Expr:
+        total = sp.S.Zero if self.peek() in ("+", "-") else self.product()
+        while self.peek() in ("+", "-"):
+            total += (1 if self.take() == "+" else -1) * self.product()
+        return total
+
+    def product(self, until: tuple[str, ...] = ()) -> sp.Expr:
+        value = self.power()
+        while self.goes_on() and self.peek() not in until:
+            if not self.accept("/"):
+                self.accept(r"\cdot")
+                value *= self.power()
+                continue
+            value /= self.power()
+            if self.goes_on() and self.peek() not in ("/", r"\cdot"):
+                raise self.refusal("a product after a slash is ambiguous; add brackets")
+        return value
+
+    def goes_on(self) -> bool:
+        return self.peek() not in _STOPS and not (self.peek() == "|" and self.open_bars)
+
+    def power(self) -> sp.Expr:
+        base = self.primary()
+        if self.accept("!"):
+            base = sp.factorial(base)
+        return base ** self.argument() if self.accept("^") else base
+
+    def argument(self) -> sp.Expr:
+        """What TeX takes as one argument: a group, or a single character."""
+        if self.peek() == "{":
+            return self.bracket()
+        if self.peek()[:1].isdigit() and len(digits := self.peek()) > 1:
+            self.rest[:1] = [digits[0], digits[1:]]
+        later, self.rest = self.rest[1:], self.rest[:1]
+        value, self.rest = self.primary(), later
+        return value
+
+    def bracket(self) -> sp.Expr:
+        inside, *more = self.bracketed_list()
+        if more:
+            raise self.refusal("a list is not a number")
+        return inside
+
+    def bracketed_list(self) -> list[sp.Expr]:
+        if self.peek() not in _CLOSERS:
+            raise self.refusal(f"expected a bracket, not {self.peek() or 'the end'}")
+        closer, bars, self.open_bars = _CLOSERS[self.take()], self.open_bars, 0
+        items = [self.sum()]
+        while self.accept(","):
+            items.append(self.sum())
+        self.expect(closer)
+        self.open_bars = bars
+        return items
+
+    def primary(self) -> sp.Expr:
+        token = self.peek()
+        if token in _CLOSERS:
+            inside = self.bracket()
+            return self.between_ends(inside) if token == "[" and self.accept("_") else inside
+        if token[:1].isdigit():
+            return sp.Rational(self.take())
+        if token in _FUNCTIONS and not self.notation.is_function(token):
+            return self.known_function(_FUNCTIONS[self.take()])
+        if token in _CONSTRUCTS:
+            self.take()
+            return _CONSTRUCTS[token](self)
+        return self.named()
+
+    def known_function(self, function: Callable[..., sp.Expr]) -> sp.Expr:
+        exponent = self.argument() if self.accept("^") else 1
+        arguments = self.bracketed_list() if self.peek() in _CLOSERS else [self.power()]
+        return function(*arguments) ** exponent
+
+    def name(self) -> tuple[str, sp.Expr | None]:
+        r"""A letter with its hat, and its index if it has one. ``M_+`` is a name with no index."""
+        name = self.take()
+        if name in (r"\hat", r"\bar"):
+            name += " " + self.spelling()
+        elif not (name.isalpha() or name in _LETTERS or name.startswith(r"\text")):
+            raise self.refusal(f"expected a letter or a number, not {name or 'the end'}")
+        if self.rest[:2] == ["^", "*"]:
+            name += self.take() + self.take()
+        if not self.accept("_"):
+            return name, None
+        label = self.rest[:3] if self.peek() == "{" else self.rest[:1]
+        if re.fullmatch(r"\{?([-+]|\\text.*)\}?", "".join(label)):
+            return f"{name}_{self.spelling()}", None
+        return name, self.argument()
+
+    def spelling(self) -> str:
+        braced, token = self.accept("{"), self.take()
+        if braced:
+            self.expect("}")
+        return token
+
+    def named(self) -> sp.Expr:
+        name, index = self.name()
+        if index is not None:
+            return self.notation.term(name, index)
+        primes = 0
+        while self.accept("'"):
+            primes += 1
+        if self.notation.is_function(name) and self.peek() == "(":
+            return self.notation.call(name, self.bracketed_list(), primes)
+        if primes:
+            raise self.refusal(f"{name} has a prime, so define it as a function")
+        return self.notation.letter(name)
+
+    def variable(self) -> sp.Symbol:
+        name = self.take()
+        if self.notation.letter(name) != symbol(name):
+            raise self.refusal(f"{name} is an abbreviation here, so it cannot be a variable")
+        return symbol(name)
+
+    def ends(self) -> tuple[sp.Symbol, sp.Expr, sp.Expr]:
+        """``{i=1}^m``, after its underscore."""
+        self.expect("{")
+        variable = self.variable()
+        self.expect("=")
+        first = self.sum()
+        self.expect("}")
+        self.expect("^")
+        return variable, first, self.argument()
+
+    def between_ends(self, inside: sp.Expr) -> sp.Expr:
+        variable, low, high = self.ends()
+        return sp.Limit(inside, variable, high) - sp.Limit(inside, variable, low)
+
+    def series(self, kind: type) -> sp.Expr:
+        self.expect("_")
+        ends = self.ends()
+        return kind(self.product(), ends)
+
+    def integral(self) -> sp.Expr:
+        self.expect("_")
+        low = self.argument()
+        self.expect("^")
+        high, integrand = self.argument(), self.sum()
+        if not self.accept(_DIFFERENTIAL):
+            raise self.refusal(r"an integral ends with its differential, as in \,dk")
+        return sp.Integral(integrand, (self.variable(), low, high))
+
+    def derivative(self) -> sp.Expr:
+        self.expect("{")
+        variable = self.variable()
+        self.expect("}")
+        if self.rest[:2] != ["{", "}"]:
+            return self.bracket().diff(variable)
+        del self.rest[:2]
+        return self.product().diff(variable)
+
+    def limit(self) -> sp.Expr:
+        self.expect("_")
+        self.expect("{")
+        variable = self.variable()
+        self.expect(r"\to")
+        end = self.sum()
+        self.expect("}")
+        return sp.Limit(self.product(), variable, end)
+
+    def absolute(self) -> sp.Expr:
+        self.open_bars += 1
+        inside = self.sum()
+        self.expect("|")
+        self.open_bars -= 1
+        return abs(inside)
+
+    def operand(self) -> sp.Expr:
+        """``E[...]`` ends at its bracket; a bare ``E`` takes the factors that follow it."""
+        return self.bracket() if self.peek() == "[" else self.product(until=("E", "/"))
+
+    def variance(self) -> sp.Expr:
+        value, mean = self.operand(), self.notation.expectation
+        return mean(value**2) - mean(value) ** 2
+
+    def probability(self) -> sp.Expr:
+        self.expect("(")
+        event = self.condition()
+        known = self.condition() if self.accept(r"\mid") else sp.true
+        self.expect(")")
+
+        def chance(of: sp.Basic) -> sp.Expr:
+            return self.notation.expectation(sp.Piecewise((1, of), (0, True)))
+
+        return chance(event & known) / chance(known)
+
+
+_CONSTRUCTS: dict[str, Callable[[Reader], sp.Expr]] = {
+    "e": lambda _: sp.E,
+    r"\infty": lambda _: sp.oo,
+    r"\frac": lambda reader: reader.argument() / reader.argument(),
+    r"\sqrt": lambda reader: sp.sqrt(reader.argument()),
+    r"\sum": lambda reader: reader.series(sp.Sum),
+    r"\prod": lambda reader: reader.series(sp.Product),
+    r"\int": Reader.integral,
+    r"\diff": Reader.derivative,
+    r"\lim": Reader.limit,
+    "|": Reader.absolute,
+    "E": lambda reader: reader.notation.expectation(reader.operand()),
+    r"\operatorname{Var}": Reader.variance,
+    "P": Reader.probability,
+}

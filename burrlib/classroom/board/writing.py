@@ -1,0 +1,99 @@
+"""How a checked derivation looks: on a page, on paper, and to the proofreader."""
+
+from html import escape
+from typing import NamedTuple
+
+from ..breaks import breakable
+from ..markup import Device, inline_html, on_paper
+from .chain import NAMES, THEN, Step
+
+
+class Result(NamedTuple):
+    left: str
+    link: str
+    right: str
+    when: str
+
+    @property
+    def statement(self) -> str:
+        return f"{self.left} {self.link} {self.right}"
+
+
+class Steps(Device):
+    """A derivation that has been checked. Make it a cell's last line, or part of a solution."""
+
+    def __init__(self, steps: list[Step], result: Result, notation: list[str]) -> None:
+        lines = _lines(steps, result)
+        rows = "".join(
+            _row(_boxed(result) if place == len(lines) else breakable(latex), reason)
+            for place, (latex, reason) in enumerate(lines, start=1)
+        )
+        printed = [rf"\burrstep{{{latex}}}{{{on_paper(reason)}}}" for latex, reason in lines[:-1]]
+        printed.append(rf"\burrstep{{{_boxed_on_paper(result)}}}{{{on_paper(lines[-1][1])}}}")
+        super().__init__(
+            html=f'<ol class="burr-steps" aria-label="Derivation">{rows}</ol>',
+            markdown=_raw_latex(r"\begin{burrsteps}", *printed, r"\end{burrsteps}"),
+            plain="\n".join(f"{latex}   % {reason}" for latex, reason in lines),
+            record={
+                "kind": "steps",
+                "notation": notation,
+                "steps": [step._asdict() for step in steps],
+                "result": result._asdict(),
+                "prose": [reason for _, reason in lines],
+            },
+        )
+
+
+def summary(rows: list[tuple[str, str, Result]]) -> Device:
+    """Each result in its box, between its title and its call."""
+    items = "".join(
+        f"<dt>{inline_html(title)}</dt><dd>{_boxed(result)}"
+        f"{f'<code>{escape(call)}</code>' if call else ''}</dd>"
+        for title, call, result in rows
+    )
+    printed = [
+        f"{title}{f': `{call}`' if call else ''}\n\n$${_boxed_on_paper(result)}$$"
+        for title, call, result in rows
+    ]
+    return Device(
+        html=f'<dl class="burr-summary">{items}</dl>',
+        markdown="\n\n".join(printed),
+        plain="\n".join(f"{title}: {result.statement}   {call}" for title, call, result in rows),
+        record={
+            "kind": "summary",
+            "results": [{"title": t, "call": call} | r._asdict() for t, call, r in rows],
+            "prose": [title for title, _, _ in rows],
+        },
+    )
+
+
+def _lines(steps: list[Step], result: Result) -> list[tuple[str, str]]:
+    """The lines as they are shown. The first and the last carry the left side."""
+    if steps[1].link == THEN:
+        return [(step.latex, step.reason) for step in steps]
+    lines = [(f"{'=' if s.link == NAMES else s.link} {s.latex}", s.reason) for s in steps[1:]]
+    lines[0] = (f"{result.left} {lines[0][0]}", lines[0][1])
+    return [*lines[:-1], (result.statement, lines[-1][1])]
+
+
+def _row(formula: str, reason: str) -> str:
+    return (
+        f'<li><span class="burr-line">{formula}</span> '
+        f'<span class="burr-reason">{inline_html(reason)}</span></li>'
+    )
+
+
+def _boxed(result: Result) -> str:
+    condition = f' <span class="burr-when">if {inline_html(f"${result.when}$")}</span>'
+    return f'<span class="burr-result">{breakable(result.statement)}</span>' + condition * bool(
+        result.when
+    )
+
+
+def _boxed_on_paper(result: Result) -> str:
+    condition = rf"\quad \text{{if }} {result.when}" if result.when else ""
+    return rf"\boxed{{{result.statement}}}{condition}"
+
+
+def _raw_latex(*lines: str) -> str:
+    return "\n".join(["```{raw} latex", *lines, "```"])

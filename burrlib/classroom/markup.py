@@ -1,0 +1,85 @@
+"""What the teaching devices share: one declaration, and a form for each place that shows it."""
+
+import inspect
+import os
+import re
+from dataclasses import dataclass
+from functools import cache
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+
+from .breaks import breakable
+
+STATIC_FLAG = "BURRLIB_STATIC_SITE"
+"""The environment variable that the site's build sets for its kernels."""
+RECORD = "application/vnd.burrlib+json"
+"""An output as data. nbval compares it, so the proofreader can trust it."""
+ASSETS = Path(__file__).parent / "assets"
+
+
+@dataclass(frozen=True, repr=False)
+class Device:
+    """An output: HTML for the site and JupyterLab, Markdown for the PDF, and a record."""
+
+    html: str
+    markdown: str
+    plain: str
+    record: dict[str, Any]
+
+    def __repr__(self) -> str:
+        return self.plain
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        html = f'<div class="burr-device">{self.html}</div>'
+        if os.environ.get(STATIC_FLAG):
+            return {"text/html": html}
+        # A notebook has no style sheet or script of ours, so each output brings its own.
+        html = f"<style>{_asset('devices.css')}</style>{html}"
+        if "<input" in self.html:
+            html += f"<script>{_asset('devices.js')}</script>"
+        return {"text/html": html, "text/markdown": self.markdown, RECORD: self.record}
+
+
+@cache
+def _asset(name: str) -> str:
+    """On one line and without comments, since a notebook stores a copy in each output."""
+    text = (ASSETS / name).read_text(encoding="utf-8")
+    return " ".join(re.sub(r"(?s)/\*.*?\*/|(?m:^\s*//[^\n]*)", "", text).split())
+
+
+@cache
+def _markdown() -> MarkdownIt:
+    parser = MarkdownIt("commonmark", {"html": False}).enable("table").use(dollarmath_plugin)
+    parser.add_render_rule(
+        "math_inline",
+        lambda _, tokens, i, *__: rf'<span class="math">\({escape(tokens[i].content)}\)</span>',
+    )
+    parser.add_render_rule(
+        "math_block",
+        lambda _, tokens, i, *__: f'<p class="burr-display">{breakable(tokens[i].content)}</p>',
+    )
+    return parser
+
+
+def tidy(text: str) -> str:
+    """Take away the indentation that a text has in the source."""
+    return inspect.cleandoc(text)
+
+
+def block_html(markdown: str) -> str:
+    return _markdown().render(markdown).replace("\n<", "<").strip()
+
+
+def inline_html(markdown: str) -> str:
+    return _markdown().renderInline(" ".join(markdown.split()))
+
+
+def on_paper(text: str) -> str:
+    """A line of words and ``$math$`` as LaTeX."""
+    parts = re.split(r"(\$[^$]*\$)", text)
+    parts[::2] = [re.sub(r"(?<!\\)([%&#_])", r"\\\1", words) for words in parts[::2]]
+    return "".join(parts)

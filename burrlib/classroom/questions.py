@@ -1,0 +1,197 @@
+"""Predictions, exercises and solutions. None of them needs Python once it is on the page."""
+
+import ast
+import inspect
+import json
+import math
+import re
+import textwrap
+from collections.abc import Callable, Mapping
+from numbers import Integral
+from typing import Any
+
+from .markup import Device, block_html, inline_html, tidy
+from .text import Shown
+
+_CLOSE = 0.025
+"""A wrong answer this near the right one could not be told from a rounding of it."""
+
+
+def predict(name: str, question: str, *, right: str, **options: tuple[str, str]) -> Device:
+    """A question whose explanation stays hidden until the reader commits to an option.
+
+    Parameters
+    ----------
+    name
+        The key of the reader's answer in their browser. Keep it when the page is rewritten.
+    question
+        Markdown, as are all the texts.
+    right
+        The name of the right option.
+    **options
+        Each is (what it says, why). The right one explains, and a wrong one says why it tempts.
+    """
+    if right not in options or len(options) < 2:
+        raise ValueError(f"right is {right!r}; give two or more options, and name one of them")
+    question, key = tidy(question), _key(name)
+    texts = {option: (" ".join(says.split()), tidy(why)) for option, (says, why) in options.items()}
+    radios = "".join(
+        f'<label><input type="radio" name="{key}" value="{option}" autocomplete="off"> '
+        f"<span>{inline_html(says)}</span></label>"
+        for option, (says, _) in texts.items()
+    )
+    explained = {
+        option: f"**{'The answer' if option == right else 'Why not this'}:** *{says}* {why}"
+        for option, (says, why) in sorted(texts.items(), key=lambda item: item[0] != right)
+    }
+    reasons = "".join(
+        f'<div data-option="{option}">{block_html(text)}</div>'
+        for option, text in explained.items()
+    )
+    listed = "\n".join(f"- {says}" for says, _ in texts.values())
+    return Device(
+        html=f'<div class="burr-predict" data-name="{key}" data-right="{right}">'
+        f"<fieldset><legend><strong>Predict.</strong> {inline_html(question)}</legend>{radios}"
+        '</fieldset><button type="button" hidden>Commit</button>'
+        '<p role="status"></p>'
+        f"<details><summary>Show me</summary>{reasons}</details></div>",
+        markdown=f"**Predict.** {question}\n\n{listed}\n\n"
+        + _later("answers", f"**Prediction.** {question}", *explained.values()),
+        plain=f"Predict. {question}\n{listed}",
+        record={
+            "kind": "predict",
+            "name": name,
+            "options": list(options),
+            "right": right,
+            "prose": [question, *explained.values()],
+        },
+    )
+
+
+def exercise(
+    number: int,
+    name: str,
+    title: str,
+    question: str,
+    *,
+    hint: str,
+    answer: Any = None,
+    wrong: Mapping[Any, str] | None = None,
+    label: str = "Your answer",
+) -> Device:
+    """An exercise with a folded hint, and a box for the answer if that is a number.
+
+    Parameters
+    ----------
+    number
+        Its place in the lesson.
+    name
+        The key of the reader's answer in their browser. Keep it when the page is rewritten.
+    title, question, hint
+        Markdown. The title ends in one to three stars.
+    answer
+        The right value. An ``int`` must be met exactly; anything else may be rounded.
+    wrong
+        The usual wrong values, each with what to tell the reader.
+    label
+        What the box asks for.
+    """
+    question, hint = tidy(question), tidy(hint)
+    slips = {float(value): tidy(why) for value, why in (wrong or {}).items()}
+    if slips and answer is None:
+        raise ValueError("wrong answers need the right one: pass answer=")
+    box = "" if answer is None else _answer_box(_key(name), label, answer, slips)
+    heading = f"Exercise {number}. {title}"
+    return Device(
+        html=f'<div class="burr-exercise" id="{_key(name)}">'
+        f'<p class="burr-title">{inline_html(heading)}</p>{block_html(question)}{box}'
+        f'<details class="burr-hint"><summary>Hint</summary>{block_html(hint)}</details></div>',
+        markdown=f"**{heading}**\n\n{question}\n\n" + _later("hints", f"**{number}.** {hint}"),
+        plain=f"{heading}\n{question}",
+        record={
+            "kind": "exercise",
+            "number": number,
+            "name": name,
+            "question": question,
+            "values": [] if answer is None else [_stored(v) for v in (answer, *slips)],
+            "prose": [hint, *slips.values()],
+        },
+    )
+
+
+def solution(number: int, *parts: str | Device | Shown | Callable[[], Any]) -> Device:
+    """A worked solution, folded. Put it in the cell after its exercise, tagged ``solution``.
+
+    A part is Markdown, a derivation, a table, or a function. A function's body is shown as code,
+    with the table that it returns.
+    """
+    shown = [piece for part in parts for piece in _pieces(part)]
+    lead = f"**Solution {number}.**"
+    return Device(
+        html=f'<details class="burr-solution"><summary>Solution {number}</summary>'
+        f"{''.join(piece.html for piece in shown)}</details>",
+        markdown=_later("solutions", lead, *(piece.markdown for piece in shown)),
+        plain="\n".join([f"Solution {number}.", *(piece.plain for piece in shown)]),
+        record={"kind": "solution", "number": number, "parts": [piece.record for piece in shown]},
+    )
+
+
+def _pieces(part: str | Device | Shown | Callable[[], Any]) -> list[Device]:
+    if isinstance(part, Device):
+        return [part]
+    if isinstance(part, str):
+        return [_from_markdown(tidy(part), {"kind": "text", "prose": [tidy(part)]})]
+    if isinstance(part, Shown):
+        text = part.rich if part.mime == "text/markdown" else f"${part.rich}$"
+        return [_from_markdown(text, {"kind": "output", part.mime: part.rich})]
+    if not callable(part):
+        raise ValueError(f"a solution cannot show {part!r}; put it in a cr.table")
+    return [_from_markdown(f"```python\n{_body(part)}\n```", {"kind": "code"}), *_pieces(part())]
+
+
+def _from_markdown(text: str, record: dict[str, Any]) -> Device:
+    return Device(block_html(text), text, text, record)
+
+
+def _body(function: Callable[[], Any]) -> str:
+    """A function's source as a notebook cell: no ``def``, and its result as the last line."""
+    source = textwrap.dedent(inspect.getsource(function))
+    first = ast.parse(source).body[0].body[0].lineno  # type: ignore[attr-defined]
+    body = textwrap.dedent("\n".join(source.splitlines()[first - 1 :]))
+    return re.sub(r"(?m)^return ", "", body)
+
+
+def _answer_box(key: str, label: str, answer: Any, slips: dict[float, str]) -> str:
+    if not all(map(math.isfinite, [float(answer), *slips])):
+        raise ValueError(f"every answer must be finite; got {[answer, *slips]}")
+    whole = isinstance(answer, Integral)
+    for value in slips:
+        if math.isclose(value, float(answer), rel_tol=0 if whole else _CLOSE):
+            raise ValueError(f"the wrong answer {value:g} is too near the right one to tell apart")
+    replies = "".join(
+        f'<div hidden data-wrong="{_stored(value)}">{block_html(why)}</div>'
+        for value, why in slips.items()
+    )
+    return (
+        f'<div class="burr-answer" data-name="{key}" data-value="{_stored(answer)}" '
+        f'data-whole="{json.dumps(whole)}"><label><span>{inline_html(label)}</span> '
+        '<input type="text" size="10" maxlength="60" autocomplete="off" spellcheck="false" '
+        'autocapitalize="off"></label> <button type="button">Check</button>'
+        f'<div role="status"></div>{replies}</div>'
+    )
+
+
+def _stored(value: Any) -> float:
+    """Few enough digits to be the same on every machine."""
+    return int(value) if isinstance(value, Integral) else float(f"{float(value):.7g}")
+
+
+def _key(name: str) -> str:
+    if not re.fullmatch(r"[a-z][a-z0-9-]*", name):
+        raise ValueError(f"name is {name!r}; use lower-case letters, digits and hyphens")
+    return name
+
+
+def _later(place: str, *blocks: str) -> str:
+    """On paper nothing folds, so the PDF moves these blocks to the end of the lesson."""
+    return "\n\n".join([f"`````{{container}} burr-{place}", *blocks, "`````"])
