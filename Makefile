@@ -7,19 +7,23 @@ BUILD := $(BIN)/jupyter-book build . --warningiserror --nitpick --keep-going --a
 export OMP_NUM_THREADS := 1
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book test lab notebooks pdf lint bench tables pins clean
+.PHONY: book test proofread lab notebooks pdf lint bench tables pins clean
 
 book: $(READY)
 	$(BUILD)
 
-test: $(READY)
+test: proofread
 	$(BIN)/pytest -n 2
+
+proofread: $(READY)
+	$(BIN)/python -m scripts.proofread
 
 lab: $(READY)
 	$(BIN)/jupyter lab book/welcome.ipynb
 
 notebooks: $(READY)
 	$(BIN)/python scripts/refresh.py
+	$(BIN)/python -m scripts.proofread --write-sheet
 
 pdf: $(READY)
 	LATEXMKOPTS="-interaction=nonstopmode -halt-on-error -silent" $(BUILD) --builder pdflatex

@@ -1,0 +1,224 @@
+"""Holds each typed formula against the results that the code stored."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from itertools import pairwise
+
+from . import algebra
+from .markdown import Formula
+from .numerals import numerals
+from .pages import SHEET, Book, Fault, Page, Passage
+from .statements import Result, Statement, name_of, statements, stored
+
+_OPERATION = re.compile(r"[-+/^]|\\(?:t?frac|sum|prod|int|sqrt|ln|exp)")
+_SUBSCRIPT = re.compile(r"_(?:\{[^{}]*\}|.)|\^\*")
+_HAND_ARITHMETIC = 0.02
+"""How far a sum may stray when its terms have been rounded."""
+_NO_RESULT = (
+    "no output here or on a linked page holds this; derive it with cr.Board or cr.formulas, or if "
+    "it is no result, put <!-- definition -->, <!-- given: why --> or <!-- cited: where --> first"
+)
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The stored results, in rings from the nearest outwards, and the page's typed definitions."""
+
+    rings: list[list[Result]]
+    definitions: tuple[str, ...]
+
+    @property
+    def results(self) -> list[Result]:
+        return list(dict.fromkeys(result for ring in self.rings for result in ring))
+
+    def named(self, side: str, nearest: bool) -> list[Result]:
+        """A name such as k-hat has many values in the book, so the nearest ring decides."""
+        name = name_of(side)
+        for ring in self.rings if nearest else [self.results]:
+            if found := [one for one in ring if _name(one) == name and not _is_condition(one)]:
+                return found
+        return []
+
+    def proves(self, left: str, link: str, right: str) -> bool:
+        """Whether the link is an identity, as it stands or in a board's notation."""
+        contexts = dict.fromkeys([((), ""), *((one.notation, one.when) for one in self.results)])
+        tried = set()
+        for notation, when in contexts:
+            definitions = (*self.definitions, *notation)
+            sides = algebra.read(left, definitions), algebra.read(right, definitions)
+            if (sides, when) in tried or (when and link not in ("=", r"\propto")):
+                continue
+            tried.add((sides, when))
+            if algebra.holds(left, link, right, definitions, when):
+                return True
+        return False
+
+
+def faults(page: Page, book: Book) -> Iterator[Fault]:
+    definitions = tuple(_definitions(page))
+    for passage in page.passages:
+        scope = Scope(_rings(passage, page, book), definitions)
+        for formula in [] if passage.tells_a_slip else passage.text.formulas:
+            for statement, problem in _problems(formula, passage, page, scope):
+                yield Fault(passage.place(formula.start), str(statement), problem)
+
+
+def _problems(
+    formula: Formula, passage: Passage, page: Page, scope: Scope
+) -> Iterator[tuple[Statement, str]]:
+    mark = passage.text.mark_at(formula.start)
+    kind = mark.kind if mark else ""
+    if kind in ("given", "cited"):
+        return
+    displayed = formula.displayed and not passage.in_device
+    in_table = page.is_notebook and passage.text.line_at(formula.start).startswith("|")
+    for statement in statements(formula.latex):
+        if mark and kind == "result" and not statement.is_condition:
+            statement = Statement((mark.detail, *statement.sides), ("=", *statement.links))
+        if kind == "definition":
+            own = Scope(scope.rings[:2], ())
+            redefines = statement.links and own.named(statement.sides[0], nearest=False)
+            problem = _chain_problem(statement, own, nearest=False) if redefines else None
+        elif displayed or kind == "result":
+            problem = _problem(statement, scope)
+        elif page.name == SHEET or (in_table and not statement.links):
+            problem = _problem(statement, scope) if _says_something(statement) else None
+        else:
+            problem = _passing_problem(statement, scope, passage.in_device)
+        if problem:
+            yield statement, problem
+
+
+def _says_something(statement: Statement) -> bool:
+    """A lone name is not a claim."""
+    return bool(statement.links or _OPERATION.search(_SUBSCRIPT.sub("", statement.sides[0])))
+
+
+def _problem(statement: Statement, scope: Scope) -> str | None:
+    """The strict test: whatever cannot be held is a fault."""
+    if statement.is_condition:
+        pairs = zip(pairwise(statement.sides), statement.links, strict=True)
+        held = all(_condition_held(Result(one, link, two), scope) for (one, two), link in pairs)
+    elif statement.links:
+        return _chain_problem(statement, scope, nearest=True)
+    else:
+        held = any(
+            algebra.restates(statement.sides[0], result.link, result, scope.definitions)
+            for result in scope.results
+            if not _is_condition(result)
+        )
+    return None if held else _NO_RESULT
+
+
+def _condition_held(typed: Result, scope: Scope) -> bool:
+    conditions = filter(_is_condition, scope.results)
+    return any(algebra.same_condition(typed, one, scope.definitions) for one in conditions)
+
+
+def _chain_problem(statement: Statement, scope: Scope, nearest: bool) -> str | None:
+    """Each side must restate a result that an earlier side names, or follow from the last."""
+    named: list[Result] = []
+    for (before, side), link in zip(pairwise(statement.sides), statement.links, strict=True):
+        named += scope.named(before, nearest)
+        if _is_arithmetic(side) and (_is_arithmetic(before) or "." in side):
+            if problem := _arithmetic_problem(before, link, side):
+                return problem
+        elif not (
+            any(algebra.restates(side, link, one, scope.definitions) for one in named)
+            or any(
+                algebra.restates(before, link, one, scope.definitions)
+                for one in scope.named(side, nearest)
+            )
+            or scope.proves(before, link, side)
+        ):
+            return _mismatch(side, named)
+    return None
+
+
+def _mismatch(side: str, named: list[Result]) -> str:
+    unreadable = algebra.why_unreadable(side)
+    aside = f" ({unreadable})" if unreadable else ""
+    if not named:
+        return _NO_RESULT + aside
+    said = " or ".join(dict.fromkeys(f"{one.left} {one.link} {one.right}" for one in named[:3]))
+    return (
+        f"the outputs say {said}{aside}; correct it, or if it is another quantity, "
+        "store that too or put <!-- given: why --> before it"
+    )
+
+
+def _passing_problem(statement: Statement, scope: Scope, in_device: bool) -> str | None:
+    """An equation in passing is tested if it gives a stored name in that result's own letters.
+
+    With other letters it is a substitution or a special case. An exercise has cases of its own,
+    so there the letters must be the very same.
+    """
+    for (before, side), link in zip(pairwise(statement.sides), statement.links, strict=True):
+        if _is_arithmetic(side):
+            if problem := _arithmetic_problem(before, link, side):
+                return problem
+            continue
+        used = algebra.letters(side)
+        named = scope.named(before, nearest=False) if link == "=" and used else []
+        known = [
+            algebra.letters(one.right, notation) for one in named for notation in ((), one.notation)
+        ]
+        comparable = used in known if in_device else known and used <= set().union(*known)
+        if comparable and (
+            problem := _chain_problem(Statement((before, side), (link,)), scope, nearest=False)
+        ):
+            return problem
+    return None
+
+
+def _is_arithmetic(side: str) -> bool:
+    value = algebra.read(side)
+    return value is not None and bool(value.is_number and value.is_finite and value.is_real)
+
+
+def _arithmetic_problem(before: str, link: str, side: str) -> str | None:
+    """Numbers put into a formula are held with the prose's; here only the sum is redone."""
+    if link not in ("=", r"\approx") or not _is_arithmetic(before):
+        return None
+    one, other = float(algebra.read(before)), float(algebra.read(side))  # type: ignore[arg-type]
+    rounded = "." in before + side or link != "="
+    written = [*numerals(side)]
+    if len(written) == 1 and rounded and written[0].rounds(one):
+        return None
+    if abs(one - other) <= (_HAND_ARITHMETIC if rounded else 1e-12) * abs(one):
+        return None
+    return f"{before} is {one:.6g}; correct the arithmetic"
+
+
+def _definitions(page: Page) -> Iterator[str]:
+    for passage in page.passages:
+        for formula in passage.text.formulas:
+            mark = passage.text.mark_at(formula.start)
+            if mark and mark.kind == "definition":
+                yield from (str(one) for one in statements(formula.latex) if one.links == ("=",))
+
+
+def _rings(passage: Passage, page: Page, book: Book) -> list[list[Result]]:
+    """The section and the pages that the passage links to; the page; all its links."""
+
+    def of(pages: list[Page]) -> list[Result]:
+        return [result for one in pages for _, result in _stored(one)]
+
+    near = [result for section, result in _stored(page) if section == passage.section]
+    return [near + of(book.linked(passage)), of([page]), of(book.linked(*page.passages))]
+
+
+@cache
+def _stored(page: Page) -> list[tuple[str, Result]]:
+    return [(witness.section, one) for witness in page.witnesses for one in stored(witness)]
+
+
+@cache
+def _name(result: Result) -> str:
+    return name_of(result.left)
+
+
+def _is_condition(result: Result) -> bool:
+    return Statement((result.left, result.right), (result.link,)).is_condition
