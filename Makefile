@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
+JS_READY := scripts/js/node_modules/.package-lock.json
 BUILD := $(BIN)/jupyter-book build . --warningiserror --nitpick --keep-going --all
 
 # The arrays are small, and parallel test workers would fight over BLAS threads.
@@ -29,10 +30,11 @@ pdf: $(READY)
 	LATEXMKOPTS="-interaction=nonstopmode -halt-on-error -silent" $(BUILD) --builder pdflatex
 	$(BIN)/python scripts/check_pdf.py _build/latex/burr-xii.log
 
-lint: $(READY)
+lint: $(READY) $(JS_READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	npm --prefix scripts/js run --silent lint
 
 bench: $(READY)
 	$(BIN)/python -m benchmarks
@@ -48,6 +50,9 @@ pins:
 
 clean:
 	rm -rf _build
+
+$(JS_READY): scripts/js/package-lock.json
+	npm --prefix scripts/js ci --no-audit --no-fund --ignore-scripts
 
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed; try make PYTHON=python3.12")'
