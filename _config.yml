@@ -8,7 +8,7 @@ repository:
   branch: main
 
 only_build_toc_files: true
-exclude_patterns: [".*", "**/.ipynb_checkpoints", _build, build]
+exclude_patterns: [".*", "**/.ipynb_checkpoints", "**/node_modules", _build, build]
 
 execute:
   execute_notebooks: force
@@ -33,6 +33,7 @@ sphinx:
     - sphinx_exercise
   local_extensions:
     burr_site: book/_ext
+    burr_outputs: book/_ext
     burr_downloads: book/_ext
     burr_print: book/_ext
   config:
@@ -49,11 +50,19 @@ sphinx:
     latex_elements:
       papersize: a4paper
       extraclassoptions: openany,oneside
+      preamble: \usepackage{burrbook}
+    latex_additional_files: [book/_ext/burrbook.sty]
     latex_domain_indices: false
     html_domain_indices: false
     html_show_search_summary: false  # It fetches pages, which fails from disk.
     html_static_path: [book/_static]
-    html_css_files: [book.css]
+    html_css_files: [devices.css, book.css]
+    html_js_files: [[fit.js, {defer: defer}]]
+    mathjax3_config:
+      # Folded text cannot be measured, and a formula in pieces would be many stops for the Tab key.
+      chtml: {matchFontHeight: false, scale: 1.1}
+      options: {menuOptions: {settings: {inTabOrder: false}}}
+    suppress_warnings: [mystnb.unknown_mime_type]  # A device's record, which only the checks read.
     html_context: {default_mode: auto}
     html_theme_options:
       navbar_persistent: []

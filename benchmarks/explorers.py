@@ -19,9 +19,10 @@ PAGES = Path(__file__).resolve().parent.parent / "_build" / "html" / "book"
 GOAL_MS = 50
 SWEEP = """async (explorer) => {
   const times = [];
-  for (const input of explorer.querySelectorAll("input, select")) {
+  const {controls} = JSON.parse(explorer.querySelector("script").textContent);
+  for (const input of explorer.querySelectorAll("input, select, button")) {
     const start = input.value;
-    const count = input.options ? input.options.length : Number(input.max) + 1;
+    const count = controls.shift().length;
     for (const value of [...Array(count).keys(), start]) {
       await new Promise(requestAnimationFrame);
       const drawn = new Promise((done) => explorer.addEventListener("drawn", done, {once: true}));

@@ -5,6 +5,11 @@ from sphinx import addnodes
 from sphinx.application import Sphinx
 
 FIGURE_SCALE = 0.8
+AT_THE_END = {
+    "burr-answers": "Answers to the predictions",
+    "burr-hints": "Hints",
+    "burr-solutions": "Solutions",
+}
 
 
 def use_stored_outputs(app: Sphinx) -> None:
@@ -23,17 +28,30 @@ def fit_to_paper(app: Sphinx, doctree: nodes.document) -> None:
             part.parent.remove(part)
     for image in doctree.findall(nodes.image):
         image["width"] = f"{FIGURE_SCALE * float(image['width']):.0f}px"
+    _move_answers_to_the_end(doctree)
     if app.env.docname == app.config.root_doc:
         _make_preface(doctree)
+
+
+def _move_answers_to_the_end(doctree: nodes.document) -> None:
+    """Paper cannot fold, so an answer must not stand under its question."""
+    page = doctree.next_node(nodes.section)
+    for name, heading in AT_THE_END.items():
+        blocks = [block for block in doctree.findall(nodes.container) if name in block["classes"]]
+        if blocks:
+            page += nodes.rubric("", heading)
+        for block in blocks:
+            block.parent.remove(block)
+            page += block
 
 
 def _make_preface(doctree: nodes.document) -> None:
     """LaTeX would turn each section of the first page into a numbered chapter."""
     page = doctree.next_node(nodes.section)
     page.insert(1, nodes.raw("", r"\chapter*{Welcome}\markboth{Welcome}{}", format="latex"))
-    for section in [child for child in page.children if isinstance(child, nodes.section)]:
+    for section in reversed(list(page.findall(nodes.section, include_self=False))):
         title, *body = section.children
-        section.replace_self([nodes.rubric("", title.astext()), *body])
+        section.replace_self([nodes.rubric("", "", *title.children), *body])
     # The first part's caption would otherwise become the title of the contents.
     for toctree in doctree.findall(addnodes.toctree):
         toctree["caption"] = None

@@ -9,9 +9,12 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.transforms import SphinxTransform
-from sphinx_exercise.nodes import solution_start_node
+from sphinx.util.math import get_node_equation_number
+from sphinx.writers.html5 import HTML5Translator
+from sphinx_exercise.nodes import solution_node, solution_start_node
 
-from burrlib.classroom.explorer import STATIC_FLAG
+from burrlib.classroom import breaks
+from burrlib.classroom.markup import ASSETS, STATIC_FLAG
 
 COLAB = "https://colab.research.google.com"
 
@@ -37,11 +40,19 @@ def ask_for_frames(app: Sphinx) -> None:
     os.environ[STATIC_FLAG] = "1"
 
 
+def serve_assets(app: Sphinx, config: Config) -> None:
+    """The devices' style and script belong to the package, since notebooks need them too."""
+    config.html_static_path.append(str(ASSETS))
+
+
 def choose_scripts(
     app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: nodes.document | None
 ) -> None:
-    """Load Vega only where there is an explorer, and Thebe nowhere."""
-    if "burr-explorer" in context.get("body", ""):
+    """Load each script only where it is needed, and Thebe nowhere."""
+    body = context.get("body", "")
+    if any(f'class="burr-{name}"' in body for name in ("answer", "predict", "forget")):
+        app.add_js_file("devices.js", loading_method="defer")
+    if "burr-explorer" in body:
         app.add_js_file("vega.js", loading_method="defer")
         app.add_js_file("explorer.js", loading_method="defer")
     # Thebe needs a network, and its set-up runs twice, which is a script error on every page.
@@ -51,18 +62,29 @@ def choose_scripts(
         ]
 
 
-def describe_figures(app: Sphinx, doctree: nodes.document) -> None:
-    """Take each figure's alt text from the plain form of its output."""
-    for bundle in doctree.findall(nodes.container):
-        if bundle.get("nb_element") != "mime_bundle":
-            continue
-        plain = [
-            form
-            for form in bundle.findall(nodes.container)
-            if form.get("mime_type") == "text/plain"
-        ]
-        for image in bundle.findall(nodes.image):
-            image["alt"] = plain[0].astext().splitlines()[0].partition(": ")[2]
+def unlink_solution_titles(app: Sphinx, doctree: nodes.document, page: str) -> None:
+    """A click on the title should open the solution, and not jump back to its exercise."""
+    for solution in doctree.findall(solution_node):
+        for link in list(solution.children[0].findall(nodes.reference)):
+            link.parent.replace(link, link.children)
+
+
+def write_display(writer: HTML5Translator, node: nodes.math_block) -> None:
+    """Write a displayed formula in pieces, so that it can wrap."""
+    writer.body.append(writer.starttag(node, "div", CLASS="burr-equation notranslate"))
+    writer.body.append(f'<div class="burr-display">{breaks.display(node.astext())}</div>')
+    if node.get("number"):
+        writer.body.append(f'<span class="eqno">({get_node_equation_number(writer, node)})')
+        writer.add_permalink_ref(node, "Link to this equation")
+        writer.body.append("</span>")
+    writer.body.append("</div>\n")
+    raise nodes.SkipNode
+
+
+def ask_for_mathjax(app: Sphinx, doctree: nodes.document) -> None:
+    """Sphinx does not see the mathematics in a device, which is raw HTML."""
+    if any('class="math"' in raw.astext() for raw in doctree.findall(nodes.raw)):
+        app.env.domaindata["math"]["has_equations"][app.env.docname] = True
 
 
 def offer_launch_buttons(app: Sphinx, config: Config) -> None:
@@ -94,11 +116,14 @@ def write_vega(app: Sphinx, error: Exception | None) -> None:
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
+    app.connect("config-inited", serve_assets)
     app.connect("config-inited", offer_launch_buttons)
     app.connect("html-page-context", point_colab_at_its_branch, priority=900)
     app.connect("builder-inited", ask_for_frames)
     app.add_transform(KeepSolutionText)
-    app.connect("doctree-read", describe_figures)
+    app.add_node(nodes.math_block, override=True, html=(write_display, None))
+    app.connect("doctree-read", ask_for_mathjax, priority=900)
+    app.connect("doctree-resolved", unlink_solution_titles)
     app.connect("html-page-context", choose_scripts, priority=900)
     app.connect("build-finished", write_vega)
     return {"parallel_read_safe": True}

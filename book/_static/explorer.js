@@ -4,7 +4,26 @@
 (() => {
   const KINDS = ["band", "line", "dashed", "hollow", "dot"];
 
+  /**
+   * A mark is [style, array, array, ...], and a frame is [layout, read-out, panels], by index.
+   * @typedef {object} Data
+   * @property {object[][]} specs
+   * @property {[kind: string, color: string][]} styles
+   * @property {(number | null)[][]} arrays
+   * @property {[number, string, number[][][]][]} frames
+   * @property {string[][]} controls
+   */
+
+  /** @typedef {HTMLInputElement | HTMLSelectElement | HTMLButtonElement} Control */
+
+  /** @param {Element} parent @param {string} selector */
+  function part(parent, selector) {
+    return /** @type {HTMLElement} */ (parent.querySelector(selector));
+  }
+
+  /** @param {Data} data @param {number[][]} marks */
   function rowsByKind(data, marks) {
+    /** @type {Record<string, object[]>} */
     const rows = Object.fromEntries(KINDS.map((kind) => [kind, []]));
     marks.forEach(([style, ...columns], mark) => {
       const [kind, color] = data.styles[style];
@@ -17,6 +36,7 @@
   }
 
   // Layouts lie on top of each other, all drawn in advance, so a choice switches them at once.
+  /** @param {HTMLElement} picture @param {object[]} specs */
   async function embedLayout(picture, specs) {
     const element = picture.appendChild(document.createElement("div"));
     element.className = "burr-layout";
@@ -34,22 +54,26 @@
     return { element, views };
   }
 
+  /** @param {HTMLElement} explorer */
   async function start(explorer) {
-    const data = JSON.parse(explorer.querySelector("script").textContent);
-    const inputs = [...explorer.querySelectorAll("input, select")];
-    const picture = explorer.querySelector(".burr-picture");
-    const readout = explorer.querySelector(".burr-readout");
+    /** @type {Data} */
+    const data = JSON.parse(part(explorer, "script").textContent ?? "");
+    const controls = part(explorer, ".burr-controls");
+    const inputs = /** @type {Control[]} */ ([...controls.querySelectorAll("input, select, button")]);
+    const picture = part(explorer, ".burr-picture");
+    const readout = part(explorer, ".burr-readout");
+    /** @type {{ element: HTMLElement, views: VegaView[] }[]} */
     const layouts = [];
     for (const specs of data.specs) layouts.push(await embedLayout(picture, specs));
 
     async function draw() {
       let index = 0;
       inputs.forEach((input, position) => {
-        const names = data.controls[position];
-        index = index * names.length + Number(input.value);
-        if (input.type === "range") {
-          input.setAttribute("aria-valuetext", names[input.value]);
-          input.nextElementSibling.textContent = names[input.value];
+        const [names, value] = [data.controls[position], Number(input.value)];
+        index = index * names.length + value;
+        if (input.type === "range" && input.nextElementSibling) {
+          input.setAttribute("aria-valuetext", names[value]);
+          input.nextElementSibling.textContent = names[value];
         }
       });
       const [shown, text, panels] = data.frames[index];
@@ -62,17 +86,25 @@
           return view.runAsync();
         }),
       );
-      explorer.dataset.frame = index;
+      explorer.dataset.frame = String(index);
       explorer.dispatchEvent(new Event("drawn"));
     }
 
-    picture.querySelector("img").remove();
-    explorer.querySelector(".burr-controls").hidden = readout.hidden = false;
-    inputs.forEach((input) => input.addEventListener("input", draw));
+    part(picture, "img").remove();
+    controls.hidden = readout.hidden = false;
+    inputs.forEach((input, position) => {
+      input.addEventListener("input", draw);
+      if (input.type !== "button") return;
+      input.addEventListener("click", () => {
+        input.value = String((Number(input.value) + 1) % data.controls[position].length);
+        draw();
+      });
+    });
     await draw();
   }
 
   document.addEventListener("DOMContentLoaded", () => {
-    document.querySelectorAll(".burr-explorer").forEach(start);
+    const explorers = document.querySelectorAll(".burr-explorer");
+    /** @type {NodeListOf<HTMLElement>} */ (explorers).forEach(start);
   });
 })();

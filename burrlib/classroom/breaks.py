@@ -8,7 +8,11 @@ _TOKEN = re.compile(r"\\(?:left|right)(?![a-z])\s*(?:\\[a-zA-Z]+|\\?.)|\\[a-zA-Z
 _OPENS = re.compile(r"[({\[]$|\\left(?![a-z])|\\begin|\\lvert")
 _CLOSES = re.compile(r"[)}\]]$|\\right(?![a-z])|\\end|\\rvert")
 _RELATIONS = {"=", "<", ">", r"\le", r"\ge", r"\approx", r"\propto", r"\sim"}
+_RELATIONS |= {r"\leq", r"\geq", r"\ne", r"\to", r"\Rightarrow", r"\iff"}
+_JOINS = {"+", "-", r"\pm", r"\cdot", r"\times", r"\int", r"\sum", r"\prod"}
 _GAPS = {r"\quad", r"\qquad", r"\;", r"\allowbreak"}
+_ROWS = re.compile(r"\\begin\{(aligned|gathered|split)\}(.*)\\end\{\1\}", re.S)
+_ROW_GAP = re.compile(r"^\[[\d.]+\w\w\]")
 
 
 def outermost(latex: str) -> Iterator[tuple[str, bool]]:
@@ -32,11 +36,12 @@ def split(latex: str, separators: set[str]) -> list[str]:
 
 
 def pieces(latex: str) -> list[str]:
-    r"""Cut before an outermost relation or sign, and after ``\;`` or a wider space."""
+    r"""Cut before an outermost relation, sign or integral, and after ``\;`` or a wider space."""
     parts, before = [""], ""
     for token, outside in outermost(latex):
-        is_sign = token in "+-" and before not in {"", "^", "_", ",", *_RELATIONS, *_GAPS}
-        if outside and before and (token in _RELATIONS or is_sign):
+        joins = token in _JOINS and before not in {"^", "_", ",", *_RELATIONS, *_GAPS, *_JOINS}
+        relates = token in _RELATIONS and before not in {r"\not", ":"}
+        if outside and before and (joins or relates):
             parts.append("{}")
         parts[-1] += token
         if outside and token in _GAPS:
@@ -46,7 +51,43 @@ def pieces(latex: str) -> list[str]:
 
 
 def breakable(latex: str) -> str:
-    """A displayed formula as HTML, in pieces between which a line may end."""
-    return "<wbr>".join(
-        rf'<span class="math">\(\displaystyle {escape(piece)} \)</span>' for piece in pieces(latex)
+    """A formula as HTML. A line ends between statements if it can, and else at a relation."""
+    statements: list[list[list[str]]] = []
+    before = r"\quad"
+    for piece in pieces(latex):
+        if before.endswith("quad"):
+            statements.append([[]])
+        elif any(token in _RELATIONS for token in _TOKEN.findall(piece.removeprefix("{}"))[:1]):
+            statements[-1].append([])
+        statements[-1][-1].append(rf'<span class="math">\(\displaystyle {escape(piece)} \)</span>')
+        before = piece
+    return "<wbr>".join(_together([_together(side) for side in sides]) for sides in statements)
+
+
+def display(latex: str) -> str:
+    """A displayed formula as HTML. The rows of an ``aligned`` or ``gathered`` break one by one."""
+    latex = latex.strip().removeprefix(r"\displaystyle").strip()
+    block = _ROWS.fullmatch(latex)
+    # In two blocks side by side, the first would end before the match does.
+    if block and rf"\end{{{block[1]}}}" not in block[2]:
+        latex = block[2]
+    rows = [_ROW_GAP.sub("", row) for row in split(latex, {"\\\\"}) if row.strip()]
+    cells = [split(row, {"&"}) for row in rows]
+    if all(len(row) == 1 for row in cells):
+        return "".join(f'<span class="burr-row">{breakable(row)}</span>' for row in rows)
+    lines = "".join(
+        f'<span class="burr-row"><span class="burr-left">{breakable(left)}</span><wbr>'
+        f'<span class="burr-right">{breakable(_after_tab(rest))}</span></span>'
+        for left, *rest in cells
     )
+    return f'<span class="burr-aligned">{lines}</span>'
+
+
+def _after_tab(cells: list[str]) -> str:
+    """Further pairs of columns follow on the same line."""
+    return "{}" + "".join(r"\qquad " * (place % 2) + cell for place, cell in enumerate(cells))
+
+
+def _together(parts: list[str]) -> str:
+    html = "<wbr>".join(parts)
+    return html if len(parts) == 1 else f'<span class="burr-together">{html}</span>'

@@ -12,7 +12,7 @@ from typing import Any
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from .breaks import breakable
+from .breaks import display
 
 STATIC_FLAG = "BURRLIB_STATIC_SITE"
 """The environment variable that the site's build sets for its kernels."""
@@ -34,7 +34,9 @@ class Device:
         return self.plain
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
-        html = f'<div class="burr-device">{self.html}</div>'
+        # Without this attribute, JupyterLab takes the arrow keys and Enter for itself.
+        keys = ' data-lm-suppress-shortcuts="true"' * ("<summary" in self.html)
+        html = f'<div class="burr-device"{keys}>{self.html}</div>'
         if os.environ.get(STATIC_FLAG):
             return {"text/html": html}
         # A notebook has no style sheet or script of ours, so each output brings its own.
@@ -60,8 +62,10 @@ def _markdown() -> MarkdownIt:
     )
     parser.add_render_rule(
         "math_block",
-        lambda _, tokens, i, *__: f'<p class="burr-display">{breakable(tokens[i].content)}</p>',
+        lambda _, tokens, i, *__: f'<p class="burr-display">{display(tokens[i].content)}</p>',
     )
+    parser.add_render_rule("table_open", lambda *_: '<div class="burr-table"><table>')
+    parser.add_render_rule("table_close", lambda *_: "</table></div>")
     return parser
 
 
@@ -71,7 +75,7 @@ def tidy(text: str) -> str:
 
 
 def block_html(markdown: str) -> str:
-    return _markdown().render(markdown).replace("\n<", "<").strip()
+    return _markdown().render(markdown).replace(">\n<", "><").strip()
 
 
 def inline_html(markdown: str) -> str:

@@ -169,7 +169,7 @@ def _answer_box(key: str, label: str, answer: Any, slips: dict[float, str]) -> s
         if math.isclose(value, float(answer), rel_tol=0 if whole else _CLOSE):
             raise ValueError(f"the wrong answer {value:g} is too near the right one to tell apart")
     replies = "".join(
-        f'<div hidden data-wrong="{_stored(value)}">{block_html(why)}</div>'
+        f'<div data-wrong="{_stored(value)}">{block_html(why)}</div>'
         for value, why in slips.items()
     )
     return (
@@ -177,7 +177,8 @@ def _answer_box(key: str, label: str, answer: Any, slips: dict[float, str]) -> s
         f'data-whole="{json.dumps(whole)}"><label><span>{inline_html(label)}</span> '
         '<input type="text" size="10" maxlength="60" autocomplete="off" spellcheck="false" '
         'autocapitalize="off"></label> <button type="button">Check</button>'
-        f'<div role="status"></div>{replies}</div>'
+        '<div role="status"></div>'
+        f'<div class="burr-replies" style="display:none">{replies}</div></div>'
     )
 
 

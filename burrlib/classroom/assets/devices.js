@@ -4,7 +4,7 @@
 
 (() => {
   const PREFIX = "burr-xii/answers/";
-  const VERSION = 1;
+  const KEY = `${PREFIX}v1/`;
   const ROUNDING = 0.01;
   const onSite = document.querySelector("article.bd-article") !== null;
 
@@ -25,14 +25,12 @@
 
   /** @param {HTMLElement} device @param {string} answer */
   function remember(device, answer) {
-    const entry = JSON.stringify({ version: VERSION, answer });
-    withStorage((storage) => storage.setItem(PREFIX + device.dataset.name, entry));
+    withStorage((storage) => storage.setItem(KEY + device.dataset.name, answer));
   }
 
-  /** @param {HTMLElement} device @returns {string | undefined} */
+  /** @param {HTMLElement} device */
   function recall(device) {
-    const entry = withStorage((s) => JSON.parse(s.getItem(PREFIX + device.dataset.name) ?? "null"));
-    return entry?.version === VERSION && typeof entry.answer === "string" ? entry.answer : undefined;
+    return withStorage((storage) => storage.getItem(KEY + device.dataset.name)) ?? "";
   }
 
   /** @param {Element} parent @param {string} selector */
@@ -100,7 +98,8 @@
    */
   function judge(box, text) {
     const [right, whole] = [Number(box.dataset.value), box.dataset.whole === "true"];
-    const typed = readings(text);
+    const inPercent = /%|per ?cent/i.test(part(box, "label").textContent ?? "");
+    const typed = readings(inPercent ? text.replace(/%\s*$/, "") : text);
     if (!typed.length) return ["unread", "Type one number, such as 0.75, 0,75 or 3/4."];
     const isRight = typed.some((one) => agrees(one, right, whole));
     const slip = parts(box, "[data-wrong]").find((reply) => {
@@ -122,11 +121,19 @@
     const input = /** @type {HTMLInputElement} */ (part(box, "input"));
     const status = part(box, "[role=status]");
 
+    // A reply is moved and not copied, since MathJax may not have reached it yet.
+    function clear() {
+      part(box, ".burr-replies").append(...parts(status, "[data-wrong]"));
+      status.replaceChildren();
+      delete box.dataset.verdict;
+    }
+
     function mark() {
+      clear();
       const [verdict, words, reply] = judge(box, input.value);
       box.dataset.verdict = verdict;
       const lead = Object.assign(document.createElement("strong"), { textContent: `${words} ` });
-      status.replaceChildren(lead, ...(reply?.cloneNode(true).childNodes ?? []));
+      status.append(lead, reply ?? "");
     }
 
     function check() {
@@ -136,11 +143,8 @@
 
     part(box, "button").addEventListener("click", check);
     input.addEventListener("keydown", (event) => event.key === "Enter" && check());
-    input.addEventListener("input", () => {
-      delete box.dataset.verdict;
-      status.replaceChildren();
-    });
-    input.value = recall(box) ?? "";
+    input.addEventListener("input", clear);
+    input.value = recall(box).slice(0, input.maxLength);
     if (input.value) mark();
   }
 
