@@ -92,6 +92,9 @@ class Markdown:
     def line_at(self, position: int) -> str:
         return self.source.split("\n")[self.source.count("\n", 0, position)]
 
+    def starts_a_cell(self, formula: Formula) -> bool:
+        return self.source[: formula.start].rstrip(" ").endswith("|")
+
     @property
     def links(self) -> list[str]:
         return _LINK.findall(self.source)

@@ -15,10 +15,13 @@ _LABEL = r"\(?\d+(?:\.\d+)*[a-z]?\)?"
 _REFERENCE = re.compile(
     r"(?i:\b(?:table|figure|equation|theorem|lemma|definition|section|example|conclusion|remark"
     r"|exercise|solution|step|chapter|lesson|meeting|week|page|python|algorithm)s?\**)"
-    rf"\s+{_LABEL}(?:(?:,? and |,? or | to |–|, (?=[^.]* and )){_LABEL}(?![\d%]))*"
+    rf"\s+{_LABEL}(?:(?:,? and |,? or | to |–|, (?=[^.]* and |\d\.)){_LABEL}(?![\d%]))*"
+    r"|\d+(?:st|nd|rd|th)\b"
     r"|(?<![\d.,])(?:1[89]|20)\d\d(?![\d%]|[.,]\d)"  # a year
 )
 _PAPERS_EQUATION = re.compile(r"(?<![\w§])\([1-9]\d?(?:\.[1-9]\d?)?\)")
+_LOOKS_BACK = re.compile("## (?:Summary|Exercises|Differences)")
+"""Outside lessons and paper pages, these sections may repeat any number of their page."""
 _EQUALS = re.compile(r"(?:=|\\approx)\s*-?$")
 _APPEARANCE = {
     *("alpha", "lw", "linewidth", "ms", "markersize", "s", "figsize", "fontsize", "zorder"),
@@ -85,7 +88,7 @@ def _scope(passage: Passage, page: Page, book: Book) -> tuple[list[Witness], str
     if not page.is_notebook:
         linked = book.linked(passage) or book.linked(*page.passages)
         return [witness for one in linked for witness in one.witnesses], "the pages linked here"
-    if not page.kind:
+    if not page.kind and _LOOKS_BACK.match(passage.section):
         return page.witnesses, "this page"
     near = [one for one in page.witnesses if one.section in (passage.section, SETTINGS)]
     return near, f"“{passage.section}” or the settings"

@@ -12,7 +12,7 @@ from .numerals import numerals
 from .pages import SHEET, Book, Fault, Page, Passage
 from .statements import Result, Statement, name_of, statements, stored
 
-_OPERATION = re.compile(r"[-+/^]|\\(?:t?frac|sum|prod|int|sqrt|ln|exp)")
+_OPERATION = re.compile(r"[-+/^]|\\(?:[dt]?frac|sum|prod|int|sqrt|exp)")
 _SUBSCRIPT = re.compile(r"_(?:\{[^{}]*\}|.)|\^\*")
 _HAND_ARITHMETIC = 0.02
 """How far a sum may stray when its terms have been rounded."""
@@ -27,6 +27,7 @@ class Scope:
     """The stored results, in rings from the nearest outwards, and the page's typed definitions."""
 
     rings: list[list[Result]]
+    own: list[Result]
     definitions: tuple[str, ...]
 
     @property
@@ -40,6 +41,9 @@ class Scope:
             if found := [one for one in ring if _name(one) == name and not _is_condition(one)]:
                 return found
         return []
+
+    def stores(self, typed: Result) -> bool:
+        return any(algebra.same_relation(typed, one, self.definitions) for one in self.results)
 
     def proves(self, left: str, link: str, right: str) -> bool:
         """Whether the link is an identity, as it stands or in a board's notation."""
@@ -59,7 +63,7 @@ class Scope:
 def faults(page: Page, book: Book) -> Iterator[Fault]:
     definitions = tuple(_definitions(page))
     for passage in page.passages:
-        scope = Scope(_rings(passage, page, book), definitions)
+        scope = Scope(_rings(passage, page, book), _results_of([page]), definitions)
         for formula in [] if passage.tells_a_slip else passage.text.formulas:
             for statement, problem in _problems(formula, passage, page, scope):
                 yield Fault(passage.place(formula.start), str(statement), problem)
@@ -73,14 +77,12 @@ def _problems(
     if kind in ("given", "cited"):
         return
     displayed = formula.displayed and not passage.in_device
-    in_table = page.is_notebook and passage.text.line_at(formula.start).startswith("|")
+    in_table = page.is_notebook and passage.text.starts_a_cell(formula)
     for statement in statements(formula.latex):
         if mark and kind == "result" and not statement.is_condition:
             statement = Statement((mark.detail, *statement.sides), ("=", *statement.links))
         if kind == "definition":
-            own = Scope(scope.rings[:2], ())
-            redefines = statement.links and own.named(statement.sides[0], nearest=False)
-            problem = _chain_problem(statement, own, nearest=False) if redefines else None
+            problem = _definition_problem(statement, scope)
         elif displayed or kind == "result":
             problem = _problem(statement, scope)
         elif page.name == SHEET or (in_table and not statement.links):
@@ -89,6 +91,22 @@ def _problems(
             problem = _passing_problem(statement, scope, passage.in_device)
         if problem:
             yield statement, problem
+
+
+def _definition_problem(statement: Statement, scope: Scope) -> str | None:
+    """A definition claims nothing, unless the page stores that name in some of the same letters."""
+    others = tuple(one for one in scope.definitions if one != str(statement))
+    own = Scope([scope.own], scope.own, others)
+    used = algebra.letters(statement.sides[-1])
+    named = own.named(statement.sides[0], nearest=False) if statement.links else []
+    if any(used & known for known in _letters_of(named)):
+        return _chain_problem(statement, own, nearest=False)
+    return None
+
+
+def _letters_of(results: list[Result]) -> list[set[str]]:
+    """Each result's letters, as it is written and with its abbreviations spelt out."""
+    return [algebra.letters(one.right, spelt) for one in results for spelt in ((), one.notation)]
 
 
 def _says_something(statement: Statement) -> bool:
@@ -100,7 +118,7 @@ def _problem(statement: Statement, scope: Scope) -> str | None:
     """The strict test: whatever cannot be held is a fault."""
     if statement.is_condition:
         pairs = zip(pairwise(statement.sides), statement.links, strict=True)
-        held = all(_condition_held(Result(one, link, two), scope) for (one, two), link in pairs)
+        held = all(scope.stores(Result(one, link, two)) for (one, two), link in pairs)
     elif statement.links:
         return _chain_problem(statement, scope, nearest=True)
     else:
@@ -110,11 +128,6 @@ def _problem(statement: Statement, scope: Scope) -> str | None:
             if not _is_condition(result)
         )
     return None if held else _NO_RESULT
-
-
-def _condition_held(typed: Result, scope: Scope) -> bool:
-    conditions = filter(_is_condition, scope.results)
-    return any(algebra.same_condition(typed, one, scope.definitions) for one in conditions)
 
 
 def _chain_problem(statement: Statement, scope: Scope, nearest: bool) -> str | None:
@@ -132,14 +145,14 @@ def _chain_problem(statement: Statement, scope: Scope, nearest: bool) -> str | N
                 for one in scope.named(side, nearest)
             )
             or scope.proves(before, link, side)
+            or scope.stores(Result(before, link, side))
         ):
             return _mismatch(side, named)
     return None
 
 
 def _mismatch(side: str, named: list[Result]) -> str:
-    unreadable = algebra.why_unreadable(side)
-    aside = f" ({unreadable})" if unreadable else ""
+    aside = "" if algebra.letters(side) else f" (and {side} is not in the LaTeX that a board reads)"
     if not named:
         return _NO_RESULT + aside
     said = " or ".join(dict.fromkeys(f"{one.left} {one.link} {one.right}" for one in named[:3]))
@@ -153,7 +166,7 @@ def _passing_problem(statement: Statement, scope: Scope, in_device: bool) -> str
     """An equation in passing is tested if it gives a stored name in that result's own letters.
 
     With other letters it is a substitution or a special case. An exercise has cases of its own,
-    so there the letters must be the very same.
+    and another page has its own uses for a name, so for those the letters must be the very same.
     """
     for (before, side), link in zip(pairwise(statement.sides), statement.links, strict=True):
         if _is_arithmetic(side):
@@ -162,10 +175,8 @@ def _passing_problem(statement: Statement, scope: Scope, in_device: bool) -> str
             continue
         used = algebra.letters(side)
         named = scope.named(before, nearest=False) if link == "=" and used else []
-        known = [
-            algebra.letters(one.right, notation) for one in named for notation in ((), one.notation)
-        ]
-        comparable = used in known if in_device else known and used <= set().union(*known)
+        own = [] if in_device else _letters_of([one for one in named if one in scope.own])
+        comparable = used in _letters_of(named) or (own and used <= set().union(*own))
         if comparable and (
             problem := _chain_problem(Statement((before, side), (link,)), scope, nearest=False)
         ):
@@ -174,6 +185,8 @@ def _passing_problem(statement: Statement, scope: Scope, in_device: bool) -> str
 
 
 def _is_arithmetic(side: str) -> bool:
+    if re.search("[a-df-zA-Z]", re.sub(r"\\[a-zA-Z]+", "", side)):
+        return False
     value = algebra.read(side)
     return value is not None and bool(value.is_number and value.is_finite and value.is_real)
 
@@ -202,12 +215,13 @@ def _definitions(page: Page) -> Iterator[str]:
 
 def _rings(passage: Passage, page: Page, book: Book) -> list[list[Result]]:
     """The section and the pages that the passage links to; the page; all its links."""
+    section = [result for place, result in _stored(page) if place == passage.section]
+    near = section + _results_of(book.linked(passage))
+    return [near, _results_of([page]), _results_of(book.linked(*page.passages))]
 
-    def of(pages: list[Page]) -> list[Result]:
-        return [result for one in pages for _, result in _stored(one)]
 
-    near = [result for section, result in _stored(page) if section == passage.section]
-    return [near + of(book.linked(passage)), of([page]), of(book.linked(*page.passages))]
+def _results_of(pages: list[Page]) -> list[Result]:
+    return [result for page in pages for _, result in _stored(page)]
 
 
 @cache
