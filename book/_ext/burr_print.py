@@ -19,7 +19,7 @@ def use_stored_outputs(app: Sphinx) -> None:
 
 
 def fit_to_paper(app: Sphinx, doctree: nodes.document) -> None:
-    """Leave out the folded code but keep its outputs, and shrink the figures to match the type."""
+    """Leave out folded code and buttons, and shrink the figures to match the type."""
     if app.builder.format != "latex":
         return
     for part in list(doctree.findall(nodes.container)):
@@ -28,6 +28,10 @@ def fit_to_paper(app: Sphinx, doctree: nodes.document) -> None:
             part.parent.remove(part)
     for image in doctree.findall(nodes.image):
         image["width"] = f"{FIGURE_SCALE * float(image['width']):.0f}px"
+        image["align"] = "center"
+    for raw in list(doctree.findall(nodes.raw)):
+        if "burr-forget" in raw.astext() and isinstance(raw.parent, nodes.paragraph):
+            raw.parent.parent.remove(raw.parent)
     _move_answers_to_the_end(doctree)
     if app.env.docname == app.config.root_doc:
         _make_preface(doctree)
@@ -42,7 +46,12 @@ def _move_answers_to_the_end(doctree: nodes.document) -> None:
             page += nodes.rubric("", heading)
         for block in blocks:
             block.parent.remove(block)
-            page += block
+            page += [nodes.raw("", r"\par", format="latex"), block]
+    # The pages that follow are set where this one lists them.
+    for listing in list(doctree.findall(nodes.compound)):
+        if "toctree-wrapper" in listing["classes"]:
+            listing.parent.remove(listing)
+            page += listing
 
 
 def _make_preface(doctree: nodes.document) -> None:

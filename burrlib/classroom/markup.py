@@ -1,4 +1,8 @@
-"""What the teaching devices share: one declaration, and a form for each place that shows it."""
+"""What the teaching devices share: one declaration, and a form for each place that shows it.
+
+Until a notebook is run or trusted, JupyterLab strips style sheets, scripts and ``hidden`` from
+its outputs. So a device's HTML must read well bare, and hide things by an inline style.
+"""
 
 import inspect
 import os
@@ -34,9 +38,7 @@ class Device:
         return self.plain
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
-        # Without this attribute, JupyterLab takes the arrow keys and Enter for itself.
-        keys = ' data-lm-suppress-shortcuts="true"' * ("<summary" in self.html)
-        html = f'<div class="burr-device"{keys}>{self.html}</div>'
+        html = f'<div class="burr-device">{self.html}</div>'
         if os.environ.get(STATIC_FLAG):
             return {"text/html": html}
         # A notebook has no style sheet or script of ours, so each output brings its own.

@@ -36,8 +36,8 @@ def predict(name: str, question: str, *, right: str, **options: tuple[str, str])
     question, key = tidy(question), _key(name)
     texts = {option: (" ".join(says.split()), tidy(why)) for option, (says, why) in options.items()}
     radios = "".join(
-        f'<label><input type="radio" name="{key}" value="{option}" autocomplete="off"> '
-        f"<span>{inline_html(says)}</span></label>"
+        f'<div><label><input type="radio" name="{key}" value="{option}" autocomplete="off"> '
+        f"<span>{inline_html(says)}</span></label></div>"
         for option, (says, _) in texts.items()
     )
     explained = {
@@ -52,7 +52,7 @@ def predict(name: str, question: str, *, right: str, **options: tuple[str, str])
     return Device(
         html=f'<div class="burr-predict" data-name="{key}" data-right="{right}">'
         f"<fieldset><legend><strong>Predict.</strong> {inline_html(question)}</legend>{radios}"
-        '</fieldset><button type="button" hidden>Commit</button>'
+        '</fieldset><button type="button" style="display:none">Commit</button>'
         '<p role="status"></p>'
         f"<details><summary>Show me</summary>{reasons}</details></div>",
         markdown=f"**Predict.** {question}\n\n{listed}\n\n"
@@ -104,7 +104,8 @@ def exercise(
     heading = f"Exercise {number}. {title}"
     return Device(
         html=f'<div class="burr-exercise" id="{_key(name)}">'
-        f'<p class="burr-title">{inline_html(heading)}</p>{block_html(question)}{box}'
+        f'<p class="burr-title"><strong>{inline_html(heading)}</strong></p>'
+        f"{block_html(question)}{box}"
         f'<details class="burr-hint"><summary>Hint</summary>{block_html(hint)}</details></div>',
         markdown=f"**{heading}**\n\n{question}\n\n" + _later("hints", f"**{number}.** {hint}"),
         plain=f"{heading}\n{question}",

@@ -164,7 +164,7 @@
       }
       part(question, "details").setAttribute("open", "");
       if (document.activeElement === button) radio.focus();
-      button.hidden = true;
+      button.style.display = "none";
     }
 
     /** @param {HTMLInputElement | undefined} radio */
@@ -183,7 +183,7 @@
       });
       radio.addEventListener("click", () => {
         if (browsing) {
-          button.hidden = false;
+          button.style.display = "";
           status.replaceChildren();
         } else commit(radio);
         browsing = false;
@@ -196,7 +196,9 @@
 
   /** @param {HTMLElement} button */
   function startForgetting(button) {
+    if (!onSite) return;
     button.hidden = false;
+    button.style.display = "";
     button.addEventListener("click", () => {
       withStorage((storage) => {
         const ours = Object.keys(storage).filter((key) => key.startsWith(PREFIX));
@@ -214,6 +216,8 @@
   for (const [selector, start] of Object.entries(starters)) {
     for (const device of parts(document.body, `${selector}:not([data-started])`)) {
       device.dataset.started = "";
+      // Without this, JupyterLab takes the arrow keys and Enter for itself.
+      for (const control of parts(device, "input, button")) control.dataset.lmSuppressShortcuts = "";
       start(device);
     }
   }

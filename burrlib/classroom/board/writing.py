@@ -78,8 +78,8 @@ def _lines(steps: list[Step], result: Result) -> list[tuple[str, str]]:
 
 def _row(formula: str, reason: str) -> str:
     return (
-        f'<li><span class="burr-line">{formula}</span> '
-        f'<span class="burr-reason">{inline_html(reason)}</span></li>'
+        f'<li><span class="burr-line">{formula}</span>&emsp;'
+        f'<em class="burr-reason">{inline_html(reason)}</em></li>'
     )
 
 
