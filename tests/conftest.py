@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+pytest.register_assert_rewrite("browsing")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 
@@ -25,6 +26,15 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture(scope="session")
 def root():
     return Path(__file__).resolve().parent.parent
+
+
+@pytest.fixture(scope="session")
+def sample_lesson(root):
+    """Makes a fresh notebook that has every device."""
+    from myst_nb.core.read import read_myst_markdown_notebook
+
+    text = (root / "tests" / "sample_lesson.md").read_text(encoding="utf-8")
+    return lambda: read_myst_markdown_notebook(text)
 
 
 @pytest.fixture(scope="module")

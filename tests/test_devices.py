@@ -1,0 +1,273 @@
+"""The teaching devices in Chromium and in LaTeX, on a small book of their own."""
+
+import re
+
+import nbformat
+import pytest
+from browsing import (
+    OUT_OF_REACH,
+    READY,
+    answer,
+    assert_accessible,
+    assert_typeset_and_in_reach,
+    build,
+    small_book,
+    unfold,
+    visit,
+)
+from nbclient import NotebookClient
+from playwright.sync_api import expect
+
+KEY = "burr-xii/answers/v1/"
+
+
+def long_sum(terms):
+    return " + ".join(f"x_{{{i}}}" for i in range(terms))
+
+
+WIDE = rf"""# Wide things
+
+$$ y = {long_sum(24)} $$ (long-sum)
+
+$$ \frac{{{long_sum(12)}}}{{2}} $$
+
+$$ \frac{{{long_sum(30)}}}{{2}} $$
+
+In a sentence, ${long_sum(30)}$ is as wide. See {{eq}}`long-sum`.
+
+```python
+total = {" + ".join(["term"] * 30)}
+```
+"""
+
+
+@pytest.fixture(scope="module")
+def book(tmp_path_factory, sample_lesson):
+    folder = tmp_path_factory.mktemp("devices")
+    pages = small_book(folder, "lesson", "wide")
+    nbformat.write(NotebookClient(sample_lesson()).execute(), pages / "lesson.ipynb")
+    (pages / "wide.md").write_text(WIDE, encoding="utf-8")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def site(book):
+    return build(book)
+
+
+@pytest.fixture
+def open_page(browser, site):
+    pages = []
+
+    def opened(name="lesson", **options):
+        pages.append(visit(browser, (site / "book" / f"{name}.html").as_uri(), **options))
+        return pages[-1]
+
+    yield opened
+    for page in pages:
+        page.close()
+        assert page.problems == []
+
+
+@pytest.fixture
+def page(open_page):
+    return open_page()
+
+
+def box(page, name="share"):
+    return page.locator(f".burr-answer[data-name={name}]")
+
+
+def reload(page):
+    page.reload()
+    page.wait_for_function(READY)
+
+
+def test_an_explanation_is_hidden_until_the_reader_commits(page):
+    question = page.locator(".burr-predict")
+    expect(question.get_by_text("Mind the sign")).to_be_hidden()
+    question.get_by_role("radio", name="It rises").click()
+    expect(question.get_by_role("status")).to_contain_text("Not quite")
+    expect(question.locator(".burr-chosen")).to_be_visible()
+    expect(question.locator(".burr-chosen")).to_contain_text("Mind the sign")
+
+
+def test_show_me_explains_and_commits_to_nothing(page):
+    page.get_by_text("Show me").click()
+    expect(page.get_by_text("Mind the sign")).to_be_visible()
+    assert page.locator(".burr-predict :checked").count() == 0
+
+
+def test_the_keyboard_alone_is_enough(page):
+    question, press = page.locator(".burr-predict"), page.keyboard.press
+    question.get_by_role("radio").first.focus()
+    press("ArrowDown")
+    expect(question.get_by_text("Mind the sign")).to_be_hidden()
+    press("Tab")
+    expect(question.get_by_role("button", name="Commit")).to_be_focused()
+    press("Enter")
+    expect(question.get_by_role("status")).to_contain_text("Right")
+    expect(question.get_by_role("radio", name="It falls")).to_be_focused()
+
+    # "Show me", the folded source and the explorer's button lie between. No formula does.
+    for _ in range(4):
+        press("Tab")
+    page.keyboard.type("3/4")
+    press("Tab")
+    press("Space")
+    expect(box(page).get_by_role("status")).to_contain_text("Right")
+    for folded in ("Add first.", "Put the numbers in."):
+        expect(page.get_by_text(folded)).to_be_hidden()
+        press("Tab")
+        press("Enter")
+        expect(page.get_by_text(folded)).to_be_visible()
+
+
+def test_answers_are_marked_as_a_teacher_would(page):
+    verdicts = {
+        "share": {
+            "right": ["0.75", "0,75", ".75", " 3 / 4 ", "75%", "75 %", "7.5e-1", "0.749"],
+            "close": ["0.8"],
+            "wrong": ["0.73", "75", "-0.75", "0.75%", "0"],
+            "unread": ["", "abc", "1/0", "0.7.5", "3/4/1", "1e999", "0.75 or 0.5"],
+        },
+        "small": {
+            "right": ["-0.0123", "−0.012", "-1.23e-2", "-1.23 x 10^-2", "-1/81"],
+            "close": ["-0.01"],
+            "wrong": ["0.0123", "-0.013"],
+        },
+        "count": {"right": ["1250", "1,250", "1 250", "1250.0"], "wrong": ["1251", "1.25"]},
+        "part": {"right": ["37.5", "37.5%", "38"], "wrong": ["0.375"]},
+    }
+    for name, lists in verdicts.items():
+        expected = {text: verdict for verdict, texts in lists.items() for text in texts}
+        assert {text: answer(box(page, name), text) for text in expected} == expected
+
+
+def test_a_usual_slip_is_explained_each_time_that_it_is_made(page):
+    status = box(page).get_by_role("status")
+    expect(page.get_by_text("upside down")).to_be_hidden()
+    for slip in ("1.33", "4/3"):
+        assert answer(box(page), slip) == "wrong"
+        expect(status.get_by_text("upside down")).to_be_visible()
+        expect(status.locator("mjx-container")).to_be_visible()
+        answer(box(page), "2")
+        expect(status).to_contain_text("open the hint")
+        expect(page.get_by_text("upside down")).to_be_hidden()
+
+
+def test_markup_in_a_box_stays_text_even_after_a_reload(page):
+    typed = "<img src=x onerror=document.title=1>"
+    answer(box(page), typed)
+    reload(page)
+    expect(box(page).get_by_role("status")).to_contain_text("Type one number")
+    expect(box(page).locator("input")).to_have_value(typed)
+    assert box(page).locator("img").count() == 0
+
+
+def test_answers_are_remembered_until_they_are_forgotten(page):
+    page.get_by_role("radio", name="It stays").click()
+    answer(box(page), "4/3")
+    page.evaluate("localStorage.setItem('another site', 'kept')")
+    reload(page)
+    stored = page.evaluate("({...localStorage})")
+    assert (stored[f"{KEY}tilt"], stored[f"{KEY}share"]) == ("stays", "4/3")
+    expect(page.get_by_role("radio", name="It stays")).to_be_checked()
+    expect(page.get_by_text("Only a constant does")).to_be_visible()
+    expect(box(page).get_by_role("status").locator("mjx-container")).to_be_visible()
+
+    with page.expect_navigation():
+        page.get_by_role("button", name="Forget my answers").click()
+    page.wait_for_function(READY)
+    expect(box(page).locator("input")).to_have_value("")
+    expect(page.get_by_text("Only a constant does")).to_be_hidden()
+    assert page.evaluate("localStorage.getItem('another site')") == "kept"
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        f"for (const name of ['tilt', 'share']) localStorage['{KEY}' + name] = '{{\"]'.repeat(999)",
+        # The theme has keys of its own, and does not survive their failure.
+        """for (const name of ['getItem', 'setItem']) {
+            const real = Storage.prototype[name];
+            Storage.prototype[name] = function (key, value) {
+                if (key.startsWith('burr')) throw new DOMException('', 'SecurityError');
+                return real.call(this, key, value);
+            };
+        }""",
+    ],
+    ids=["damaged", "forbidden"],
+)
+def test_bad_storage_does_no_harm(open_page, script):
+    page = open_page(script=script)
+    expect(page.get_by_text("Mind the sign")).to_be_hidden()
+    assert answer(box(page), "0.75") == "right"
+    page.get_by_role("radio", name="It falls").click()
+    expect(page.get_by_text("Mind the sign")).to_be_visible()
+
+
+def test_the_again_button_goes_round_its_frames(page):
+    explorer = page.locator(".burr-explorer")
+    for key, test in (("Enter", 2), ("Space", 3), ("Enter", 1)):
+        explorer.get_by_role("button", name="Run another test").press(key)
+        expect(explorer.get_by_role("status")).to_have_text(f"Test {test}")
+
+
+def test_a_figure_has_its_caption_and_a_claim_takes_no_room(page, sample_lesson):
+    expect(page.locator("figure img")).to_have_attribute(
+        "alt", "A line that falls from one to zero"
+    )
+    expect(page.locator("figure figcaption")).to_have_text("Notice that it falls.")
+    cells = [cell for cell in sample_lesson().cells if cell.cell_type == "code"]
+    assert page.locator("article .cell").count() == len(cells) - 1
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_marked_and_unfolded_devices_are_typeset_and_accessible(open_page, scheme):
+    page = open_page(color_scheme=scheme)
+    page.get_by_role("radio", name="It rises").click()
+    answer(box(page), "4/3")
+    unfold(page)
+    assert page.locator(".burr-steps mjx-container").count() > 0
+    assert_typeset_and_in_reach(page)
+    look = page.locator("figure img").evaluate("e => getComputedStyle(e).filter")
+    assert ("invert" in look) == (scheme == "dark")
+    assert_accessible(page)
+
+
+def test_a_wide_formula_wraps_or_else_shrinks_or_else_scrolls(open_page):
+    page = open_page("wide")
+    assert_typeset_and_in_reach(page)
+    wraps, shrinks, scrolls = page.locator(".burr-equation").all()
+    assert wraps.get_attribute("id") == "equation-long-sum"
+    expect(wraps.locator(".eqno")).to_contain_text("(1)")
+    changed = ".math[style*=font-size]"
+    assert [one.locator(changed).count() for one in (wraps, shrinks, scrolls)] == [0, 1, 1]
+    assert [one.locator(".burr-scrolls").count() for one in (wraps, shrinks, scrolls)] == [0, 0, 1]
+
+    page.set_viewport_size({"width": 800, "height": 844})
+    expect(shrinks.locator(changed)).to_have_count(0)
+
+
+def test_the_check_for_reach_sees_what_is_cut_off(open_page):
+    page = open_page("wide")
+    cut = "pre { white-space: pre !important } span.math { overflow: hidden !important }"
+    page.add_style_tag(content=cut)
+    assert len(page.evaluate(OUT_OF_REACH)) == 3
+
+
+def test_on_paper_the_answers_follow_their_lesson(book):
+    latex = (build(book, "latex") / "burr-xii.tex").read_text(encoding="utf-8")
+    order = [
+        "begin{burrfigure}",
+        "includegraphics",
+        "burrcaption",
+        "Notice that",
+        "end{burrfigure}",
+    ]
+    order += ["It stays.", "How much?", "Answers to the predictions", "Mind the sign"]
+    order += ["Hints", "Add first.", "Solutions", "begin{burrsteps}", "chapter{Wide things}"]
+    places = [latex.index(text) for text in order]
+    assert places == sorted(places)
+    assert not re.search("claimed slope|Forget my|Drawn:|Caption:", latex)

@@ -1,0 +1,112 @@
+"""The Python side of predictions, exercises and solutions, and the markup that they share."""
+
+import numpy as np
+import pytest
+import sympy as sp
+from bs4 import BeautifulSoup
+
+from burrlib import classroom as cr
+from burrlib.classroom.breaks import display
+from burrlib.classroom.markup import RECORD, STATIC_FLAG
+
+OPTIONS = {"up": ("Up.", "No."), "down": ("Down.", "Yes.")}
+
+
+def exercise(name="rate", question="Find $k$.", **options):
+    return cr.exercise(1, name, "A rate ★", question, hint="Divide.", **options)
+
+
+def parsed(html):
+    return BeautifulSoup(html, "html.parser")
+
+
+@pytest.mark.parametrize(
+    ("right", "options"), [("sideways", OPTIONS), ("up", {"up": OPTIONS["up"]})]
+)
+def test_a_prediction_needs_a_choice_and_a_right_option(right, options):
+    with pytest.raises(ValueError, match=f"right is '{right}'"):
+        cr.predict("way", "Which way?", right=right, **options)
+
+
+@pytest.mark.parametrize("name", ["", "Rate", "1st", "two words", 'a"b'])
+def test_a_name_must_be_fit_for_a_key(name):
+    with pytest.raises(ValueError, match="lower-case"):
+        exercise(name)
+    with pytest.raises(ValueError, match="lower-case"):
+        cr.predict(name, "Which way?", right="up", **OPTIONS)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"wrong": {1: "No."}}, "pass answer="),
+        ({"answer": np.nan}, "finite"),
+        ({"answer": 1.0, "wrong": {np.inf: "No."}}, "finite"),
+        ({"answer": 1.0, "wrong": {1.02: "No."}}, "1.02 is too near"),
+        ({"answer": 100, "wrong": {100: "No."}}, "100 is too near"),
+    ],
+)
+def test_an_answer_box_that_could_not_mark_is_refused(options, message):
+    with pytest.raises(ValueError, match=message):
+        exercise(**options)
+
+
+@pytest.mark.parametrize(
+    ("answer", "value", "whole"),
+    [(np.int64(100), "100", "true"), (sp.Rational(1, 3), "0.3333333", "false")],
+)
+def test_only_a_whole_answer_must_be_met_exactly(answer, value, whole):
+    box = parsed(exercise(answer=answer, wrong={101: "One more."}).html).select_one(".burr-answer")
+    assert (box["data-value"], box["data-whole"]) == (value, whole)
+
+
+def test_an_exercise_with_no_number_has_no_box():
+    assert parsed(exercise().html).input is None
+
+
+def test_text_and_mathematics_are_escaped():
+    page = parsed(exercise(question="Is <b>this</b> so if $a<b$?").html)
+    assert page.b is None and r"Is <b>this</b> so if \(a<b\)?" in page.text
+
+
+def test_a_solution_shows_a_function_as_a_cell_with_its_result():
+    def work():
+        half = 1 / 2
+        return cr.table(["Half"], [[half]])
+
+    page = parsed(cr.solution(1, work).html)
+    assert page.pre.text == 'half = 1 / 2\ncr.table(["Half"], [[half]])\n'
+    assert page.td.text == "0.5000" and not page.details.has_attr("open")
+
+
+def test_a_solution_refuses_a_bare_number():
+    with pytest.raises(ValueError, match="put it in a cr.table"):
+        cr.solution(1, 0.75)
+
+
+def test_only_a_notebook_gets_the_assets_and_the_other_forms(monkeypatch):
+    device = exercise(answer=0.75)
+    monkeypatch.delenv(STATIC_FLAG, raising=False)
+    forms = device._repr_mimebundle_()
+    assert set(forms) == {"text/html", "text/markdown", RECORD}
+    assert len(parsed(forms["text/html"]).select("style, script")) == 2
+    monkeypatch.setenv(STATIC_FLAG, "1")
+    (html,) = device._repr_mimebundle_().values()
+    assert parsed(html).select(".burr-answer") and not parsed(html).select("style, script")
+
+
+@pytest.mark.parametrize(
+    ("latex", "rows"),
+    [
+        (r"\begin{aligned} a &= b \\[6pt] &= c \end{aligned}", [["a", "{}= b"], ["{}= c"]]),
+        (r"\begin{gathered} a \\ b \end{gathered}", [["a"], ["b"]]),
+        (r"\begin{cases} a & b \\ c \end{cases}", [[r"\begin{cases} a & b \\ c \end{cases}"]]),
+        (r"a \not= b \int c", [[r"a \not= b", r"{}\int c"]]),
+    ],
+)
+def test_a_display_is_cut_into_rows_and_pieces(latex, rows):
+    found = [
+        [piece.text.removeprefix(r"\(\displaystyle ").removesuffix(r" \)") for piece in pieces]
+        for pieces in (row.select(".math") for row in parsed(display(latex)).select(".burr-row"))
+    ]
+    assert found == rows
