@@ -110,3 +110,8 @@ def test_a_display_is_cut_into_rows_and_pieces(latex, rows):
         for pieces in (row.select(".math") for row in parsed(display(latex)).select(".burr-row"))
     ]
     assert found == rows
+
+
+def test_a_line_ends_between_terms_before_it_ends_inside_one():
+    groups = parsed(display(r"y = a \int b + c \int d")).select(".burr-together")
+    assert [len(group.select(".math")) for group in groups] == [4, 2, 2]

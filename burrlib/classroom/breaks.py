@@ -3,13 +3,15 @@
 import re
 from collections.abc import Iterator
 from html import escape
+from itertools import pairwise
 
 _TOKEN = re.compile(r"\\(?:left|right)(?![a-z])\s*(?:\\[a-zA-Z]+|\\?.)|\\[a-zA-Z]+|\\.|.", re.S)
 _OPENS = re.compile(r"[({\[]$|\\left(?![a-z])|\\begin|\\lvert")
 _CLOSES = re.compile(r"[)}\]]$|\\right(?![a-z])|\\end|\\rvert")
 _RELATIONS = {"=", "<", ">", r"\le", r"\ge", r"\approx", r"\propto", r"\sim"}
 _RELATIONS |= {r"\leq", r"\geq", r"\ne", r"\to", r"\Rightarrow", r"\iff"}
-_JOINS = {"+", "-", r"\pm", r"\cdot", r"\times", r"\int", r"\sum", r"\prod"}
+_SIGNS = {"+", "-", r"\pm"}
+_JOINS = _SIGNS | {r"\cdot", r"\times", r"\int", r"\sum", r"\prod"}
 _GAPS = {r"\quad", r"\qquad", r"\;", r"\allowbreak"}
 _ROWS = re.compile(r"\\begin\{(aligned|gathered|split)\}(.*)\\end\{\1\}", re.S)
 _ROW_GAP = re.compile(r"^\[[\d.]+\w\w\]")
@@ -51,17 +53,30 @@ def pieces(latex: str) -> list[str]:
 
 
 def breakable(latex: str) -> str:
-    """A formula as HTML. A line ends between statements if it can, and else at a relation."""
-    statements: list[list[list[str]]] = []
-    before = r"\quad"
-    for piece in pieces(latex):
-        if before.endswith("quad"):
-            statements.append([[]])
-        elif any(token in _RELATIONS for token in _TOKEN.findall(piece.removeprefix("{}"))[:1]):
-            statements[-1].append([])
-        statements[-1][-1].append(rf'<span class="math">\(\displaystyle {escape(piece)} \)</span>')
-        before = piece
-    return "<wbr>".join(_together([_together(side) for side in sides]) for sides in statements)
+    """A formula as HTML. Nested boxes make a line end at the weakest bond that will do."""
+    parts = pieces(latex)
+    bonds = [_bond(before, piece) for before, piece in pairwise(["", *parts])]
+    return _nested(list(zip(bonds, parts, strict=True)))
+
+
+def _bond(before: str, piece: str) -> int:
+    """Weakest between statements, then at a relation, then between terms, then between factors."""
+    first = _TOKEN.findall(piece.removeprefix("{}"))[0]
+    return [before.endswith("quad"), first in _RELATIONS, first in _SIGNS, True].index(True)
+
+
+def _nested(bonded: list[tuple[int, str]]) -> str:
+    if len(bonded) < 2:
+        return "".join(
+            rf'<span class="math">\(\displaystyle {escape(piece)} \)</span>' for _, piece in bonded
+        )
+    weakest = min(bond for bond, _ in bonded[1:])
+    cuts = [place for place, (bond, _) in enumerate(bonded) if place and bond == weakest]
+    groups = [bonded[start:end] for start, end in pairwise([0, *cuts, None])]
+    return "<wbr>".join(
+        f'<span class="burr-together">{_nested(group)}</span>' if group[1:] else _nested(group)
+        for group in groups
+    )
 
 
 def display(latex: str) -> str:
@@ -86,8 +101,3 @@ def display(latex: str) -> str:
 def _after_tab(cells: list[str]) -> str:
     """Further pairs of columns follow on the same line."""
     return "{}" + "".join(r"\qquad " * (place % 2) + cell for place, cell in enumerate(cells))
-
-
-def _together(parts: list[str]) -> str:
-    html = "<wbr>".join(parts)
-    return html if len(parts) == 1 else f'<span class="burr-together">{html}</span>'

@@ -57,7 +57,8 @@ def _asset(name: str) -> str:
 
 @cache
 def _markdown() -> MarkdownIt:
-    parser = MarkdownIt("commonmark", {"html": False}).enable("table").use(dollarmath_plugin)
+    parser = MarkdownIt("commonmark", {"html": False, "typographer": True})
+    parser.enable(["table", "smartquotes"]).use(dollarmath_plugin)
     parser.add_render_rule(
         "math_inline",
         lambda _, tokens, i, *__: rf'<span class="math">\({escape(tokens[i].content)}\)</span>',
