@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 
 from burrlib.classroom.board.links import LINKS, POINTS, Trial
 from burrlib.classroom.board.notation import Notation
-from burrlib.classroom.board.reader import symbol, tokens
+from burrlib.classroom.board.reader import BigO, symbol, tokens
 from burrlib.classroom.board.values import NoValue, Point
 
 from .statements import Result
@@ -18,7 +18,7 @@ from .statements import Result
 _MIRRORED = {">": "<", r"\ge": r"\le"}
 _GROUP = r"(?:\{(?:[^{}]|\{[^{}]*\})*\}|\\[a-z]+|.)"
 _SUM = re.compile(rf"\\sum(?:_({_GROUP}))?(\^{_GROUP})?")
-_INDEXED = re.compile(r"\{(\\text\{\w+\}|\\?[a-zA-Z]+)\}_\{([^{}]*)\}")
+_INDEXED = re.compile(r"\{(\\text\{\w+\}|\\?[a-zA-Z]+)\}_\{((?:[^{}]|\{[^{}]*\})*)\}")
 _PRIMED = re.compile(r"(\\[a-z]+|[a-zA-Z])('+)")
 _DEPENDENT = re.compile(
     r"(?<![\\a-zA-Z])(?![EPO])([a-zA-Z])(?:\{\\left\([ctx] \\right\)\}|\([ctx]\))"
@@ -59,6 +59,7 @@ def read(latex: str, definitions: tuple[str, ...] = ()) -> sp.Expr | None:
         return None
 
 
+@cache
 def letters(latex: str, definitions: tuple[str, ...] = ()) -> set[str]:
     value = read(_over_three_terms(latex), definitions)
     names = [] if value is None else [*value.free_symbols, *value.atoms(AppliedUndef)]
@@ -87,14 +88,17 @@ def holds(typed: str, link: str, other: str, definitions: tuple[str, ...], when:
     if _has_open_sum(typed):
         typed, other = _over_three_terms(typed), _over_three_terms(other)
     one, two = read(typed, definitions), read(other, definitions)
-    if one is None or two is None or link not in LINKS:
+    if one is None or two is None or link not in LINKS or one.has(BigO) != two.has(BigO):
         return False
     # The book calls an age x when it is a life, and t when it is a target.
     t, x = symbol("t"), symbol("x")
     if not any({t, x} <= side.free_symbols for side in (one, two)):
         one, two = one.xreplace({t: x}), two.xreplace({t: x})
     trial = _trial(when, definitions) or _where_defined(two)
-    return bool(trial.points or one == two) and trial.fault(one, link, two) is None
+    try:
+        return bool(trial.points or one == two) and trial.fault(one, link, two) is None
+    except ArithmeticError:
+        return False
 
 
 @cache
@@ -140,6 +144,7 @@ def restates(typed: str, link: str, result: Result, definitions: Iterable[str]) 
     return any(
         holds(typed, comparison, result.right, notation, result.when)
         for notation in ((), (*definitions, *result.notation))
+        if comparison != "=" or letters(typed, notation) == letters(result.right, notation)
     )
 
 

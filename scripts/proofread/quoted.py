@@ -25,7 +25,7 @@ _LOOKS_BACK = re.compile("## (?:Summary|Exercises|Differences)")
 _EQUALS = re.compile(r"(?:=|\\approx)\s*-?$")
 _APPEARANCE = {
     *("alpha", "lw", "linewidth", "ms", "markersize", "s", "figsize", "fontsize", "zorder"),
-    *("xlim", "ylim", "xytext", "digits", "rng", "rtol", "atol", "ncols", "width", "height"),
+    *("xlim", "ylim", "xytext", "digits", "rng", "rtol", "ncols", "width", "height"),
 }
 
 

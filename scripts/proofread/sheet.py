@@ -3,9 +3,6 @@
 import re
 from collections.abc import Iterator
 from itertools import zip_longest
-from typing import Any
-
-from burrlib.classroom.board.reader import tokens
 
 from .pages import BEGIN, END, GENERATED, SHEET, Book, Fault, Page
 
@@ -38,31 +35,14 @@ def _summaries(book: Book) -> str:
 
 
 def _blocks(page: Page) -> Iterator[str]:
-    rows = [row for record in _records(page, "summary") for row in record["results"]]
+    summaries = [record for witness in page.witnesses for record in witness.of_kind("summary")]
+    rows = [row for record in summaries for row in record["results"]]
     if not rows:
         return
     title = re.findall(r"(?m)^# (.*)", page.source)[0]
     yield f"## [{title}]({page.name})"
-    explained: set[str] = set()
     for row in rows:
-        statement = f"{row['left']} {row['link']} {row['right']}"
-        lead = row["title"] + (f", if ${row['when']}$" if row["when"] else "")
-        if fresh := [one for one in _notation(row, statement, page) if one not in explained]:
-            lead += ", with " + " and ".join(f"${definition}$" for definition in fresh)
-            explained.update(fresh)
-        yield lead + (f" (`{row['call']}`):" if row["call"] else ":")
-        yield f"$$\n{statement}\n$$"
-
-
-def _notation(row: dict[str, Any], statement: str, page: Page) -> list[str]:
-    """The definitions of the names on a result's right side."""
-    board = next(
-        record for record in _records(page, "steps") if record["result"].items() <= row.items()
-    )
-    latest = {tokens(one)[0]: one for one in board["notation"] if "=" in one}
-    used = tokens(statement)[1:]
-    return [definition for name, definition in latest.items() if name in used]
-
-
-def _records(page: Page, kind: str) -> list[dict[str, Any]]:
-    return [record for witness in page.witnesses for record in witness.of_kind(kind)]
+        condition = f", if ${row['when']}$" if row["when"] else ""
+        call = f" (`{row['call']}`)" if row["call"] else ""
+        yield f"{row['title']}{condition}{call}:"
+        yield f"$$\n{row['left']} {row['link']} {row['right']}\n$$"

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from itertools import pairwise
 
 from . import algebra
@@ -24,13 +24,16 @@ _NO_RESULT = (
 
 @dataclass(frozen=True)
 class Scope:
-    """The stored results, in rings from the nearest outwards, and the page's typed definitions."""
+    """The stored results, in rings from the nearest outwards, and the page's typed definitions.
+
+    A Markdown page stores nothing, so its ``own`` results are those of its nearest links.
+    """
 
     rings: list[list[Result]]
     own: list[Result]
     definitions: tuple[str, ...]
 
-    @property
+    @cached_property
     def results(self) -> list[Result]:
         return list(dict.fromkeys(result for ring in self.rings for result in ring))
 
@@ -61,9 +64,8 @@ class Scope:
 
 
 def faults(page: Page, book: Book) -> Iterator[Fault]:
-    definitions = tuple(_definitions(page))
     for passage in page.passages:
-        scope = Scope(_rings(passage, page, book), _results_of([page]), definitions)
+        scope = _scope(passage, page, book)
         for formula in [] if passage.tells_a_slip else passage.text.formulas:
             for statement, problem in _problems(formula, passage, page, scope):
                 yield Fault(passage.place(formula.start), str(statement), problem)
@@ -205,28 +207,41 @@ def _arithmetic_problem(before: str, link: str, side: str) -> str | None:
     return f"{before} is {one:.6g}; correct the arithmetic"
 
 
-def _definitions(page: Page) -> Iterator[str]:
-    for passage in page.passages:
-        for formula in passage.text.formulas:
-            mark = passage.text.mark_at(formula.start)
-            if mark and mark.kind == "definition":
-                yield from (str(one) for one in statements(formula.latex) if one.links == ("=",))
+@cache
+def _definitions(page: Page) -> tuple[str, ...]:
+    return tuple(
+        str(statement)
+        for passage in page.passages
+        for formula in passage.text.formulas
+        if (mark := passage.text.mark_at(formula.start)) and mark.kind == "definition"
+        for statement in statements(formula.latex)
+        if statement.links == ("=",)
+    )
 
 
-def _rings(passage: Passage, page: Page, book: Book) -> list[list[Result]]:
-    """The section and the pages that the passage links to; the page; all its links."""
+def _scope(passage: Passage, page: Page, book: Book) -> Scope:
+    """The rings are the section with the passage's links; the page; and all the page's links."""
+    own = [result for _, result in _stored(page)]
     section = [result for place, result in _stored(page) if place == passage.section]
-    near = section + _results_of(book.linked(passage))
-    return [near, _results_of([page]), _results_of(book.linked(*page.passages))]
-
-
-def _results_of(pages: list[Page]) -> list[Result]:
-    return [result for page in pages for _, result in _stored(page)]
+    near, far = (
+        [result for linked in book.linked(*passages) for result in _lent(linked)]
+        for passages in ([passage], page.passages)
+    )
+    return Scope([section + near, own, far], own if page.is_notebook else near, _definitions(page))
 
 
 @cache
 def _stored(page: Page) -> list[tuple[str, Result]]:
     return [(witness.section, one) for witness in page.witnesses for one in stored(witness)]
+
+
+@cache
+def _lent(page: Page) -> list[Result]:
+    """A page's results for use on another, with the definitions that it typed."""
+    typed = _definitions(page)
+    defined = [Result(one.sides[0], "=", one.sides[1]) for one in statements(",".join(typed))]
+    results = [*defined, *(result for _, result in _stored(page))]
+    return [one._replace(notation=(*typed, *one.notation)) for one in results]
 
 
 @cache
