@@ -4,12 +4,28 @@ parts:
   - caption: Foundations
     numbered: 2
     chapters:
-      - file: book/model
-      - file: book/losses
+      - file: book/toolkit-chapter
+        sections:
+          - file: book/toolkit
+          - file: book/toolkit-sympy
+      - file: book/model-chapter
+        sections:
+          - file: book/model
+          - file: book/model-exposure
+      - file: book/losses-chapter
+        sections:
+          - file: book/losses
+          - file: book/losses-risk
   - caption: The five papers
     numbered: 2
     chapters:
-      - file: book/records
+      - file: book/records-chapter
+        sections:
+          - file: book/records
+          - file: book/records-linex
+          - file: book/records-empirical
+          - file: book/records-prediction
+          - file: book/records-paper
       - file: book/progressive
       - file: book/mlinex
       - file: book/e-bayes

@@ -85,7 +85,7 @@ class Point:
 
     def _value(self, node: sp.Basic, letters: Values) -> Any:
         kind = type(node)
-        if kind is sp.Symbol:
+        if isinstance(node, sp.Symbol):
             return letters[node]
         if kind in _OPERATIONS:
             return _OPERATIONS[kind](*[self._value(part, letters) for part in node.args])
@@ -133,9 +133,21 @@ class Point:
             ]
             return _integral(at(body), low, high, corners)
         if high == mp.inf and isinstance(node, sp.Sum):
-            return mp.nsum(at(body), [low, high], strict=True)
+            return _series(at(body), low)
         combine = mp.fsum if isinstance(node, sp.Sum) else mp.fprod
         return combine(at(body)(mp.mpf(index)) for index in range(int(low), int(high) + 1))
+
+
+def _series(term: Callable[[Any], Any], first: Any) -> Any:
+    """Add terms until they no longer count. Extrapolation is far slower, so it is a last resort."""
+    total, idle = mp.zero, 0
+    for index in range(120):
+        size = term(first + index)
+        total += size
+        idle = idle + 1 if abs(size) < 1e-17 * abs(total) else 0
+        if idle == 2:
+            return total
+    return mp.nsum(term, [first, mp.inf], strict=True)
 
 
 def _switches(body: sp.Expr, variable: sp.Symbol, known: set[sp.Symbol]) -> Iterator[sp.Expr]:
