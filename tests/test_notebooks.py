@@ -14,11 +14,13 @@ import burrlib as bl
 
 BOOK = Path(__file__).resolve().parent.parent / "book"
 NOTEBOOKS = {path.stem: nbformat.read(path, as_version=4) for path in sorted(BOOK.glob("*.ipynb"))}
+LESSON_TAGS = {"parameters", "remove-input", "solution"}
+WHOLE_CHAPTERS = [name for name, notebook in NOTEBOOKS.items() if "burr" not in notebook.metadata]
 every_notebook = pytest.mark.parametrize("name", NOTEBOOKS)
 
 # For each paper's chapter, an estimator that it teaches.
 ESTIMATORS = {
-    "records": "Linex.bayes_rule",
+    "records-linex": "Linex.bayes_rule",
     "progressive": "LogError.bayes_rule",
     "mlinex": "CompositeMlinex.bayes_rule",
     "e-bayes": "e_bayes",
@@ -44,7 +46,7 @@ def test_every_cell_was_run_in_order_and_none_is_exempt(name):
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
     for cell in code:
         tags = set(cell.metadata.get("tags", []))
-        assert tags <= {"hide-input", "hide-output", "hide-cell", "solution"}
+        assert tags <= {"hide-input", "hide-output", "hide-cell", *LESSON_TAGS}
         assert not re.search("NBVAL|PYTEST_VALIDATE", cell.source)
 
 
@@ -62,11 +64,11 @@ def test_every_figure_says_what_it_shows(name):
             assert len(output.metadata["image/png"]["alt"].split()) >= 8
 
 
-@every_notebook
+@pytest.mark.parametrize("name", WHOLE_CHAPTERS)
 def test_every_exercise_has_a_solution_that_the_student_copy_drops(name):
     exercises = re.findall(r"\{exercise\}.*\n:label: (\S+)", prose(name))
     assert re.findall(r"\{solution-start\} (\S+)", prose(name)) == exercises
-    assert len(exercises) >= {"welcome": 0, "which-estimator": 3}.get(name, 6)
+    assert len(exercises) >= {"which-estimator": 3}.get(name, 6)
     tagged = ["solution" in cell.metadata.get("tags", []) for cell in NOTEBOOKS[name].cells]
     assert tagged == sorted(tagged)
     for cell, is_tagged in zip(NOTEBOOKS[name].cells, tagged, strict=True):

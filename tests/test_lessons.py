@@ -1,0 +1,83 @@
+"""Every lesson has the parts that CONTRIBUTING.md asks for."""
+
+import re
+from collections import Counter
+from pathlib import Path
+
+import nbformat
+import pytest
+
+import burrlib as bl
+from burrlib.classroom.markup import RECORD
+
+BOOK = Path(__file__).resolve().parent.parent / "book"
+LESSONS = {
+    path.stem: notebook.cells
+    for path in sorted(BOOK.glob("*.ipynb"))
+    if (notebook := nbformat.read(path, as_version=4)).metadata.get("burr") == {"kind": "lesson"}
+}
+every_lesson = pytest.mark.parametrize("name", LESSONS)
+
+
+def forms(cells):
+    return [output.get("data", {}) for cell in cells for output in cell.get("outputs", [])]
+
+
+def devices(cells, *kinds):
+    return [form[RECORD] for form in forms(cells) if form.get(RECORD, {}).get("kind") in kinds]
+
+
+def tagged(cell, tag):
+    return tag in cell.metadata.get("tags", [])
+
+
+@every_lesson
+def test_a_lesson_has_settings_steps_and_a_prediction(name):
+    cells = LESSONS[name]
+    assert sum(tagged(cell, "parameters") for cell in cells) == 1
+    assert devices(cells, "steps") and devices(cells, "predict")
+
+
+@every_lesson
+def test_each_exercise_is_followed_by_a_solution_that_the_student_copy_drops(name):
+    cells = LESSONS[name]
+    places = [place for place, cell in enumerate(cells) if devices([cell], "exercise")]
+    assert len(places) >= 4
+    assert [n for n, cell in enumerate(cells) if tagged(cell, "solution")] == [
+        place + 1 for place in places
+    ]
+    assert [(one["kind"], one["number"]) for one in devices(cells, "exercise", "solution")] == [
+        (kind, number) for number in range(1, len(places) + 1) for kind in ("exercise", "solution")
+    ]
+
+
+@every_lesson
+def test_every_figure_has_a_caption(name):
+    plain = [form.get("text/plain", "") for form in forms(LESSONS[name])]
+    after = [plain[n + 1] for n, text in enumerate(plain) if text.startswith("Figure: ")]
+    assert after and all(text.startswith("Caption: ") for text in after)
+
+
+@every_lesson
+def test_a_lesson_needs_no_paper_and_asserts_nothing(name):
+    for cell in LESSONS[name]:
+        assert not re.search(r"(?m)^\s*assert |[Ee]quation \(\d|Table \d", cell.source)
+
+
+def test_no_two_answers_share_a_name_in_the_readers_browser():
+    names = Counter(
+        one["name"] for cells in LESSONS.values() for one in devices(cells, "predict", "exercise")
+    )
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_every_call_in_a_summary_runs():
+    records, prior = bl.Records([0.5, 1.2, 3]), bl.Gamma(1, 1)
+    names = {"bl": bl, "law": bl.BurrXII(3, 2), "loss": bl.Linex(1), "prior": prior}
+    names |= {"sample": records, "records": records, "post": bl.posterior(records, 2, prior)}
+    names |= {"a": 1, "c": 2, "j": 2, "p": 0.3, "r": 1, "t": 2, "x": 2, "level": 0.9}
+    summaries = [one for cells in LESSONS.values() for one in devices(cells, "summary")]
+    calls = [result["call"] for one in summaries for result in one["results"] if result["call"]]
+    assert len(calls) >= 20
+    for call in calls:
+        exec(call, dict(names))
