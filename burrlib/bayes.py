@@ -21,7 +21,9 @@ from .targets import GammaQuantity, NextRecord, Reliability
 
 @dataclass(frozen=True, repr=False)
 class Posterior:
-    """The posterior for a known c: k is Gamma(``shape``, ``rate``). See :doc:`/book/model`.
+    """The posterior for a known c: k is Gamma(``shape``, ``rate``).
+
+    See :doc:`/book/model-exposure`.
 
     Examples
     --------
@@ -134,7 +136,7 @@ def posterior(sample: Sample, c: Floats, prior: Gamma = ..., scale: float = 1) -
 def posterior(
     sample: Sample, c: Floats | Gamma, prior: Gamma = JEFFREYS, scale: float = 1
 ) -> Posterior | JointPosterior:
-    """Update a gamma prior for k with the data. See :doc:`/book/model`.
+    """Update a gamma prior for k with the data. See :doc:`/book/model-exposure`.
 
     Parameters
     ----------

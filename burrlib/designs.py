@@ -14,7 +14,7 @@ from .schemes import scheme, units_at_risk
 
 
 class Complete(TimedSample):
-    """Lifetimes that were all observed, in any order. See :doc:`/book/model`.
+    """Lifetimes that were all observed, in any order. See :doc:`/book/model-exposure`.
 
     Examples
     --------

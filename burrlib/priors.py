@@ -14,7 +14,9 @@ from .samples import Sample, statistics
 
 @dataclass(frozen=True, repr=False)
 class Gamma:
-    """A prior with density proportional to v^(shape - 1) exp(-rate v). See :doc:`/book/model`.
+    """A prior with density proportional to v^(shape - 1) exp(-rate v).
+
+    See :doc:`/book/model-exposure`.
 
     A zero makes it improper: ``JEFFREYS`` is ``Gamma(0, 0)``. The rate may be an array, with one
     value for each replication of a batch.
@@ -43,7 +45,7 @@ JEFFREYS = Gamma(0, 0)
 
 
 def empirical_prior(sample: Sample, c: float, method: str = "marginal") -> Gamma:
-    """Estimate a prior for k from the data themselves. See :doc:`/book/records`.
+    """Estimate a prior for k from the data themselves. See :doc:`/book/records-empirical`.
 
     Parameters
     ----------

@@ -28,7 +28,7 @@ class SimulatedRisk:
 def simulated_risk(
     estimates: ArrayLike, truth: ArrayLike, loss: Loss = SQUARED_ERROR
 ) -> SimulatedRisk:
-    """Average a loss over a batch of estimates. See :doc:`/book/losses`.
+    """Average a loss over a batch of estimates. See :doc:`/book/losses-risk`.
 
     Parameters
     ----------

@@ -17,7 +17,8 @@ _SMALLEST_EXPOSURE = 1e-290
 class Sample:
     """What every design has: m ``failures`` and an ``exposure(c)``, T.
 
-    For a known c the likelihood is k^m exp(-kT); see :doc:`/book/model`. Samples are immutable.
+    For a known c the likelihood is k^m exp(-kT); see :doc:`/book/model-exposure`.
+    Samples are immutable.
     One that comes from ``simulate(..., size=N)`` is a batch: estimators return N values for it,
     and ``batch[i]`` is one replication.
     """
@@ -45,7 +46,7 @@ class Sample:
 class Summary(Sample):
     """The sufficient statistics alone, for a known c. An array of exposures is a batch.
 
-    See :doc:`/book/model`.
+    See :doc:`/book/model-exposure`.
 
     Examples
     --------

@@ -134,7 +134,7 @@ class Fit:
 
 
 def mle(sample: Sample, c: Floats | None = None, scale: Floats | None = 1) -> Fit:
-    """Fit by maximum likelihood. See :doc:`/book/model` and :doc:`/book/own-data`.
+    """Fit by maximum likelihood. See :doc:`/book/model-exposure` and :doc:`/book/own-data`.
 
     Parameters
     ----------
