@@ -49,8 +49,9 @@ def test_the_book_passes(root):
         ("stress-known.ipynb", "covers 81% of", "covers 87% of", "87%"),
         ("stress-unknown.ipynb", r"\rho_j + \frac12", r"\rho_j - \frac12", None),
         ("formulas.md", "$(m - 1)/T$", "$m/T$", "UMVU"),
-        ("formulas.md", r"\frac{k^2}{m - 2}.", r"\frac{k^2}{m + 2}.", r"\frac{k^2}{m + 2}"),
+        ("formulas.md", r"\frac{k^2}{m - 2}.", r"\frac{k^2}{m - 1}.", r"\frac{k^2}{m - 1}"),
         ("formulas.md", "$qw < B$", "$qw > B$", "qw > B"),
+        ("model.ipynb", r"w = \ln(1 + x^c).", r"w = \ln(1 - x^c).", "1 - x^c"),
         ("stress-strength.md", "This is the", "$$R = k_2/(k_1 + k_2)$$\n\nThis is the", "R = k_2"),
     ],
 )
@@ -146,6 +147,7 @@ def test_a_true_or_marked_claim_passes(lesson, cell):
         (r"\begin{align} E[X] &= k/c \end{align}", "k/c"),
         ("<!-- definition -->\n$$w = \\ln(1 - x^c)$$", "1 - x^c"),
         ("<!-- definition -->\n$$y = 2x$$\n\n$$z = 3x$$", "z = 3x"),
+        ("<!-- definition -->\n$$\\Gamma(A) = \\int_0^\\infty u^A e^{-u}\\,du$$", "u^A"),
         ("<!-- given: -->\n$$z = 3x$$", "z = 3x"),
         (r"So $\hat k = B/A$.", r"\hat k = B/A"),
         ("| Rule |\n|---|\n| $B/A$ |", "B/A"),
@@ -186,7 +188,7 @@ def test_the_sheet_is_stale_until_it_is_written(lesson, tmp_path, proofread):
     proofread("--write-sheet")
     assert proofread("formulas")[0] == 0
     written = sheet.read_text()
-    assert "The mean, if $A > 1$" in written and "$$\n\\hat k = A/B\n$$" in written
+    assert "It needs $A > 1$." in written and "$$\n\\hat k = A/B\n$$" in written
     sheet.write_text(written.replace("A/B", "B/A"))
     status, report = proofread("formulas")
     assert status == 1 and r"formulas.md, line 10: \hat k = B/A" in report

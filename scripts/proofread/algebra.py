@@ -66,6 +66,12 @@ def letters(latex: str, definitions: tuple[str, ...] = ()) -> set[str]:
     return {"x" if one.name == "t" else one.name for one in names}
 
 
+def is_known_function(latex: str) -> bool:
+    r"""Whether this is a call such as ``\Gamma(A)``, whose value is not ours to choose."""
+    value = read(latex)
+    return isinstance(value, sp.Function) and not isinstance(value, AppliedUndef)
+
+
 def _has_open_sum(latex: str) -> bool:
     return any(not found[2] for found in _SUM.finditer(latex))
 

@@ -42,7 +42,7 @@ def _blocks(page: Page) -> Iterator[str]:
     title = re.findall(r"(?m)^# (.*)", page.source)[0]
     yield f"## [{title}]({page.name})"
     for row in rows:
-        condition = f", if ${row['when']}$" if row["when"] else ""
+        condition = f" It needs ${row['when']}$." if row["when"] else ""
         call = f" (`{row['call']}`)" if row["call"] else ""
-        yield f"{row['title']}{condition}{call}:"
+        yield f"{row['title']}{call}.{condition}"
         yield f"$$\n{row['left']} {row['link']} {row['right']}\n$$"

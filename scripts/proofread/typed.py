@@ -67,12 +67,12 @@ def faults(page: Page, book: Book) -> Iterator[Fault]:
     for passage in page.passages:
         scope = _scope(passage, page, book)
         for formula in [] if passage.tells_a_slip else passage.text.formulas:
-            for statement, problem in _problems(formula, passage, page, scope):
+            for statement, problem in _problems(formula, passage, page, scope, book):
                 yield Fault(passage.place(formula.start), str(statement), problem)
 
 
 def _problems(
-    formula: Formula, passage: Passage, page: Page, scope: Scope
+    formula: Formula, passage: Passage, page: Page, scope: Scope, book: Book
 ) -> Iterator[tuple[Statement, str]]:
     mark = passage.text.mark_at(formula.start)
     kind = mark.kind if mark else ""
@@ -84,7 +84,7 @@ def _problems(
         if mark and kind == "result" and not statement.is_condition:
             statement = Statement((mark.detail, *statement.sides), ("=", *statement.links))
         if kind == "definition":
-            problem = _definition_problem(statement, scope)
+            problem = _definition_problem(statement, scope, _abbreviations(page, book))
         elif displayed or kind == "result":
             problem = _problem(statement, scope)
         elif page.name == SHEET or (in_table and not statement.links):
@@ -95,15 +95,35 @@ def _problems(
             yield statement, problem
 
 
-def _definition_problem(statement: Statement, scope: Scope) -> str | None:
-    """A definition claims nothing, unless the page stores that name in some of the same letters."""
+def _definition_problem(statement: Statement, scope: Scope, elsewhere: list[Result]) -> str | None:
+    """A definition claims nothing, unless its name has a meaning already: in SymPy, in this
+    page's outputs with some of its letters, or on another page with all of them."""
+    if not statement.links:
+        return None
+    left, used = statement.sides[0], algebra.letters(statement.sides[-1])
     others = tuple(one for one in scope.definitions if one != str(statement))
     own = Scope([scope.own], scope.own, others)
-    used = algebra.letters(statement.sides[-1])
-    named = own.named(statement.sides[0], nearest=False) if statement.links else []
-    if any(used & known for known in _letters_of(named)):
+    if algebra.is_known_function(left) or any(
+        used & known for known in _letters_of(own.named(left, nearest=False))
+    ):
         return _chain_problem(statement, own, nearest=False)
-    return None
+    alike = [
+        one for one in elsewhere if one.left == left and used and algebra.letters(one.right) == used
+    ]
+    return _chain_problem(statement, Scope([alike], [], others), nearest=False) if alike else None
+
+
+@cache
+def _abbreviations(page: Page, book: Book) -> list[Result]:
+    """What letters stand for on the other pages. A function such as L(d, v) has too many uses."""
+    results = (one for other in book.pages.values() if other is not page for one in _lent(other))
+    notation = dict.fromkeys(line for result in results for line in result.notation)
+    return [one for one in _as_results(tuple(notation)) if "(" not in one.left]
+
+
+def _as_results(definitions: tuple[str, ...]) -> list[Result]:
+    said = (one for line in definitions for one in statements(line))
+    return [Result(one.sides[0], "=", one.sides[1]) for one in said if one.links == ("=",)]
 
 
 def _letters_of(results: list[Result]) -> list[set[str]]:
@@ -239,8 +259,7 @@ def _stored(page: Page) -> list[tuple[str, Result]]:
 def _lent(page: Page) -> list[Result]:
     """A page's results for use on another, with the definitions that it typed."""
     typed = _definitions(page)
-    defined = [Result(one.sides[0], "=", one.sides[1]) for one in statements(",".join(typed))]
-    results = [*defined, *(result for _, result in _stored(page))]
+    results = [*_as_results(typed), *(result for _, result in _stored(page))]
     return [one._replace(notation=(*typed, *one.notation)) for one in results]
 
 
