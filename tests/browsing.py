@@ -10,8 +10,8 @@ from axe_playwright_python.sync_playwright import Axe
 
 ROOT = Path(__file__).resolve().parent.parent
 PHONE = 390
-READY = """document.querySelector('article[data-fitted]')
-    && !document.querySelector('.burr-explorer:not([data-frame])')"""
+READY = """!document.querySelector(
+    'article.bd-article:not([data-fitted]), .burr-explorer:not([data-frame])')"""
 UNFOLD = """() => {
     document.querySelectorAll('article details').forEach(d => d.open = true);
     document.querySelectorAll('.toggle-hidden .admonition-title').forEach(t => t.click());

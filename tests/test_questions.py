@@ -60,6 +60,13 @@ def test_only_a_whole_answer_must_be_met_exactly(answer, value, whole):
     assert (box["data-value"], box["data-whole"]) == (value, whole)
 
 
+def test_a_control_labelled_by_a_formula_has_a_name_for_a_screen_reader():
+    box = exercise(answer=1.0, label=r"$\hat k$")
+    question = cr.predict("way", "Which?", right="up", half=(r"$\frac{a}{2}$", "No."), **OPTIONS)
+    names = [one["aria-label"] for one in parsed(box.html + question.html).select("input")]
+    assert names == ["hat k", "(a)/(2)", "Up.", "Down."]
+
+
 def test_an_exercise_with_no_number_has_no_box():
     assert parsed(exercise().html).input is None
 

@@ -3,38 +3,30 @@
 The site is built afresh. To test one that is already built, set BURR_SITE to its folder.
 """
 
+import json
 import os
 import re
 import shutil
-import subprocess
-import sys
+from collections import Counter
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 from zipfile import ZipFile
 
+import browsing
+import nbformat
 import pytest
-from axe_playwright_python.sync_playwright import Axe
+from browsing import answer, assert_accessible, build
 from bs4 import BeautifulSoup
+from playwright.sync_api import expect
 
-BOOK = Path(__file__).resolve().parent.parent / "book"
+BOOK = browsing.ROOT / "book"
 PAGES = sorted(path.stem for path in BOOK.iterdir() if path.suffix in (".ipynb", ".md"))
 CHAPTERS = sorted(path.stem for path in BOOK.glob("*.ipynb"))
-DRAWN = "[...document.querySelectorAll('.burr-explorer')].every(e => e.dataset.frame)"
+LESSON = "records-linex"
+ASKED = ".burr-answer, .burr-predict"
 
-# axe's time grows with the elements, most of which are MathJax's glyphs and Pygments' tokens.
-EMPTY_FORMULAS = """[...document.querySelectorAll('mjx-math')]
-    .map(e => [e, e.offsetWidth])
-    .forEach(([e, width]) => { e.replaceChildren(); e.style.width = `${width}px` })"""
+# Pygments' tokens would slow axe down, so only the test of colours keeps them.
 PLAIN_CODE = "document.querySelectorAll('article pre').forEach(e => e.textContent += '')"
-
-
-def build(folder):
-    command = [shutil.which("jupyter-book", path=Path(sys.executable).parent), "build", "."]
-    run = subprocess.run(
-        [*command, "-W", "-n", "--keep-going"], cwd=folder, capture_output=True, text=True
-    )
-    assert run.returncode == 0, run.stdout[-3000:] + run.stderr[-3000:]
-    return folder / "_build" / "html"
 
 
 @pytest.fixture(scope="module")
@@ -42,25 +34,16 @@ def site(root, tmp_path_factory):
     if "BURR_SITE" in os.environ:
         return Path(os.environ["BURR_SITE"]).resolve()
     folder = tmp_path_factory.mktemp("site") / "source"
-    shutil.copytree(root, folder, ignore=shutil.ignore_patterns(".*", "_build", "__pycache__"))
+    ignored = shutil.ignore_patterns(".*", "_build", "__pycache__", "node_modules")
+    shutil.copytree(root, folder, ignore=ignored)
     return build(folder)
 
 
 @pytest.fixture(scope="module")
 def visit(browser, site):
-    def open_page(address, **options):
-        page = browser.new_page(viewport={"width": 390, "height": 844}, **options)
-        page.problems = []
-        page.route(re.compile("^http"), lambda route: route.abort())
-        page.on("requestfailed", lambda request: page.problems.append(request.url))
-        page.on("pageerror", lambda error: page.problems.append(str(error)))
-        page.on("console", lambda m: m.type == "error" and page.problems.append(m.text))
-        page.goto(f"{site.as_uri()}/{address}")
-        page.evaluate("window.MathJax?.startup?.promise")
-        page.wait_for_function(DRAWN)
-        return page
-
-    return open_page
+    return lambda address, **options: browsing.visit(
+        browser, f"{site.as_uri()}/{address}", **options
+    )
 
 
 def picture(explorer):
@@ -87,31 +70,45 @@ def assert_controls_work_by_keyboard(page):
             control.evaluate(
                 "(e, v) => { e.value = v; e.dispatchEvent(new Event('input')) }", start
             )
+        for again in explorer.get_by_role("button").all():
+            before = picture(explorer)
+            again.press("Enter")
+            assert picture(explorer) != before, again.inner_text()
         assert [picture(other) for other in others] == untouched
 
 
-def assert_accessible(page):
-    page.evaluate(EMPTY_FORMULAS)
-    ours = "article.bd-article"
-    options = {"resultTypes": ["violations"], "preload": False}
-    found = Axe().run(page, context=ours, options=options).response["violations"]
-    grave = [one for one in found if one["impact"] in ("serious", "critical")]
-    assert [(one["id"], one["nodes"][0]["html"][:200]) for one in grave] == []
+def assert_boxes_know_their_answers(page):
+    for box in page.locator(".burr-answer").all():
+        name, whole = box.get_attribute("data-name"), box.get_attribute("data-whole") == "true"
+
+        def typed(value, whole=whole):
+            return value if whole and float(value).is_integer() else f"{float(value):.3g}"
+
+        assert answer(box, typed(box.get_attribute("data-value"))) == "right", name
+        for slip in box.locator("[data-wrong]").evaluate_all("es => es.map(e => e.dataset.wrong)"):
+            assert answer(box, typed(slip)) == "wrong", (name, slip)
+            reply = box.get_by_role("status").locator("[data-wrong]")
+            expect(reply).to_have_attribute("data-wrong", slip)
+
+
+def assert_a_solution_opens_when_its_title_is_clicked(page):
+    for solution in page.locator("div.solution, .burr-solution").all()[:1]:
+        title, address = solution.locator(".admonition-title, summary").first, page.url
+        folded = solution.bounding_box()["height"]
+        assert re.match(r"Solution (to Exercise )?\d", title.inner_text())
+        title.click()
+        expect(solution.locator("section, summary + *").first).to_be_visible()
+        assert solution.bounding_box()["height"] > folded and page.url == address
 
 
 @pytest.mark.parametrize("name", PAGES)
 def test_a_page_works_on_a_phone_with_no_network(visit, name):
     page = visit(f"book/{name}.html")
-    assert page.locator("article .math:not(:has(mjx-container)), mjx-merror").count() == 0
     assert_controls_work_by_keyboard(page)
-    page.evaluate("document.querySelectorAll('article details').forEach(d => d.open = true)")
-    page.evaluate(
-        "document.querySelectorAll('.toggle-hidden .admonition-title').forEach(t => t.click())"
-    )
-    assert page.evaluate("document.documentElement.scrollWidth") <= 390
-    # The theme makes blocks that scroll reachable by keyboard shortly after a resize.
-    page.evaluate("window.dispatchEvent(new Event('resize'))")
-    page.wait_for_timeout(500)
+    assert_boxes_know_their_answers(page)
+    assert_a_solution_opens_when_its_title_is_clicked(page)
+    browsing.unfold(page)
+    browsing.assert_typeset_and_in_reach(page)
     page.evaluate(PLAIN_CODE)
     assert_accessible(page)
     assert page.problems == []
@@ -119,12 +116,12 @@ def test_a_page_works_on_a_phone_with_no_network(visit, name):
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
-@pytest.mark.parametrize("name", ["records", "api"])
+@pytest.mark.parametrize("name", [LESSON, "api"])
 def test_both_colour_schemes_are_legible_with_code_highlighted(visit, name, scheme):
     page = visit(f"book/{name}.html", color_scheme=scheme)
     assert page.evaluate("document.documentElement.dataset.theme") == scheme
     # axe passes over text that is exactly its background's colour, so look for a backdrop too.
-    for output in page.locator(".text_html:has(.burr-explorer)").all():
+    for output in page.locator(".text_html:has(.burr-explorer, .burr-device), figure img").all():
         assert output.evaluate("e => getComputedStyle(e).backgroundColor") == "rgba(0, 0, 0, 0)"
     assert_accessible(page)
     page.close()
@@ -132,9 +129,9 @@ def test_both_colour_schemes_are_legible_with_code_highlighted(visit, name, sche
 
 def test_without_javascript_an_explorer_is_its_default_figure(browser, site):
     page = browser.new_page(java_script_enabled=False)
-    page.goto((site / "book" / "records.html").as_uri())
+    page.goto((site / "book" / f"{LESSON}.html").as_uri())
     explorer = page.locator(".burr-explorer").first
-    assert explorer.locator("img").is_visible() and not explorer.locator("input").is_visible()
+    assert explorer.locator("img").is_visible() and explorer.locator(".burr-controls").is_hidden()
     page.close()
 
 
@@ -176,37 +173,50 @@ def test_pages_are_light_and_every_figure_has_alt_text(documents):
 def test_the_book_has_its_explorers_and_exercises(site, documents):
     chapters = [documents[site / "book" / f"{name}.html"] for name in CHAPTERS]
     assert sum(len(soup.select(".burr-explorer")) for soup in chapters) >= 12
-    assert sum(len(soup.select(".exercise")) for soup in chapters) >= 50
+    assert sum(len(soup.select(".exercise, .burr-exercise")) for soup in chapters) >= 50
+
+
+def test_no_two_questions_share_a_place_in_the_browsers_storage(documents):
+    names = Counter(tag["data-name"] for soup in documents.values() for tag in soup.select(ASKED))
+    assert names and [name for name, count in names.items() if count > 1] == []
 
 
 def test_every_solution_is_folded_and_has_its_words(site, documents):
     for name in CHAPTERS:
-        for solution in documents[site / "book" / f"{name}.html"].select("div.solution"):
+        soup = documents[site / "book" / f"{name}.html"]
+        for solution in soup.select("div.solution"):
             assert "dropdown" in solution["class"] and solution.select("section > p"), name
+        assert not soup.select(".solution > .admonition-title a, .burr-solution[open]"), name
+        assert len(soup.select(".burr-solution")) == len(soup.select(".burr-exercise")), name
 
 
-def test_both_zips_are_linked(site, documents):
+def test_both_zips_are_linked_and_the_students_has_no_solutions(site, documents):
     links = documents[site / "book" / "teaching.html"].select("article a[href$='.zip']")
-    texts = {}
-    for link in links:
-        with ZipFile(site / "book" / link["href"]) as archive:
-            name = Path(link["href"]).stem
-            texts[name] = archive.read(f"{name}/book/records.ipynb").decode()
-    assert "{solution-start}" in texts["burr-xii-notebooks"]
-    assert "{solution-start}" not in texts["burr-xii-student"]
-    assert "{exercise}" in texts["burr-xii-student"]
+    zips = {Path(link["href"]).stem: site / "book" / link["href"] for link in links}
+
+    def count(name):
+        with ZipFile(zips[name]) as archive:
+            assert f"{name}/burrlib/classroom/assets/devices.js" in archive.namelist()
+            notebooks = [json.loads(archive.read(f"{name}/book/{c}.ipynb")) for c in CHAPTERS]
+        cells = [cell for notebook in notebooks for cell in notebook["cells"]]
+        source = "".join("".join(cell["source"]) for cell in cells)
+        return (
+            len(re.findall(r"\{exercise\}|cr\.exercise\(", source)),
+            len(re.findall(r"\{solution-start\}|cr\.solution\(", source)),
+            sum("solution" in cell["metadata"].get("tags", []) for cell in cells),
+        )
+
+    exercises, solutions, tagged = count("burr-xii-notebooks")
+    assert tagged >= solutions == exercises > 0
+    assert count("burr-xii-student") == (exercises, 0, 0)
 
 
 @pytest.mark.parametrize("address", ["", "https://github.com/owner/name"])
-def test_launch_buttons_follow_the_repository_setting(root, tmp_path, address):
-    for folder in ("_ext", "_static"):
-        shutil.copytree(BOOK / folder, tmp_path / "book" / folder)
-    shutil.copy(BOOK / "welcome.ipynb", tmp_path / "book")
+def test_launch_buttons_follow_the_repository_setting(root, tmp_path, sample_lesson, address):
+    nbformat.write(sample_lesson(), browsing.small_book(tmp_path, "welcome") / "welcome.ipynb")
     config = (root / "_config.yml").read_text(encoding="utf-8")
     config = re.sub(r"(?m)^  url: .*", f'  url: "{address}"', config).replace(": force", ': "off"')
-    config += "    suppress_warnings: [myst, ref, download]\n"
     (tmp_path / "_config.yml").write_text(config, encoding="utf-8")
-    (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: book/welcome\n")
     page = (build(tmp_path) / "book" / "welcome.html").read_text(encoding="utf-8")
     expected = [
         "https://mybinder.org/v2/gh/owner/name/main?urlpath=lab/tree/book/welcome.ipynb",

@@ -85,6 +85,13 @@ def inline_html(markdown: str) -> str:
     return _markdown().renderInline(" ".join(markdown.split()))
 
 
+def spoken(markdown: str) -> str:
+    """A control's name in plain text, since a browser leaves mathematics out of a label's."""
+    text = re.sub(r"\\(?:left|right|[dt]?frac|text|mathrm|operatorname)\b|\\[,;!]|\$", "", markdown)
+    text = text.replace("}{", ")/(").translate(str.maketrans("{}\\", "() ", "*`"))
+    return escape(" ".join(text.split()))
+
+
 def on_paper(text: str) -> str:
     """A line of words and ``$math$`` as LaTeX."""
     parts = re.split(r"(\$[^$]*\$)", text)

@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping
 from numbers import Integral
 from typing import Any
 
-from .markup import Device, block_html, inline_html, tidy
+from .markup import Device, block_html, inline_html, spoken, tidy
 from .text import Shown
 
 _CLOSE = 0.025
@@ -36,8 +36,8 @@ def predict(name: str, question: str, *, right: str, **options: tuple[str, str])
     question, key = tidy(question), _key(name)
     texts = {option: (" ".join(says.split()), tidy(why)) for option, (says, why) in options.items()}
     radios = "".join(
-        f'<div><label><input type="radio" name="{key}" value="{option}" autocomplete="off"> '
-        f"<span>{inline_html(says)}</span></label></div>"
+        f'<div><label><input type="radio" name="{key}" value="{option}" autocomplete="off" '
+        f'aria-label="{spoken(says)}"> <span>{inline_html(says)}</span></label></div>'
         for option, (says, _) in texts.items()
     )
     explained = {
@@ -177,7 +177,7 @@ def _answer_box(key: str, label: str, answer: Any, slips: dict[float, str]) -> s
         f'<div class="burr-answer" data-name="{key}" data-value="{_stored(answer)}" '
         f'data-whole="{json.dumps(whole)}"><label><span>{inline_html(label)}</span> '
         '<input type="text" size="10" maxlength="60" autocomplete="off" spellcheck="false" '
-        'autocapitalize="off"></label> <button type="button">Check</button>'
+        f'autocapitalize="off" aria-label="{spoken(label)}"></label> <button type="button">Check</button>'
         '<div role="status"></div>'
         f'<div class="burr-replies" style="display:none">{replies}</div></div>'
     )
