@@ -177,8 +177,8 @@ def _answer_box(key: str, label: str, answer: Any, slips: dict[float, str]) -> s
         f'<div class="burr-answer" data-name="{key}" data-value="{_stored(answer)}" '
         f'data-whole="{json.dumps(whole)}"><label><span>{inline_html(label)}</span> '
         '<input type="text" size="10" maxlength="60" autocomplete="off" spellcheck="false" '
-        f'autocapitalize="off" aria-label="{spoken(label)}"></label> <button type="button">Check</button>'
-        '<div role="status"></div>'
+        f'autocapitalize="off" aria-label="{spoken(label)}"></label> '
+        '<button type="button">Check</button><div role="status"></div>'
         f'<div class="burr-replies" style="display:none">{replies}</div></div>'
     )
 
