@@ -4,6 +4,8 @@ import re
 import numpy as np
 import pytest
 import sympy as sp
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import stats
 
 import burrlib as bl
@@ -114,3 +116,16 @@ def test_the_site_gets_every_frame_and_no_widget(monkeypatch):
     heights = [data["arrays"][panels[0][0][2]] for _, _, panels in data["frames"][:3]]
     assert heights == [[0, 1], [0, 2], [0, 3]] and len(data["frames"]) == 4
     assert bundle["text/html"].count("<label>") == 1
+
+
+@given(
+    shape=st.floats(1, 200),
+    rate=st.floats(0.01, 1000),
+    share=st.sampled_from([-0.999, -0.9, -1e-6, 0, 1e-3, 1, 3]),
+)
+def test_brute_force_finds_the_linex_estimate_up_to_its_bound(shape, rate, share):
+    # The reference is the closed form (A/a) ln(1 + a/B), with a as a share of B.
+    a = share * rate
+    expected = shape / a * np.log1p(share) if a else shape / rate
+    found = cr.minimise_linex(lambda k: (shape - 1) * np.log(k) - rate * k, a)
+    assert found == pytest.approx(expected, rel=1e-6)

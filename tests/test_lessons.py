@@ -6,6 +6,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from scipy import special, stats
 
 import burrlib as bl
 from burrlib.classroom.markup import RECORD
@@ -76,8 +77,15 @@ def test_every_call_in_a_summary_runs():
     names = {"bl": bl, "law": bl.BurrXII(3, 2), "loss": bl.Linex(1), "prior": prior}
     names |= {"sample": records, "records": records, "post": bl.posterior(records, 2, prior)}
     names |= {"a": 1, "c": 2, "j": 2, "p": 0.3, "r": 1, "t": 2, "x": 2, "level": 0.9}
-    summaries = [one for cells in LESSONS.values() for one in devices(cells, "summary")]
-    calls = [result["call"] for one in summaries for result in one["results"] if result["call"]]
+    names |= {"m": 5, "k": 2, "rule": lambda sample: bl.mle(sample, 2).k}
+    own = {"toolkit": {"special": special, "law": stats.gamma(2), "A": 2, "q": 1}}
+    calls = [
+        (name, result["call"])
+        for name, cells in LESSONS.items()
+        for summary in devices(cells, "summary")
+        for result in summary["results"]
+        if result["call"]
+    ]
     assert len(calls) >= 20
-    for call in calls:
-        exec(call, dict(names))
+    for name, call in calls:
+        exec(call, names | own.get(name, {}))

@@ -13,7 +13,7 @@ if _absent := [
     )
 
 from .board.board import Board, FalseStep
-from .brute_force import minimise_loss
+from .brute_force import minimise_linex, minimise_loss
 from .checks import Simulated, check, mean_of, share_of, unless_no_estimate
 from .claims import claims
 from .controls import Again, Choice, Slider, TextBox
@@ -45,6 +45,7 @@ __all__ = [
     "exercise",
     "formulas",
     "mean_of",
+    "minimise_linex",
     "minimise_loss",
     "predict",
     "share_of",
