@@ -5,10 +5,13 @@ from collections import Counter
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pytest
+import sympy as sp
 from scipy import special, stats
 
 import burrlib as bl
+from burrlib import classroom as cr
 from burrlib.classroom.markup import RECORD
 
 BOOK = Path(__file__).resolve().parent.parent / "book"
@@ -89,3 +92,11 @@ def test_every_call_in_a_summary_runs():
     assert len(calls) >= 20
     for name, call in calls:
         exec(call, names | own.get(name, {}))
+
+
+def test_the_examples_for_authors_run(root):
+    guide = (root / "CONTRIBUTING.md").read_text(encoding="utf-8")
+    examples = re.findall(r"(?s)```python\n(.*?)```", guide)
+    assert len(examples) >= 4
+    for example in examples:
+        exec(example, {"bl": bl, "cr": cr, "np": np, "sp": sp, "Loss": bl.Loss})
