@@ -1,6 +1,7 @@
 """Fits Jupyter Book's pages to a reader with no kernel and no network."""
 
 import os
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from burrlib.classroom import breaks
 from burrlib.classroom.markup import ASSETS, STATIC_FLAG
 
 COLAB = "https://colab.research.google.com"
+MAX_KERNELS = 4
 
 
 class KeepSolutionText(SphinxTransform):
@@ -38,6 +40,15 @@ class KeepSolutionText(SphinxTransform):
 def ask_for_frames(app: Sphinx) -> None:
     """The kernels inherit this, and their explorers then emit frames in place of widgets."""
     os.environ[STATIC_FLAG] = "1"
+
+
+def share_the_work(app: Sphinx) -> None:
+    """Running the notebooks is most of a build, and Jupyter Book has no flag to run several."""
+    if sys.platform == "linux":  # Sphinx forks, which is not safe elsewhere.
+        app.parallel = min(len(os.sched_getaffinity(0)), MAX_KERNELS)
+        # These two act only after every page is read, but do not say so.
+        for name in ("sphinx-mathjax-offline", "sphinx_multitoc_numbering"):
+            app.extensions[name].parallel_read_safe = True
 
 
 def serve_assets(app: Sphinx, config: Config) -> None:
@@ -120,6 +131,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", offer_launch_buttons)
     app.connect("html-page-context", point_colab_at_its_branch, priority=900)
     app.connect("builder-inited", ask_for_frames)
+    app.connect("builder-inited", share_the_work)
     app.add_transform(KeepSolutionText)
     app.add_node(nodes.math_block, override=True, html=(write_display, None))
     app.connect("doctree-read", ask_for_mathjax, priority=900)
