@@ -59,6 +59,8 @@ sphinx:
     html_css_files: [devices.css, book.css]
     html_js_files: [[fit.js, {defer: defer}]]
     mathjax3_config:
+      # An unknown command must be an error that the tests see, and not only red text.
+      tex: {packages: {"[-]": [noundefined]}}
       # Folded text cannot be measured, and a formula in pieces would be many stops for the Tab key.
       chtml: {matchFontHeight: false, scale: 1.1}
       options: {menuOptions: {settings: {inTabOrder: false}}}

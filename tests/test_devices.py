@@ -257,6 +257,14 @@ def test_the_check_for_reach_sees_what_is_cut_off(open_page):
     assert len(page.evaluate(OUT_OF_REACH)) == 3
 
 
+def test_the_check_for_typesetting_sees_an_unknown_command(open_page):
+    page = open_page("wide")
+    page.evaluate(r"""document.querySelector('article p').append(
+        MathJax.tex2chtml('a \\allowbreak b'))""")
+    with pytest.raises(AssertionError, match="merror"):
+        assert_typeset_and_in_reach(page)
+
+
 def test_on_paper_the_answers_follow_their_lesson(book):
     latex = (build(book, "latex") / "burr-xii.tex").read_text(encoding="utf-8")
     order = [

@@ -12,7 +12,7 @@ _RELATIONS = {"=", "<", ">", r"\le", r"\ge", r"\approx", r"\propto", r"\sim"}
 _RELATIONS |= {r"\leq", r"\geq", r"\ne", r"\to", r"\Rightarrow", r"\iff"}
 _SIGNS = {"+", "-", r"\pm"}
 _JOINS = _SIGNS | {r"\cdot", r"\times", r"\int", r"\sum", r"\prod"}
-_GAPS = {r"\quad", r"\qquad", r"\;", r"\allowbreak"}
+_GAPS = {r"\quad", r"\qquad", r"\;"}
 _ROWS = re.compile(r"\\begin\{(aligned|gathered|split)\}(.*)\\end\{\1\}", re.S)
 _ROW_GAP = re.compile(r"^\[[\d.]+\w\w\]")
 

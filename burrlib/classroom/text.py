@@ -65,7 +65,9 @@ def number(value: Any, digits: int = 4) -> str:
     """Write a table's entry: text as it is, and a number to ``digits`` significant digits."""
     if isinstance(value, sp.Expr):
         if value.free_symbols or not value.has(sp.Float):
-            return f"${_LATEX.doprint(value)}$"
+            latex = _LATEX.doprint(value)
+            # At the size of running text, a fraction of fractions cannot be read.
+            return rf"$\displaystyle {latex}$" if latex.count(r"\frac") > 1 else f"${latex}$"
         value = float(value)
     if isinstance(value, tuple) and not hasattr(value, "standard_error"):
         return f"({', '.join(number(end, digits) for end in value)})"

@@ -17,7 +17,7 @@ BigO = sp.Function("O")
 RELATIONS = {"=": sp.Eq, "<": sp.Lt, ">": sp.Gt, r"\le": sp.Le, r"\ge": sp.Ge, r"\ne": sp.Ne}
 
 _LAYOUT = re.compile(
-    r"\\(?:(?:left|right)\.|(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|limits|allowbreak)"
+    r"\\(?:(?:left|right)\.|(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|limits)"
     r"(?![a-zA-Z])|[,;!: ])|&"
 )
 _TOKEN = re.compile(r"\\(?:text|mathrm|operatorname)\{[^{}]*\}|\\[a-zA-Z]+|\d+(?:\.\d+)?|\S")

@@ -25,9 +25,9 @@ class Steps(Device):
     def __init__(self, steps: list[Step], result: Result, notation: list[str]) -> None:
         lines = _lines(steps, result)
         rows = "".join(
-            _row(_boxed(result) if place == len(lines) else breakable(latex), reason)
-            for place, (latex, reason) in enumerate(lines, start=1)
-        )
+            _row(breakable(latex), reason, continued=place > 0 and steps[1].link != THEN)
+            for place, (latex, reason) in enumerate(lines[:-1])
+        ) + _row(_boxed(result), lines[-1][1])
         printed = [rf"\burrstep{{{latex}}}{{{on_paper(reason)}}}" for latex, reason in lines[:-1]]
         printed.append(rf"\burrstep{{{_boxed_on_paper(result)}}}{{{on_paper(lines[-1][1])}}}")
         super().__init__(
@@ -76,9 +76,9 @@ def _lines(steps: list[Step], result: Result) -> list[tuple[str, str]]:
     return [*lines[:-1], (result.statement, lines[-1][1])]
 
 
-def _row(formula: str, reason: str) -> str:
+def _row(formula: str, reason: str, continued: bool = False) -> str:
     return (
-        f'<li><span class="burr-line">{formula}</span>&emsp;'
+        f'<li><span class="burr-line{" burr-continued" * continued}">{formula}</span>&emsp;'
         f'<em class="burr-reason">{inline_html(reason)}</em></li>'
     )
 
