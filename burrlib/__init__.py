@@ -1,25 +1,27 @@
 """Estimation for the Burr XII distribution: design x prior x target x loss."""
 
 from . import datasets, stress_strength
-from .bayes import JointPosterior, Posterior, posterior
-from .designs import Censored, Complete, Progressive, Records
+from ._moved import keep_old_paths as _keep_old_paths
+from .bayes.conjugate import JointPosterior, Posterior, posterior
+from .bayes.hyperpriors import e_bayes
+from .bayes.quantities import Quantity
+from .designs.duration import duration_quantile
+from .designs.named import Censored, Complete, Progressive, Records
+from .designs.outliers import contaminate
+from .designs.rows import Inspected, LowerRecords, Rows
+from .designs.samples import Sample, Summary, TimedSample
+from .designs.schemes import scheme
 from .distribution import BurrXII
-from .duration import duration_quantile
 from .fitting.fit import Fit, mle
 from .fitting.limits import Limit, NoMaximum, pareto_limit, weibull_limit
 from .fitting.profiles import profile_likelihood
-from .hyperpriors import e_bayes
+from .fitting.robust import LineFit, huber, least_squares
+from .fitting.unbiased import Unbiased, umvue
 from .losses import AbsoluteError, CompositeMlinex, Linex, LogError, Loss, Mlinex, SquaredError
-from .outliers import contaminate
 from .priors import JEFFREYS, Gamma, empirical_prior
-from .quadrature_risk import exact_risk
-from .quantities import Quantity
 from .results import Interval, NoEstimate
-from .risk import SimulatedRisk, simulated_risk
-from .robust import LineFit, huber, least_squares
-from .samples import Sample, Summary, TimedSample
-from .schemes import scheme
-from .unbiased import Unbiased, umvue
+from .risk.exact import exact_risk
+from .risk.simulated import SimulatedRisk, simulated_risk
 
 __all__ = [
     "JEFFREYS",
@@ -30,6 +32,7 @@ __all__ = [
     "CompositeMlinex",
     "Fit",
     "Gamma",
+    "Inspected",
     "Interval",
     "JointPosterior",
     "Limit",
@@ -37,6 +40,7 @@ __all__ = [
     "Linex",
     "LogError",
     "Loss",
+    "LowerRecords",
     "Mlinex",
     "NoEstimate",
     "NoMaximum",
@@ -44,6 +48,7 @@ __all__ = [
     "Progressive",
     "Quantity",
     "Records",
+    "Rows",
     "Sample",
     "SimulatedRisk",
     "SquaredError",
@@ -68,3 +73,5 @@ __all__ = [
     "umvue",
     "weibull_limit",
 ]
+
+_keep_old_paths()

@@ -13,9 +13,9 @@ from pathlib import Path
 
 import numpy as np
 
-from . import _checks as check
 from ._numerics import Array
-from .designs import Censored, Complete, Progressive, Records
+from ._numerics import checks as check
+from .designs.named import Censored, Complete, Progressive, Records
 
 _FLUID_RECORDS = {36: [1.97, 2.58, 2.71, 25.50], 38: [0.47, 0.73, 1.40, 2.38]}
 _STEEL_RECORDS = {38.5: [60, 83, 140], 36: [173, 218, 288, 394, 585]}

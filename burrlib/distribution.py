@@ -6,8 +6,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from . import _checks as check
-from ._numerics import Array, Floats, inverse_softplus, log_softplus, plain, quiet, softplus
+from ._numerics import (
+    Array,
+    Floats,
+    as_floats,
+    inverse_softplus,
+    log_softplus,
+    quiet,
+    softplus,
+)
+from ._numerics import checks as check
 from .results import summary
 
 
@@ -44,7 +52,7 @@ class BurrXII:
     def __post_init__(self) -> None:
         for name in ("c", "k", "scale"):
             value = check.positive(name, getattr(self, name))
-            object.__setattr__(self, name, plain(check.frozen(value)))
+            object.__setattr__(self, name, as_floats(check.frozen(value)))
 
     def __repr__(self) -> str:
         return summary("BurrXII", c=self.c, k=self.k, scale=self.scale)
@@ -64,17 +72,17 @@ class BurrXII:
     @quiet
     def logsf(self, x: ArrayLike) -> Floats:
         """The logarithm of the reliability: minus the cumulative hazard."""
-        return plain(-self.k * softplus(self.c * self._log_units(x)))
+        return as_floats(-self.k * softplus(self.c * self._log_units(x)))
 
     @quiet
     def sf(self, x: ArrayLike) -> Floats:
         """The reliability, P(X > x)."""
-        return plain(np.exp(self.logsf(x)))
+        return as_floats(np.exp(self.logsf(x)))
 
     @quiet
     def cdf(self, x: ArrayLike) -> Floats:
         """The distribution function, P(X <= x)."""
-        return plain(-np.expm1(self.logsf(x)))
+        return as_floats(-np.expm1(self.logsf(x)))
 
     @quiet
     def logcdf(self, x: ArrayLike) -> Floats:
@@ -82,23 +90,23 @@ class BurrXII:
         log_cumulative = np.log(self.k) + log_softplus(self.c * self._log_units(x))
         cumulative = np.exp(log_cumulative)
         early = log_cumulative + np.log(special.exprel(-cumulative))
-        return plain(np.where(cumulative < 1, early, np.log1p(-np.exp(-cumulative))))
+        return as_floats(np.where(cumulative < 1, early, np.log1p(-np.exp(-cumulative))))
 
     @quiet
     def logpdf(self, x: ArrayLike) -> Floats:
         """The logarithm of the density."""
         x = check.numbers("x", x)
-        return plain(self._log_hazard(x) + self.logsf(x))
+        return as_floats(self._log_hazard(x) + self.logsf(x))
 
     @quiet
     def pdf(self, x: ArrayLike) -> Floats:
         """The density."""
-        return plain(np.exp(self.logpdf(x)))
+        return as_floats(np.exp(self.logpdf(x)))
 
     @quiet
     def hazard(self, x: ArrayLike) -> Floats:
         """The failure rate of a unit that has lasted to x."""
-        return plain(np.exp(self._log_hazard(x)))
+        return as_floats(np.exp(self._log_hazard(x)))
 
     @quiet
     def log_time_at(self, cumulative_hazard: Floats) -> Array:
@@ -108,12 +116,12 @@ class BurrXII:
     @quiet
     def ppf(self, p: ArrayLike) -> Floats:
         """The time by which a share p of the units has failed."""
-        return plain(np.exp(self.log_time_at(-np.log1p(-check.probabilities("p", p)))))
+        return as_floats(np.exp(self.log_time_at(-np.log1p(-check.probabilities("p", p)))))
 
     @quiet
     def isf(self, p: ArrayLike) -> Floats:
         """The time that a share p of the units outlives."""
-        return plain(np.exp(self.log_time_at(-np.log(check.probabilities("p", p)))))
+        return as_floats(np.exp(self.log_time_at(-np.log(check.probabilities("p", p)))))
 
     @quiet
     def moment(self, r: float) -> Floats:
@@ -121,7 +129,9 @@ class BurrXII:
         r = check.real("r", r)
         ratio = r / np.asarray(self.c)
         log_moment = r * np.log(self.scale) + special.betaln(self.k - ratio, 1 + ratio)
-        return plain(np.where((ratio > -1) & (ratio < self.k), self.k * np.exp(log_moment), np.inf))
+        return as_floats(
+            np.where((ratio > -1) & (ratio < self.k), self.k * np.exp(log_moment), np.inf)
+        )
 
     @quiet
     def rvs(self, size: int | tuple[int, ...] | None = None, rng: check.Seed = None) -> Floats:
@@ -131,4 +141,4 @@ class BurrXII:
         else:
             shape = tuple(check.count("size", length, 0) for length in np.atleast_1d(size))
         draws = check.generator(rng).standard_exponential(shape)
-        return plain(np.exp(self.log_time_at(draws)))
+        return as_floats(np.exp(self.log_time_at(draws)))

@@ -7,8 +7,8 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks as check
-from ._numerics import Array, Floats, exp_remainder, plain, quiet
+from ._numerics import Array, Floats, as_floats, exp_remainder, quiet
+from ._numerics import checks as check
 
 
 class Summaries(Protocol):
@@ -27,7 +27,9 @@ class Loss(ABC):
 
     @quiet
     def __call__(self, estimate: ArrayLike, truth: ArrayLike) -> Floats:
-        return plain(self.cost(check.numbers("estimate", estimate), check.numbers("truth", truth)))
+        return as_floats(
+            self.cost(check.numbers("estimate", estimate), check.numbers("truth", truth))
+        )
 
     @abstractmethod
     def cost(self, estimate: Array, truth: Array) -> Array:
@@ -101,7 +103,7 @@ class Linex(Loss):
     def scaled(self, estimate: ArrayLike, truth: ArrayLike) -> Floats:
         """The loss times 2/a^2, which has the same Bayes rule and is squared error at a = 0."""
         error = check.numbers("estimate", estimate) - check.numbers("truth", truth)
-        return plain(error**2 * exp_remainder(self.a * error))
+        return as_floats(error**2 * exp_remainder(self.a * error))
 
     def bayes_rule(self, quantity: Summaries) -> Floats:
         return quantity.exponential_mean(-self.a)

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from . import _checks as check
-from ._numerics import Array, Floats, column, log_softplus, plain, quiet
-from ._solvers import find_root
-from .designs import Records
+from ._numerics import Array, Floats, as_floats, column, log_softplus, quiet
+from ._numerics import checks as check
+from ._numerics.solvers import find_root
+from .designs.named import Records
+from .designs.samples import Sample, statistics
 from .results import NoEstimate, summary
-from .samples import Sample, statistics
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,7 +34,9 @@ class Gamma:
     def __post_init__(self) -> None:
         shape = check.non_negative("shape", check.real("shape", self.shape))
         object.__setattr__(self, "shape", shape)
-        object.__setattr__(self, "rate", plain(check.frozen(check.non_negative("rate", self.rate))))
+        object.__setattr__(
+            self, "rate", as_floats(check.frozen(check.non_negative("rate", self.rate)))
+        )
 
     def __repr__(self) -> str:
         return summary("Gamma", shape=self.shape, rate=self.rate)
@@ -92,4 +94,4 @@ def _wang_shi_rate(log_exposures: Array) -> Floats:
         return np.log(shares.sum(axis=-1)) + np.logaddexp(0, log_rate - log_w[..., 0])
 
     low = log_w[..., 0] - np.log(log_w.shape[-1])
-    return plain(np.exp(find_root(excess, low, log_w[..., 1] + 1)))
+    return as_floats(np.exp(find_root(excess, low, log_w[..., 1] + 1)))

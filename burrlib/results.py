@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._numerics import Floats, plain
+from ._numerics import Floats, as_floats
 
 
 class NoEstimate(ValueError):
@@ -23,12 +23,12 @@ class NoEstimate(ValueError):
     """
 
 
-def settle(values: ArrayLike, exists: ArrayLike, reason: Callable[[], str]) -> Floats:
+def value_or_missing(values: ArrayLike, exists: ArrayLike, reason: Callable[[], str]) -> Floats:
     """Apply the rule for missing estimates: one sample raises, and a batch holds NaN."""
     values = np.where(np.asarray(exists), values, np.nan)
     if values.ndim == 0 and not exists:
         raise NoEstimate(reason())
-    return plain(values)
+    return as_floats(values)
 
 
 def describe(values: ArrayLike) -> str:

@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import burrlib as bl
-from burrlib import _blocks, datasets
+from burrlib import datasets
+from burrlib._numerics import blocks
 from burrlib.fitting.shape import common_shape
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -258,5 +259,5 @@ def test_a_batch_with_missing_fits_has_no_distribution():
 def test_blocks_change_nothing(monkeypatch, size, c, scale):
     sample = bl.Progressive.simulate(bl.BurrXII(2, 0.7), "1*60", size=size, rng=1)
     whole = bl.mle(sample, c, scale)
-    monkeypatch.setattr(_blocks, "_BLOCK", 25)
+    monkeypatch.setattr(blocks, "_BLOCK", 25)
     assert bl.mle(sample, c, scale).k == pytest.approx(whole.k, nan_ok=True)

@@ -15,14 +15,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _checks as check
 from .. import stress_strength as ss
 from .._numerics import Array, Floats
-from ..designs import Records
+from .._numerics import checks as check
+from ..bayes.quantities import Quantity
+from ..designs.named import Records
 from ..distribution import BurrXII
 from ..losses import SQUARED_ERROR, Linex, Loss
 from ..priors import JEFFREYS, Gamma, empirical_prior
-from ..quantities import Quantity
 from ..results import Interval, NoEstimate
 from .checks import Simulated, mean_of
 from .text import Shown

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .. import _checks as check
-from .._numerics import Array, Floats, log_softplus, plain, quiet
+from .._numerics import Array, Floats, as_floats, log_softplus, quiet
+from .._numerics import checks as check
+from ..designs.samples import Sample, TimedSample, statistics, timed
 from ..distribution import BurrXII
-from ..results import Interval, NoEstimate, settle, summary
-from ..samples import Sample, TimedSample, statistics, timed
+from ..results import Interval, NoEstimate, summary, value_or_missing
 from .limits import NO_FAILURE, UNBOUNDED, NoMaximum, pareto_limit, with_failures
 from .profiles import free_scale_interval, k_shift, unit_scale_interval
 from .ridge import Ridge
@@ -56,7 +56,7 @@ class Fit:
         """The maximum, less the design's constant. For a :class:`Summary` it is m ln k - kT."""
         if isinstance(self.sample, TimedSample):
             return self.sample.log_likelihood(self.c, self.k, self.scale)
-        return plain(self.sample.failures * (np.log(self.k) - 1))
+        return as_floats(self.sample.failures * (np.log(self.k) - 1))
 
     @property
     def distribution(self) -> BurrXII:
@@ -72,7 +72,7 @@ class Fit:
     @quiet
     def reliability(self, t: ArrayLike) -> Floats:
         """The fitted P(X > t)."""
-        return plain(np.exp(self.k * self._unit_law().logsf(check.paired("t", t, self.k))))
+        return as_floats(np.exp(self.k * self._unit_law().logsf(check.paired("t", t, self.k))))
 
     @quiet
     def hazard(self, t: ArrayLike) -> Floats:
@@ -108,7 +108,7 @@ class Fit:
         low, high = np.exp(self._log_ends(parameter, check.level(level), times))
         if parameter == "reliability":
             low, high = np.exp(-high), np.exp(-low)
-        return Interval(plain(low), plain(high))
+        return Interval(as_floats(low), as_floats(high))
 
     def _log_ends(self, parameter: str, level: float, t: Floats) -> tuple[Array, Array]:
         """The logarithms of the ends; for the reliability, those of the cumulative hazard."""
@@ -182,8 +182,8 @@ def _fit_shape(sample: TimedSample, scale: Floats) -> Fit:
         raise NoMaximum(message, (limit,)) from None
     best = np.exp(log_best_k(units, c))
     reason = "k is beyond the range of a float; use a unit nearer the times, or pass scale=None"
-    k = settle(best, best < np.inf, lambda: reason)
-    return Fit(sample, plain(np.where(np.isnan(k), np.nan, c)), k, scale, ("c", "k"))
+    k = value_or_missing(best, best < np.inf, lambda: reason)
+    return Fit(sample, as_floats(np.where(np.isnan(k), np.nan, c)), k, scale, ("c", "k"))
 
 
 def _fit_scale(sample: TimedSample, c: Floats | None) -> Fit:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks as check
-from .._numerics import Array, Floats, column, log_sum_exp, plain, quiet
-from .._solvers import newton
-from ..results import NoEstimate, settle, summary
-from ..samples import Sample, TimedSample, timed
+from .._numerics import Array, Floats, as_floats, column, log_sum_exp, quiet
+from .._numerics import checks as check
+from .._numerics.solvers import newton
+from ..designs.samples import Sample, TimedSample, timed
+from ..results import NoEstimate, summary, value_or_missing
 
 NO_FAILURE = "no unit failed, so the likelihood rises as k falls to 0"
 UNBOUNDED = "every failure is at the largest time, so the likelihood grows without bound with c"
@@ -50,18 +50,18 @@ class Limit:
     @quiet
     def scale(self) -> Floats:
         """The Weibull law's characteristic life, or the Pareto law's threshold."""
-        return plain(np.exp(self.log_scale))
+        return as_floats(np.exp(self.log_scale))
 
     @quiet
     def log_cumulative_hazard(self, t: ArrayLike) -> Floats:
         """ln(-ln P(X > t)), the height on a Weibull probability plot."""
         power = self.shape * (np.log(check.non_negative("t", t)) - self.log_scale)
-        return plain(power if self.law == "Weibull" else np.log(np.maximum(power, 0)))
+        return as_floats(power if self.law == "Weibull" else np.log(np.maximum(power, 0)))
 
     @quiet
     def reliability(self, t: ArrayLike) -> Floats:
         """The fitted P(X > t)."""
-        return plain(np.exp(-np.exp(self.log_cumulative_hazard(t))))
+        return as_floats(np.exp(-np.exp(self.log_cumulative_hazard(t))))
 
 
 class NoMaximum(NoEstimate):
@@ -120,12 +120,19 @@ def weibull_limit(sample: Sample, c: ArrayLike | None = None) -> Limit:
         return 1 - np.exp(log_c) * depth - mean, mean**2 - square - 1
 
     if c is None:
-        shape = np.exp(newton(score, settle(np.log(1.7 / depth), depth > 0, lambda: UNBOUNDED)))
+        shape = np.exp(
+            newton(score, value_or_missing(np.log(1.7 / depth), depth > 0, lambda: UNBOUNDED))
+        )
     else:
         shape = np.asarray(check.positive("c", c))
     log_mean = log_sum_exp(column(shape) * y + np.log(weights / m))
     height = m * (np.log(shape) - shape * depth - log_mean - 1 - top + depth)
-    return Limit("Weibull", plain(shape), plain(top + log_mean / shape), plain(height))
+    return Limit(
+        "Weibull",
+        as_floats(shape),
+        as_floats(top + log_mean / shape),
+        as_floats(height),
+    )
 
 
 @quiet
@@ -145,11 +152,11 @@ def pareto_limit(sample: Sample, scale: ArrayLike | None = None) -> Limit:
     first = failures[..., 0]
     wanted = first if scale is None else np.log(check.positive("scale", scale))
     reason = "a failure lies below the scale, where the Pareto law has no density"
-    threshold = settle(wanted, wanted <= first, lambda: reason)
+    threshold = value_or_missing(wanted, wanted <= first, lambda: reason)
     exposure = np.maximum(sample.log_times - column(threshold), 0) @ sample.weights
-    shape = settle(m / exposure, exposure > 0, lambda: UNBOUNDED)
+    shape = value_or_missing(m / exposure, exposure > 0, lambda: UNBOUNDED)
     height = m * (np.log(shape) - 1) - failures.sum(axis=-1)
     if scale is not None:
         # Exactly at a fixed scale, the Burr density tends to half of the Pareto density.
         height -= np.log(2) * (failures == column(threshold)).sum(axis=-1)
-    return Limit("Pareto", shape, threshold, plain(height))
+    return Limit("Pareto", shape, threshold, as_floats(height))

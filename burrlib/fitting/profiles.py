@@ -12,19 +12,19 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import optimize, special
 from scipy.optimize import elementwise
 
-from .. import _checks as check
 from .._numerics import (
     Array,
     Floats,
+    as_floats,
     exp_remainder,
     inverse_log_softplus,
     log_softplus,
-    plain,
     quiet,
 )
-from .._solvers import newton
+from .._numerics import checks as check
+from .._numerics.solvers import newton
+from ..designs.samples import Sample, TimedSample
 from ..results import NoEstimate
-from ..samples import Sample, TimedSample
 from .limits import pareto_limit, with_failures
 from .ridge import Ridge, Summit
 from .shape import common_shape, log_best_k, shape_profile, shape_score
@@ -72,14 +72,14 @@ def profile_likelihood(
         units = sample.rescaled(check.one_positive("scale", scale))
         jacobian = sample.failures * np.log(scale)
         if parameter == "c":
-            return plain(shape_profile(units, np.exp(logs)) - jacobian)
-        return plain(_k_profile_at_unit_scale(units, logs, c) - jacobian)
+            return as_floats(shape_profile(units, np.exp(logs)) - jacobian)
+        return as_floats(_k_profile_at_unit_scale(units, logs, c) - jacobian)
     if parameter == "k":
         return _k_profile(Ridge(sample, c), logs)
     profile = (
         partial(_c_profile, sample) if parameter == "c" else partial(_scale_profile, sample, c)
     )
-    return plain(np.vectorize(profile, otypes=[float])(logs))
+    return as_floats(np.vectorize(profile, otypes=[float])(logs))
 
 
 def _k_profile_at_unit_scale(sample: TimedSample, log_k: Floats, c: float | None) -> Array:
@@ -92,7 +92,7 @@ def _k_profile_at_unit_scale(sample: TimedSample, log_k: Floats, c: float | None
 
 
 def _k_profile(ridge: Ridge, log_k: Floats) -> Floats:
-    return plain(ridge.at(np.ravel(log_k)).height.reshape(np.shape(log_k)))
+    return as_floats(ridge.at(np.ravel(log_k)).height.reshape(np.shape(log_k)))
 
 
 def _c_profile(sample: TimedSample, log_c: float) -> float:

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._blocks import add_up, blocks
 from .._numerics import Array, column, quiet, softplus
-from .._solvers import newton
-from ..samples import TimedSample
+from .._numerics.blocks import add_up, blocks
+from .._numerics.solvers import newton
+from ..designs.samples import TimedSample
 from .limits import Limit, pareto_limit, weibull_limit
 from .shape import logistic_terms
 

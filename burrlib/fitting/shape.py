@@ -8,12 +8,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._blocks import add_up, blocks
 from .._numerics import NEGLIGIBLE, Array, Floats, column, quiet, softplus
-from .._solvers import newton
-from ..distribution import log_unit_hazard
-from ..results import settle
-from ..samples import TimedSample
+from .._numerics.blocks import add_up, blocks
+from .._numerics.solvers import newton
+from ..designs.samples import TimedSample
+from ..results import value_or_missing
 
 
 def logistic_terms(z: Array) -> tuple[Array, Array, Array]:
@@ -27,18 +26,20 @@ def shape_score(sample: TimedSample, c: Array) -> tuple[Array, Array]:
     # Far to the left every term is proportional to e^z, so a common lift only averts underflow.
     lift = np.maximum(-NEGLIGIBLE - column(c) * sample.log_times[..., -1:], 0)
 
+    terms = sample.likelihood
+
     def sums(part: slice) -> Sequence[Array]:
         z, w, failed = (
-            column(c) * sample.log_times[..., part],
-            sample.weights[part],
-            sample.failed[part],
+            column(c) * terms.log_times[..., part],
+            terms.weights[part],
+            terms.deaths[part],
         )
         exposure, p, q = logistic_terms(z + lift)
         zp, zq = z * p, z * q
         bend = zp * zq
         return exposure @ w, zp @ w, bend @ w, zq @ failed, bend @ failed
 
-    total, growth, bend, pull, spread = add_up(sums, sample.weights.size)
+    total, growth, bend, pull, spread = add_up(sums, terms.weights.size)
     m, growth = sample.failures, growth / total
     return m * (1 - growth) + pull, m * (growth**2 - 1 - bend / total) - spread
 
@@ -72,7 +73,7 @@ def common_shape(samples: Sequence[TimedSample]) -> Floats:
         "c has no MLE: no failure lies below both 1 and the largest time of its sample, "
         "so the likelihood rises with c for ever"
     )
-    return settle(c, count > 0, lambda: reason)
+    return value_or_missing(c, count > 0, lambda: reason)
 
 
 def log_best_k(sample: TimedSample, c: Floats) -> Array:
@@ -82,5 +83,5 @@ def log_best_k(sample: TimedSample, c: Floats) -> Array:
 
 def shape_profile(sample: TimedSample, c: Floats) -> Array:
     """The log-likelihood at this c, its best k and scale 1, also where that k overflows."""
-    hazards = log_unit_hazard(sample.log_failure_times, column(c)).sum(axis=-1)
-    return hazards + sample.failures * (log_best_k(sample, c) - 1)
+    reduced, m = sample.likelihood.burr(c, 0.0), sample.failures
+    return reduced.log_hazards + m * (np.log(m) - reduced.log_exposure - 1)

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks as check
+from .._numerics import checks as check
+from ..designs.samples import Sample, TimedSample, timed
 from ..priors import Gamma
 from ..results import NoEstimate
-from ..samples import Sample, TimedSample, timed
 
 
 def check_samples(stress: Sample, strength: Sample, *, need_failures: bool = False) -> None:

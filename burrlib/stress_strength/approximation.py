@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .. import bayes
-from .._numerics import Array, Floats, log1p_ratio, plain, quiet
+from .._numerics import Array, Floats, as_floats, log1p_ratio, quiet
+from ..bayes import conjugate
+from ..designs.samples import Sample
 from ..losses import SQUARED_ERROR, Linex, Loss, SquaredError
 from ..priors import JEFFREYS, Gamma
-from ..results import NoEstimate, settle
-from ..samples import Sample
+from ..results import NoEstimate, value_or_missing
 from ._shared import both_timed, check_priors, check_samples
 from .classical import c_derivatives, mle
 
@@ -22,7 +22,10 @@ Expansion = tuple[Floats, Floats, Array]
 
 
 def _at_mode(stress: Sample, strength: Sample, c: float, priors: tuple[Gamma, Gamma]) -> Expansion:
-    one, two = bayes.posterior(stress, c, priors[0]), bayes.posterior(strength, c, priors[1])
+    one, two = (
+        conjugate.posterior(stress, c, priors[0]),
+        conjugate.posterior(strength, c, priors[1]),
+    )
     e1, e2 = one.shape - 1, two.shape - 1
     if min(e1, e2) <= 0:
         raise NoEstimate(
@@ -93,7 +96,7 @@ def lindley(
     # E exp(-aR) is about exp(-ar) (1 - a change), and a = 0 gives squared error.
     a = loss.a if isinstance(loss, Linex) else 0.0
     change = shift - a * (r * rest) ** 2 * (s11 - 2 * s12 + s22) / 2
-    value = settle(
+    value = value_or_missing(
         r + change * log1p_ratio(-a * change),
         a * change < 1,
         lambda: (
@@ -102,8 +105,8 @@ def lindley(
         ),
     )
     if raw:
-        return plain(value)
-    return settle(
+        return as_floats(value)
+    return value_or_missing(
         value,
         (value > 0) & (value < 1),
         lambda: (

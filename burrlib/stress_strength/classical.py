@@ -5,24 +5,24 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from .. import _checks as check
-from .._blocks import in_blocks
 from .._numerics import (
     NEGLIGIBLE,
     Array,
     Floats,
+    as_floats,
     column,
     inverse_log_softplus,
-    plain,
     quiet,
     softplus,
 )
-from ..designs import Records
+from .._numerics import checks as check
+from .._numerics.blocks import in_blocks
+from ..designs.named import Records
+from ..designs.samples import Sample, TimedSample, statistics
 from ..fitting.shape import common_shape, log_best_k
 from ..results import Interval, NoEstimate, summary
-from ..samples import Sample, TimedSample, statistics
 from ._shared import both_timed, check_samples
-from .share import Share
+from .ratio import GammaRatio
 
 
 def c_derivatives(sample: TimedSample, c: Floats, log_k: Floats) -> tuple[Array, Array]:
@@ -31,7 +31,7 @@ def c_derivatives(sample: TimedSample, c: Floats, log_k: Floats) -> tuple[Array,
     log_p, q = -softplus(-z), special.expit(-z)
     terms = np.array([z, z**2 * q, z**3 * q * (2 * q - 1)])
     exposure = (terms * np.exp(column(log_k) + log_p)) @ sample.weights
-    return exposure, (terms * np.exp(log_p)) @ sample.failed
+    return exposure, (terms * np.exp(log_p)) @ sample.deaths
 
 
 def _expected_terms(n: int, log_k: Floats) -> Array:
@@ -79,19 +79,19 @@ class Fit:
     @property
     def R(self) -> Floats:
         """The estimate of P(stress < strength)."""
-        return plain(special.expit(self.log_k1 - self.log_k2))
+        return as_floats(special.expit(self.log_k1 - self.log_k2))
 
     @property
     @quiet
     def k1(self) -> Floats:
         """The estimate of the stress's k."""
-        return plain(np.exp(self.log_k1))
+        return as_floats(np.exp(self.log_k1))
 
     @property
     @quiet
     def k2(self) -> Floats:
         """The estimate of the strength's k."""
-        return plain(np.exp(self.log_k2))
+        return as_floats(np.exp(self.log_k2))
 
     def _require_fixed_failures(self, kind: str) -> None:
         if not (self.stress.fixed_failures and self.strength.fixed_failures):
@@ -138,7 +138,7 @@ class Fit:
         """The delta-method standard error of R."""
         covariance = np.linalg.inv(self.relative_information(kind))
         spread = covariance[..., 0, 0] - 2 * covariance[..., 0, 1] + covariance[..., 1, 1]
-        return plain(self.R * special.expit(self.log_k2 - self.log_k1) * np.sqrt(spread))
+        return as_floats(self.R * special.expit(self.log_k2 - self.log_k1) * np.sqrt(spread))
 
     def interval(self, level: float = 0.95, kind: str = "observed") -> Interval:
         """A confidence interval for R.
@@ -150,13 +150,13 @@ class Fit:
         check.choice("kind", kind, ("observed", "expected", "exact"))
         if kind != "exact":
             margin = special.ndtri((1 + level) / 2) * self.standard_error(kind)
-            return Interval(plain(self.R - margin), plain(self.R + margin))
+            return Interval(as_floats(self.R - margin), as_floats(self.R + margin))
         if not self.c_known:
             raise ValueError("kind 'exact' needs a known c; pass c to mle, or use kind='observed'")
         self._require_fixed_failures(kind)
         # The pivot gives the same interval as the posterior under Jeffreys priors.
         n, m = self.stress.failures, self.strength.failures
-        return Share("R", n, m, np.log(n / m) - self.log_k1 + self.log_k2).interval(level)
+        return GammaRatio("R", n, m, np.log(n / m) - self.log_k1 + self.log_k2).interval(level)
 
 
 @quiet
@@ -235,4 +235,4 @@ def umvue(stress: Sample, strength: Sample, c: float) -> Umvue:
     i, j = np.arange(n), np.arange(m)
     below = _binomial_mean(np.where(j == 0, 1, (n - 1) / (n - 1 + j)), t1 / t2)
     above = _binomial_mean(np.where(i == 0, 0, i / (m - 1 + i)), t2 / t1)
-    return Umvue(plain(np.where(t1 <= t2, below, np.where(t1 > t2, above, np.nan))))
+    return Umvue(as_floats(np.where(t1 <= t2, below, np.where(t1 > t2, above, np.nan))))

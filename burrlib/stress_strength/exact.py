@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass, replace
 
-from .. import bayes
 from .._numerics import Floats
-from ..mixture.marginal import Marginal
-from ..mixture.targets import MixedK, Shape
+from ..bayes import conjugate
+from ..bayes.marginal import Marginal
+from ..bayes.mixed_targets import MixedK, Shape
+from ..bayes.quantities import Quantity
+from ..designs.samples import Sample
 from ..priors import JEFFREYS, Gamma
-from ..quantities import Quantity
 from ..results import summary
-from ..samples import Sample
 from ._shared import both_timed, check_priors, check_samples
-from .share import MixedShare, Share
+from .ratio import GammaRatio, MixedRatio
 
 
 @dataclass(frozen=True, repr=False)
@@ -59,7 +59,10 @@ def posterior(
     if isinstance(c, Gamma):
         of_c = Marginal(both_timed(stress, strength), priors, c).require_proper()
         k1, k2 = MixedK("k1", of_c), MixedK("k2", of_c, which=1)
-        return Posterior(MixedShare("R", of_c), k1, k2, Shape("c", of_c))
-    one, two = bayes.posterior(stress, c, priors[0]), bayes.posterior(strength, c, priors[1])
-    share = Share("R", one.shape, two.shape, one.log_rate - two.log_rate)
+        return Posterior(MixedRatio("R", of_c), k1, k2, Shape("c", of_c))
+    one, two = (
+        conjugate.posterior(stress, c, priors[0]),
+        conjugate.posterior(strength, c, priors[1]),
+    )
+    share = GammaRatio("R", one.shape, two.shape, one.log_rate - two.log_rate)
     return Posterior(share, replace(one.k, name="k1"), replace(two.k, name="k2"), one.c)

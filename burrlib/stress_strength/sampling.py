@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .. import _checks as check
-from .._blocks import in_blocks
-from .._numerics import Array, Floats, column, plain, positive_mean, quiet, tilted_mean
-from ..mixture.marginal import Marginal
-from ..mixture.quantity import Mixture
+from .._numerics import Array, Floats, as_floats, column, positive_mean, quiet, tilted_mean
+from .._numerics import checks as check
+from .._numerics.blocks import in_blocks
+from ..bayes.marginal import Marginal
+from ..bayes.mixture import Mixture
+from ..bayes.quantities import Quantity
+from ..designs.samples import Sample
 from ..priors import JEFFREYS, Gamma
-from ..quantities import Quantity
 from ..results import Interval, summary
-from ..samples import Sample
 from .exact import posterior
 
 State = tuple[Array, Array, Floats, Any]
@@ -41,13 +41,13 @@ class Draws(Quantity):
         return np.full(self.values.shape[-1], -np.log(self.values.shape[-1]))
 
     def exponential_mean(self, t: float) -> Floats:
-        return plain(self._reduce(lambda r, _: positive_mean(r, self._log_weights(), t)))
+        return as_floats(self._reduce(lambda r, _: positive_mean(r, self._log_weights(), t)))
 
     @quiet
     def log_power_mean(self, q: float) -> Floats:
         infinite = np.isnan(self.exact.log_power_mean(q)) if q <= 0 else False
         mean = self._reduce(lambda r, _: tilted_mean(np.log(r), self._log_weights(), q))
-        return plain(np.where(infinite, np.nan, mean))
+        return as_floats(np.where(infinite, np.nan, mean))
 
     def _cdf(self, v: Array) -> Array:
         return self._reduce(lambda r, v: np.heaviside(v - r, 1).mean(axis=-1), v)
@@ -78,7 +78,7 @@ class Draws(Quantity):
             best = np.argmin(r[:, span:] - r[:, : r.shape[-1] - span], axis=-1)
             return np.take_along_axis(r, best[:, None] + [0, span], axis=-1).T
 
-        return Interval(*map(plain, self._reduce(ends)))
+        return Interval(*map(as_floats, self._reduce(ends)))
 
 
 @dataclass(frozen=True, repr=False)
@@ -116,7 +116,7 @@ class Chains:
             between, within = r.mean(axis=-1).var(axis=-1, ddof=1), r.var(axis=-1, ddof=1).mean(-1)
             return np.sqrt((draws - 1) / draws + between / within)
 
-        return plain(self.R._reduce(factor))
+        return as_floats(self.R._reduce(factor))
 
 
 def _log_gammas(shape: float, log_rate: Floats, size: Any, rng: np.random.Generator) -> Array:
@@ -216,4 +216,4 @@ def mcmc(
     trace = {name: check.frozen(values) for name, values in trace.items()}
     pooled = Draws("R", trace["R"].reshape(*size[:-1], -1), post.R)
     acceptance = np.where(np.isnan(pooled.values[..., 0]), np.nan, moves.mean(axis=-1) / draws)
-    return Chains(pooled, trace, plain(acceptance))
+    return Chains(pooled, trace, as_floats(acceptance))

@@ -5,21 +5,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import _checks as check
-from .._blocks import in_blocks
 from .._numerics import (
     Array,
     Floats,
+    as_floats,
     inverse_log_softplus,
     log_softplus,
-    plain,
     quiet,
 )
-from ..designs import Complete, Progressive, Records
+from .._numerics import checks as check
+from .._numerics.blocks import in_blocks
+from ..designs.named import Complete, Progressive, Records
+from ..designs.samples import Sample, TimedSample
 from ..distribution import BurrXII
 from ..fitting.shape import common_shape, log_best_k
-from ..results import NoEstimate, settle, summary
-from ..samples import Sample, TimedSample
+from ..results import NoEstimate, summary, value_or_missing
 from ._shared import both_timed, check_samples
 
 
@@ -56,7 +56,9 @@ def reliability(stress: BurrXII, strength: BurrXII) -> Floats:
     check.instance("stress", stress, BurrXII, "BurrXII(c=2, k=3)")
     check.instance("strength", strength, BurrXII, "BurrXII(c=2, k=3)")
     log_scales = np.log(stress.scale) - np.log(strength.scale)
-    return plain(_integral(stress.c, np.log(stress.k), strength.c, np.log(strength.k), log_scales))
+    return as_floats(
+        _integral(stress.c, np.log(stress.k), strength.c, np.log(strength.k), log_scales)
+    )
 
 
 @quiet
@@ -134,8 +136,8 @@ class UnequalFit:
         work = resamples * max(self.stress.failures, self.strength.failures)
         low, high, missing = in_blocks(bootstrap, work, *_fit(self.stress), *_fit(self.strength))
         reason = f"fewer than 2 of the {resamples} resamples have an MLE; raise resamples"
-        low = settle(low, ~np.isnan(low), lambda: reason)
-        return BootstrapInterval(low, plain(high), missing if missing.ndim else int(missing))
+        low = value_or_missing(low, ~np.isnan(low), lambda: reason)
+        return BootstrapInterval(low, as_floats(high), missing if missing.ndim else int(missing))
 
 
 @quiet
@@ -159,5 +161,7 @@ def unequal_mle(stress: Sample, strength: Sample) -> UnequalFit:
         except NoEstimate as error:
             raise NoEstimate(f"for {name} alone, {error}") from None
     (c1, log_k1), (c2, log_k2) = fits
-    estimate = plain(_integral(c1, log_k1, c2, log_k2))
-    return UnequalFit(*samples, estimate, c1, plain(np.exp(log_k1)), c2, plain(np.exp(log_k2)))
+    estimate = as_floats(_integral(c1, log_k1, c2, log_k2))
+    return UnequalFit(
+        *samples, estimate, c1, as_floats(np.exp(log_k1)), c2, as_floats(np.exp(log_k2))
+    )

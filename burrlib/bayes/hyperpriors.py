@@ -3,11 +3,11 @@
 import numpy as np
 from scipy import special
 
-from . import _checks as check
-from ._numerics import NEGLIGIBLE, Array, Floats, column, log_softplus, quiet, softplus
-from .losses import SQUARED_ERROR, Linex, Loss, SquaredError
-from .results import settle
-from .samples import Sample, statistics
+from .._numerics import NEGLIGIBLE, Array, Floats, column, log_softplus, quiet, softplus
+from .._numerics import checks as check
+from ..designs.samples import Sample, statistics
+from ..losses import SQUARED_ERROR, Linex, Loss, SquaredError
+from ..results import value_or_missing
 
 # Ten Gauss points on a panel this wide in ln B reach double precision.
 _PANEL_WIDTH = 2.0
@@ -56,7 +56,7 @@ def e_bayes(
     m, exposure = statistics(sample, c)
     # ln(1 + a/B)/a keeps its value when a < 0 becomes -a and B becomes B + a.
     lowest = np.asarray(exposure + min(a, 0.0))
-    return settle(
+    return value_or_missing(
         (m + 0.5) * _average_over_rates(lowest, abs(a), power, upper),
         lowest >= 0,
         lambda: (

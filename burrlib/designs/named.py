@@ -1,14 +1,16 @@
 """The four designs: how each kind of data is checked, weighted and simulated."""
 
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _checks as check
-from ._blocks import blocks
-from ._numerics import Array
-from .distribution import BurrXII
+from .._numerics import Array, quiet
+from .._numerics import checks as check
+from .._numerics.blocks import blocks
+from ..distribution import BurrXII
+from .likelihood import Likelihood
 from .samples import TimedSample
 from .schemes import scheme, units_at_risk
 
@@ -142,6 +144,10 @@ class Censored(TimedSample):
         When each unit failed, or was last seen working.
     failed
         True or 1 for a failure; false or 0 for a censored unit.
+    counts
+        The units in each row; one if not given.
+    entry
+        The age at which each row came under observation; 0 if not given.
 
     Examples
     --------
@@ -151,20 +157,50 @@ class Censored(TimedSample):
     """
 
     fixed_failures = False
+    log_entry: Array | None = None
 
-    def __init__(self, times: ArrayLike, failed: ArrayLike) -> None:
-        values, flags = _lifetimes(times), check.vector("failed", failed, booleans=True)
-        if flags.size != values.size:
-            raise ValueError(
-                f"failed has length {flags.size} and times has length {values.size}; "
-                "give one flag for each time"
-            )
+    def __init__(
+        self,
+        times: ArrayLike,
+        failed: ArrayLike,
+        counts: ArrayLike | None = None,
+        entry: ArrayLike | None = None,
+    ) -> None:
+        values = _lifetimes(times)
+        flags = check.one_each("failed", failed, values, booleans=True)
+        units, ages = check.unit_counts(counts, values), check.entry_ages(entry, values, "times")
         rule = "be 1 (or true) for a failure and 0 (or false) for a censored unit"
         if np.isin(flags, (1, 2)).all():
             rule += "; this looks like R's coding of 1 and 2, so pass failed - 1"
         check.require("failed", flags, (flags == 0) | (flags == 1), rule)
         order = np.lexsort((-flags, values))
-        self._hold(np.log(values[order]), values[order], failed=flags[order] == 1)
+        order = order[units[order] > 0]
+        values, units, ages = values[order], units[order], ages[order]
+        self._hold(np.log(values), values, failed=flags[order] == 1, weights=units, _counts=units)
+        if ages.any():
+            self._store(log_entry=quiet(np.log)(ages))
+
+    def rescaled(self, unit: ArrayLike) -> Self:
+        """The same sample with every time, and every age at entry, divided by ``unit``."""
+        if self.log_entry is None:
+            return super().rescaled(unit)
+        unit = check.one_positive("unit", unit)
+        return super().rescaled(unit)._store(log_entry=self.log_entry - np.log(unit))
+
+    def exposed(self) -> tuple[Array, Array]:
+        """ln x and the weights. An age at entry has a negative weight: that time went unseen."""
+        if self.log_entry is None:
+            return super().exposed()
+        return self.likelihood.log_times, self.likelihood.weights
+
+    @cached_property
+    def likelihood(self) -> Likelihood:
+        """The terms of the log-likelihood, with equal rows merged."""
+        if self.log_entry is None:
+            return super().likelihood
+        late = self.log_entry > -np.inf
+        entries = self.log_entry[late], np.zeros(late.sum()), -self.weights[late]
+        return Likelihood.merged(*np.hstack([(self.log_times, self.deaths, self.weights), entries]))
 
 
 def _lifetimes(times: ArrayLike, name: str = "times") -> Array:

@@ -17,7 +17,7 @@ NEGLIGIBLE = 40.0
 """A fall in a log-density after which a tail cannot change a double-precision sum."""
 
 
-def plain(values: ArrayLike) -> Floats:
+def as_floats(values: ArrayLike) -> Floats:
     """Turn a zero-dimensional result into a Python float."""
     array = np.asarray(values, dtype=float)
     return float(array) if array.ndim == 0 else array

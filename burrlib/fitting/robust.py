@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from . import _checks as check
-from ._numerics import Array, Floats, column, log_softplus, quiet
-from .designs import Complete
-from .results import settle, summary
-from .samples import Sample
+from .._numerics import Array, Floats, column, log_softplus, quiet
+from .._numerics import checks as check
+from ..designs.named import Complete
+from ..designs.samples import Sample
+from ..results import summary, value_or_missing
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -52,9 +52,9 @@ def least_squares(sample: Complete, c: Floats) -> LineFit:
     >>> bl.least_squares(bl.datasets.insulating_fluid(34), c=2)
     LineFit(k=0.225004, smallest_weight=1)
     """
-    votes = _votes(sample, c, "least_squares")
-    log_k = votes.mean(axis=-1, keepdims=True)
-    return _fit(log_k, votes - log_k, np.ones_like(votes))
+    log_ks = _log_k_by_point(sample, c, "least_squares")
+    log_k = log_ks.mean(axis=-1, keepdims=True)
+    return _fit(log_k, log_ks - log_k, np.ones_like(log_ks))
 
 
 @quiet
@@ -81,17 +81,17 @@ def huber(sample: Complete, c: Floats, threshold: float = 1.345) -> LineFit:
     0.211001
     """
     threshold = check.one_positive("threshold", threshold)
-    votes = _votes(sample, c, "huber")
-    median = np.median(votes, axis=-1, keepdims=True)
-    # A threshold beyond the votes' range clips nothing, and would only cost digits.
-    unit = np.minimum(threshold, 1 + np.ptp(votes, axis=-1, keepdims=True))
-    # The root is within one unit of the median, so a vote beyond two pulls like one at two.
-    shift = unit * _balance(np.clip((votes - median) / unit, -2, 2))
-    residuals = votes - median - shift
+    log_ks = _log_k_by_point(sample, c, "huber")
+    median = np.median(log_ks, axis=-1, keepdims=True)
+    # A threshold beyond their range clips nothing, and would only cost digits.
+    unit = np.minimum(threshold, 1 + np.ptp(log_ks, axis=-1, keepdims=True))
+    # The root is within one unit of the median, so a point beyond two pulls like one at two.
+    shift = unit * _balance(np.clip((log_ks - median) / unit, -2, 2))
+    residuals = log_ks - median - shift
     return _fit(median + shift, residuals, np.minimum(1, threshold / np.abs(residuals)))
 
 
-def _votes(sample: Sample, c: Floats, purpose: str) -> Array:
+def _log_k_by_point(sample: Sample, c: Floats, purpose: str) -> Array:
     """The ln k that would put each point on the line."""
     check.instance("sample", sample, Sample, "Complete(times)")
     if not isinstance(sample, Complete):
@@ -130,5 +130,5 @@ def _balance(z: Array) -> Array:
 def _fit(log_k: Array, residuals: Array, weights: Array) -> LineFit:
     k = np.exp(log_k[..., 0])
     reason = "k is beyond the range of a float at this c; use a unit nearer the times"
-    estimate = settle(k, (k > 0) & (k < np.inf), lambda: reason)
+    estimate = value_or_missing(k, (k > 0) & (k < np.inf), lambda: reason)
     return LineFit(estimate, check.frozen(residuals), check.frozen(weights))

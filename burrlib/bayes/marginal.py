@@ -8,9 +8,9 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from .._numerics import Array, Floats, column, log_sum_exp, quiet
+from ..designs.samples import TimedSample
 from ..priors import Gamma
-from ..results import settle
-from ..samples import TimedSample
+from ..results import value_or_missing
 
 Flags: TypeAlias = Any
 """A truth value for one sample, an array of them for a batch."""
@@ -93,10 +93,10 @@ class Marginal:
         return self.c_prior.shape + sum(sample.failures for sample in self.samples)
 
     @cached_property
-    def _failures(self) -> list[tuple[Array, Array]]:
-        """For each sample's failures, the sum of the negative ln x, and every -|ln x|."""
-        logs = (sample.log_failure_times for sample in self.samples)
-        return [(np.minimum(y, 0).sum(axis=-1), -abs(y[..., None, :])) for y in logs]
+    def _failures(self) -> list[tuple[Array, Array, Array]]:
+        """For each sample's failures, the sum of the negative ln x, every -|ln x|, and counts."""
+        logs = (sample.likelihood.log_death_times for sample in self.samples)
+        return [(np.minimum(y, 0) @ n, -abs(y[..., None, :]), n) for y, n in logs]
 
     def rate_tail(self, which: int) -> tuple[Array, Array]:
         """As c grows, ln of a k's posterior rate goes like slope c + power ln c. Return both."""
@@ -109,7 +109,7 @@ class Marginal:
         slope: Any = -self.c_prior.rate
         power: Any = self._power_at_zero
         size: Any = self.c_prior.rate
-        for which, (early, _) in enumerate(self._failures):
+        for which, (early, *_) in enumerate(self._failures):
             rate_slope, rate_power = self.rate_tail(which)
             slope, size = slope + early - self.shapes[which] * rate_slope, size - early
             power = power - self.shapes[which] * rate_power
@@ -132,7 +132,7 @@ class Marginal:
         reason = "its density does not fall fast enough as c grows; raise the rate of c's prior"
         if min(*self.shapes, self._power_at_zero) == 0:
             reason = "with no failure, the priors need shapes above 0"
-        settle(0.0, self.proper, lambda: f"the posterior is improper: {reason}")
+        value_or_missing(0.0, self.proper, lambda: f"the posterior is improper: {reason}")
         return self
 
     @cached_property
@@ -169,12 +169,12 @@ class Marginal:
         c, log_rates = np.exp(log_c), []
         rate = column(np.where(self.proper, self.c_prior.rate, np.nan))
         density = self._power_at_zero * log_c - rate * c
-        for which, (early, distances) in enumerate(self._failures):
+        for which, (early, distances, deaths) in enumerate(self._failures):
             log_exposure = self.by_node[which].log_exposure(c)
             log_rates.append(np.logaddexp(np.log(column(self.priors[which].rate)), log_exposure))
             # The sum of ln(1 + x^-c), in place because nearly all the time goes here.
             terms = c[..., None] * distances
-            odds = np.einsum("...i->...", np.log1p(np.exp(terms, out=terms), out=terms))
+            odds = np.log1p(np.exp(terms, out=terms), out=terms) @ deaths
             density = density + c * column(early) - odds - self.shapes[which] * log_rates[-1]
         return [density, *log_rates]
 
@@ -185,7 +185,7 @@ class Marginal:
         centre, width, _ = peak(lambda log_c: self.evaluate(log_c)[0], _SCAN, bend=8)
         return centre, np.fmin(width, 1)
 
-    def _lay(self, ticks: Array) -> Grid:
+    def _grid_at(self, ticks: Array) -> Grid:
         # The nodes spread out away from the mode, so that a few of them reach far into the tails.
         centre, width = self.mode
         log_c = column(centre) + column(width) * 4 * np.sinh(ticks / 4)
@@ -208,13 +208,13 @@ class Marginal:
             step = ticks[1] - ticks[0]
             low, high = ticks[0] - 8 * _STEP * left.any(), ticks[-1] + 8 * _STEP * right.any()
             step = step if left.any() or right.any() else step / 2
-            grid = self._lay(np.linspace(low, high, round((high - low) / step) + 1))
+            grid = self._grid_at(np.linspace(low, high, round((high - low) / step) + 1))
 
     @cached_property
     @quiet
     def first_grid(self) -> Grid:
         """A wide grid, from which every refinement starts."""
-        return self._lay(_STEP * np.arange(-44.0, 41))
+        return self._grid_at(_STEP * np.arange(-44.0, 41))
 
     @cached_property
     def core(self) -> Grid:

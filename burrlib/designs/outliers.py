@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from . import _checks as check
-from ._numerics import (
+from .._numerics import (
     Floats,
     column,
     inverse_log_softplus,
     log_softplus,
     quiet,
 )
-from .designs import Complete
+from .._numerics import checks as check
+from .named import Complete
 
 
 @quiet

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from . import _checks as check
-from ._numerics import Array, Floats, plain, quiet
-from ._solvers import find_root
-from .losses import SQUARED_ERROR, Loss
-from .results import Interval, describe
+from .._numerics import Array, Floats, as_floats, quiet
+from .._numerics import checks as check
+from .._numerics.solvers import find_root
+from ..losses import SQUARED_ERROR, Loss
+from ..results import Interval, describe
 
 
 class Quantity(ABC):
@@ -59,27 +59,27 @@ class Quantity(ABC):
     def estimate(self, loss: Loss = SQUARED_ERROR) -> Floats:
         """The Bayes estimate under ``loss``; :class:`NoEstimate` if its moment is infinite."""
         check.instance("loss", loss, Loss, "SquaredError() or Linex(1)")
-        return plain(loss.bayes_rule(self))
+        return as_floats(loss.bayes_rule(self))
 
     @quiet
     def median(self) -> Floats:
         """The posterior median."""
-        return plain(self._ppf(0.5))
+        return as_floats(self._ppf(0.5))
 
     @quiet
     def pdf(self, v: ArrayLike) -> Floats:
         """The posterior density."""
-        return plain(np.exp(self._logpdf(check.numbers("v", v))))
+        return as_floats(np.exp(self._logpdf(check.numbers("v", v))))
 
     @quiet
     def cdf(self, v: ArrayLike) -> Floats:
         """The posterior probability that V <= v."""
-        return plain(self._cdf(check.numbers("v", v)))
+        return as_floats(self._cdf(check.numbers("v", v)))
 
     @quiet
     def ppf(self, p: ArrayLike) -> Floats:
         """The posterior quantile."""
-        return plain(self._ppf(check.probabilities("p", p)))
+        return as_floats(self._ppf(check.probabilities("p", p)))
 
     @quiet
     def interval(self, level: float = 0.95, kind: str = "equal-tail") -> Interval:
@@ -88,7 +88,9 @@ class Quantity(ABC):
         check.choice("kind", kind, ("equal-tail", "hpd"))
         if kind == "hpd":
             return self._shortest(level)
-        return Interval(plain(self._ppf((1 - level) / 2)), plain(self._ppf((1 + level) / 2)))
+        return Interval(
+            as_floats(self._ppf((1 - level) / 2)), as_floats(self._ppf((1 + level) / 2))
+        )
 
     def _shortest(self, level: float) -> Interval:
         """Share the excluded mass between the tails until both ends have the same density."""
@@ -107,4 +109,4 @@ class Quantity(ABC):
         balanced = ends(find_root(density_gap, -reach, reach))
         low, high = np.stack([leftmost, balanced, rightmost], axis=1)
         best = np.argmin(np.where(np.isnan(high - low), np.inf, high - low), axis=0)
-        return Interval(plain(np.choose(best, low)), plain(np.choose(best, high)))
+        return Interval(as_floats(np.choose(best, low)), as_floats(np.choose(best, high)))

@@ -8,10 +8,10 @@ from scipy import special
 
 from .._numerics import Array, Floats, column, log_softplus, softplus
 from ..distribution import log_unit_hazard
-from ..quantities import Quantity
-from ..targets import GammaQuantity, NextRecord, Reliability
 from .marginal import Flags, Grid, peak
-from .quantity import Mixture
+from .mixture import Mixture
+from .quantities import Quantity
+from .targets import GammaQuantity, NextRecord, Reliability
 
 _POINTS, _WEIGHTS = special.roots_sh_legendre(8)
 

@@ -8,9 +8,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ._numerics import Array, Floats, plain
+from . import Array, Floats, as_floats
 
 Seed: TypeAlias = int | np.random.Generator | None
+MAX_UNITS = 10**12
 _NUMBER = Real | Decimal | np.bool_
 
 
@@ -82,6 +83,39 @@ def vector(name: str, values: Any, *, booleans: bool = False) -> Array:
     return array
 
 
+def one_each(name: str, values: Any, rows: Array, *, booleans: bool = False) -> Array:
+    """Return a column with a value for each of ``rows``."""
+    array = vector(name, values, booleans=booleans)
+    if array.size != rows.size:
+        raise ValueError(
+            f"{name} has length {array.size} and the times have length {rows.size}; "
+            "give one value for each time"
+        )
+    return array
+
+
+def unit_counts(counts: Any, rows: Array, *, signed: bool = False) -> Array:
+    """Return how many units each row stands for."""
+    if counts is None:
+        return np.ones(rows.size)
+    array = one_each("counts", counts, rows)
+    whole = (array == np.floor(array)) & ((array >= 0) | signed)
+    require("counts", array, whole, "be whole numbers" + ("" if signed else ", zero or more"))
+    require("counts", array, abs(array) <= MAX_UNITS, f"be at most {MAX_UNITS:,}")
+    if not np.any(array > 0):
+        raise ValueError("counts holds no unit; at least one count must be above 0")
+    return array
+
+
+def entry_ages(entry: Any, times: Array, name: str) -> Array:
+    """Return the age at which each row came under observation."""
+    if entry is None:
+        return np.zeros(times.size)
+    ages = np.asarray(non_negative("entry", one_each("entry", entry, times)))
+    require(name, times, times >= ages, "be no less than the entry of the same row")
+    return ages
+
+
 def positive(name: str, values: Any) -> Floats:
     """Return one or many positive, finite numbers."""
     if type(values) in (int, float) and 0 < values < np.inf:
@@ -91,7 +125,7 @@ def positive(name: str, values: Any) -> Floats:
     if name in ("c", "scale") and array.ndim and np.isnan(array).any():
         rule += f"; to keep the replications that have a fit, index by ~np.isnan({name})"
     require(name, array, (array > 0) & (array < np.inf), rule)
-    return plain(array)
+    return as_floats(array)
 
 
 def non_negative(name: str, values: Any) -> Floats:
@@ -100,7 +134,7 @@ def non_negative(name: str, values: Any) -> Floats:
         return float(values)
     array = numbers(name, values)
     require(name, array, (array >= 0) & (array < np.inf), "be finite and not negative")
-    return plain(array)
+    return as_floats(array)
 
 
 def real(name: str, value: Any) -> float:

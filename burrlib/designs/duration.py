@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
-from . import _checks as check
-from ._numerics import Array, Floats, column, plain, quiet
-from ._solvers import find_root
-from .distribution import BurrXII
+from .._numerics import Array, Floats, as_floats, column, quiet
+from .._numerics import checks as check
+from .._numerics.solvers import find_root
+from ..distribution import BurrXII
 from .schemes import scheme, units_at_risk
 
 MAX_DEPARTURES = 20_000
@@ -56,7 +56,7 @@ def duration_quantile(dist: BurrXII, removals: str | ArrayLike, p: ArrayLike = 0
     one_unit = -np.log1p(-levels)
     root = find_root(excess, np.log(one_unit / n) - 1, np.log(one_unit + np.log(n)) + 1)
     hazard = np.where((levels == 0) | (levels == 1), one_unit, np.exp(root))
-    return plain(np.exp(dist.log_time_at(hazard)))
+    return as_floats(np.exp(dist.log_time_at(hazard)))
 
 
 def _last_rank(removals: NDArray[np.int64]) -> tuple[NDArray[np.int64], Array]:

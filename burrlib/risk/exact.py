@@ -15,11 +15,11 @@ from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 from scipy import special
 
-from . import _checks as check
-from ._numerics import Array, Floats, column, plain, quiet
-from .losses import SQUARED_ERROR, CompositeMlinex, Linex, LogError, Loss, Mlinex
-from .results import NoEstimate
-from .samples import Summary
+from .._numerics import Array, Floats, as_floats, column, quiet
+from .._numerics import checks as check
+from ..designs.samples import Summary
+from ..losses import SQUARED_ERROR, CompositeMlinex, Linex, LogError, Loss, Mlinex
+from ..results import NoEstimate
 
 _NODES = (chebyshev.chebpts2(25) + 1) / 2
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(2 * _NODES - 1, 24))
@@ -73,7 +73,9 @@ def exact_risk(
     if isinstance(loss, type) or not callable(loss):
         check.instance("loss", loss, Loss, "SquaredError() or Linex(1)")
     m, k = check.count("failures", failures), check.one_positive("k", k)
-    return plain(_Risk(estimator, m, k, loss, k if truth is None else check.real("truth", truth))())
+    return as_floats(
+        _Risk(estimator, m, k, loss, k if truth is None else check.real("truth", truth))()
+    )
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks as check
-from ._numerics import quiet
-from .losses import SQUARED_ERROR, Loss
-from .results import NoEstimate, summary
+from .._numerics import checks as check
+from .._numerics import quiet
+from ..losses import SQUARED_ERROR, Loss
+from ..results import NoEstimate, summary
 
 
 @dataclass(frozen=True, repr=False)

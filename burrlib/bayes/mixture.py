@@ -12,11 +12,20 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy import special
 
-from .._numerics import Array, Floats, column, log_sum_exp, plain, positive_mean, quiet, tilted_mean
-from .._solvers import newton
-from ..quantities import Quantity
-from ..results import Interval, settle
+from .._numerics import (
+    Array,
+    Floats,
+    as_floats,
+    column,
+    log_sum_exp,
+    positive_mean,
+    quiet,
+    tilted_mean,
+)
+from .._numerics.solvers import newton
+from ..results import Interval, value_or_missing
 from .marginal import Flags, Grid, Marginal, take
+from .quantities import Quantity
 
 _UNRESOLVED = "the integral over c converges too slowly to compute; use a firmer prior for c"
 _LOG_FLOAT_RANGE = 750
@@ -69,7 +78,7 @@ class Mixture(Quantity):
         """(1/t) ln E exp(t at(c)), on a grid that resolves that integrand and the posterior."""
         exists = exists & self.marginal.proper
         reason = f"{moment} is infinite when c has this posterior; AbsoluteError() always works"
-        settle(0.0, exists, lambda: reason)
+        value_or_missing(0.0, exists, lambda: reason)
         values = np.empty(0)
 
         def integrand(grid: Grid) -> Array:
@@ -88,7 +97,9 @@ class Mixture(Quantity):
             mean = log_sum_exp(grid.log_weights + values)
         else:
             mean = (tilted_mean if in_logs else positive_mean)(values, grid.log_weights, t)
-        return settle(mean, exists & resolved.all(axis=0) & ~np.isnan(mean), lambda: _UNRESOLVED)
+        return value_or_missing(
+            mean, exists & resolved.all(axis=0) & ~np.isnan(mean), lambda: _UNRESOLVED
+        )
 
     def _log_power_at(self, grid: Grid, q: float) -> Array:
         return np.asarray(self.given(grid).log_power_mean(q))
@@ -109,7 +120,7 @@ class Mixture(Quantity):
     @_blockwise
     def exponential_mean(self, t: float) -> Floats:
         if t == 0:
-            return plain(np.exp(self.log_power_mean(1)))
+            return as_floats(np.exp(self.log_power_mean(1)))
         moment, exists = f"E exp({t:g} {self.name})", self._has_exponential(t)
         return self._expect(
             moment, exists, lambda grid: self._exponential_at(grid, t), t, in_logs=False
@@ -135,12 +146,12 @@ class Mixture(Quantity):
     @_blockwise
     def _cdf(self, v: Array) -> Floats:
         grid, resolved = self._grid_for(v, self.marginal.core)
-        return settle(self._cdf_on(grid, v), resolved, lambda: _UNRESOLVED)
+        return value_or_missing(self._cdf_on(grid, v), resolved, lambda: _UNRESOLVED)
 
     @_blockwise
     def _logpdf(self, v: Array) -> Floats:
         grid, resolved = self._grid_for(v, self.marginal.core)
-        return settle(self._logpdf_on(grid, v), resolved, lambda: _UNRESOLVED)
+        return value_or_missing(self._logpdf_on(grid, v), resolved, lambda: _UNRESOLVED)
 
     # Quantiles are sought on a line x, which is the logit of a bounded V and otherwise a logarithm.
 
@@ -191,7 +202,7 @@ class Mixture(Quantity):
         inner = np.where((p > 0) & (p < 1), p, np.nan)
         x, resolved = self._search(self._guess(inner), partial(self._solve, inner))
         v, _ = self._from_line(np.where(np.isnan(inner), special.logit(p), x))
-        return settle(v, resolved & self.marginal.proper, lambda: _UNRESOLVED)
+        return value_or_missing(v, resolved & self.marginal.proper, lambda: _UNRESOLVED)
 
     def _balance(self, level: float, start: Array, grid: Grid) -> Array:
         """Slide an interval until its ends have equal density; NaN if it reaches an edge first."""
@@ -213,7 +224,7 @@ class Mixture(Quantity):
         return x
 
     def _shortest(self, level: float) -> Interval:
-        return Interval(*map(plain, self._shortest_ends(level)))
+        return Interval(*map(as_floats, self._shortest_ends(level)))
 
     @_blockwise
     def _shortest_ends(self, level: float) -> Array:
@@ -230,4 +241,4 @@ class Mixture(Quantity):
                 shorter = np.isnan(best[0]) | (edge[1] - edge[0] < best[1] - best[0])
                 best = np.where(shorter, edge, best)
         exists = resolved.all(axis=0) & self.marginal.proper
-        return np.array([settle(end, exists, lambda: _UNRESOLVED) for end in best])
+        return np.array([value_or_missing(end, exists, lambda: _UNRESOLVED) for end in best])

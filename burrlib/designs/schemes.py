@@ -5,12 +5,11 @@ import re
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _checks as check
+from .._numerics import checks as check
 
 MAX_TYPED_LENGTH = 1_000_000
 """The most failures that a typed scheme may describe."""
 
-_MAX_UNITS = 10**12
 _TERM = re.compile(r"([+-]?\d+(?:\.\d*)?)(?:\*(\d+))?")
 
 
@@ -34,7 +33,7 @@ def scheme(removals: str | ArrayLike) -> NDArray[np.int64]:
     values = check.vector("removals", _expand(removals) if isinstance(removals, str) else removals)
     whole = (values >= 0) & (values == np.floor(values))
     check.require("removals", values, whole, "be whole numbers, zero or more")
-    check.require("removals", values, values <= _MAX_UNITS, f"be at most {_MAX_UNITS:,}")
+    check.require("removals", values, values <= check.MAX_UNITS, f"be at most {check.MAX_UNITS:,}")
     return values.astype(np.int64)
 
 

@@ -6,16 +6,16 @@ from typing import overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks as check
-from ._numerics import Floats, log_softplus, plain
-from .designs import Records
-from .distribution import log_unit_hazard
-from .mixture.marginal import Marginal
-from .mixture.targets import MixedHazard, MixedK, MixedRecord, MixedReliability, Shape
-from .priors import JEFFREYS, Gamma
+from .._numerics import Floats, as_floats, log_softplus
+from .._numerics import checks as check
+from ..designs.named import Records
+from ..designs.samples import Sample, statistics, timed
+from ..distribution import log_unit_hazard
+from ..priors import JEFFREYS, Gamma
+from ..results import NoEstimate, summary
+from .marginal import Marginal
+from .mixed_targets import MixedHazard, MixedK, MixedRecord, MixedReliability, Shape
 from .quantities import Quantity
-from .results import NoEstimate, summary
-from .samples import Sample, statistics, timed
 from .targets import GammaQuantity, NextRecord, Reliability
 
 
@@ -44,7 +44,7 @@ class Posterior:
     @property
     def rate(self) -> Floats:
         """The prior's rate plus the exposure."""
-        return plain(np.exp(self.log_rate))
+        return as_floats(np.exp(self.log_rate))
 
     @property
     def k(self) -> GammaQuantity:
@@ -167,5 +167,5 @@ def posterior(
     m, exposure = statistics(sample, c, scale)
     if m + prior.shape == 0:
         raise NoEstimate("with no failure, the posterior needs a prior whose shape is above 0")
-    log_rate = plain(np.log(prior.rate + exposure))
+    log_rate = as_floats(np.log(prior.rate + exposure))
     return Posterior(sample, check.positive("c", c), scale, m + prior.shape, log_rate)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import elementwise
 
-from ._numerics import Array, Floats, quiet
+from . import Array, Floats, quiet
 
 _MOST_STEPS = 1500
 """Enough unit steps in a logarithm to cross the whole range of a float."""

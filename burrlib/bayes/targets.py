@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ._blocks import in_blocks
-from ._numerics import (
+from .._numerics import (
     NEGLIGIBLE,
     Array,
     Floats,
+    as_floats,
     column,
     gamma_nodes,
     inverse_log_softplus,
@@ -18,14 +18,14 @@ from ._numerics import (
     log_gamma_slope,
     log_softplus,
     log_sum_exp,
-    plain,
     quiet,
     softplus,
     tilted_mean,
 )
-from .distribution import log_unit_hazard
+from .._numerics.blocks import in_blocks
+from ..distribution import log_unit_hazard
+from ..results import value_or_missing
 from .quantities import Quantity
-from .results import settle
 
 # A rate kept as a logarithm is rounded, so a value this near a bound counts as on it.
 _AT_BOUND = 1 - 1e-14
@@ -44,17 +44,17 @@ class GammaQuantity(Quantity):
     def exponential_mean(self, t: float) -> Floats:
         scale = np.exp(-self.log_rate)
         if t == 0:
-            return plain(self.shape * scale)
+            return as_floats(self.shape * scale)
         far = softplus(np.log(abs(t)) - self.log_rate) / abs(t)
         value = self.shape * np.where(t * scale < -1, far, scale * log1p_ratio(-t * scale))
-        return settle(
+        return value_or_missing(
             value,
             t * scale < _AT_BOUND,
             lambda: f"E exp({t:g} {self.name}) is infinite: LINEX needs a > {-1 / scale:g}",
         )
 
     def log_power_mean(self, q: float) -> Floats:
-        return settle(
+        return value_or_missing(
             log_gamma_slope(self.shape, q) - self.log_rate,
             q > -self.shape,
             lambda: (
@@ -89,7 +89,7 @@ class Reliability(Quantity):
     def exponential_mean(self, t: float) -> Floats:
         log_rate = np.asarray(self.cumulative.log_rate)
         if t == 0:
-            return plain(np.exp(-self.cumulative.shape * softplus(-log_rate)))
+            return as_floats(np.exp(-self.cumulative.shape * softplus(-log_rate)))
         if abs(t) > _STEEPEST:
             raise ValueError(
                 f"a is {-t:g}, but for a reliability |a| must be at most {_STEEPEST:g}"
@@ -99,7 +99,7 @@ class Reliability(Quantity):
         def mean(block: Array) -> Array:
             return self._average(block[:, 0], nodes, log_weights, t)
 
-        return plain(in_blocks(mean, nodes.size, log_rate))
+        return as_floats(in_blocks(mean, nodes.size, log_rate))
 
     def _average(self, log_rate: Array, nodes: Array, log_weights: Array, t: float) -> Array:
         # E exp(tR) - 1 = t E[R] E*[exprel(tR)], where E* adds 1 to the rate. Every term is
@@ -120,7 +120,7 @@ class Reliability(Quantity):
         # As a batch, so that an infinite moment gets this quantity's own message.
         batch = GammaQuantity(self.name, self.cumulative.shape, log_rate.ravel())
         value = -np.reshape(batch.exponential_mean(-q), log_rate.shape)
-        return settle(
+        return value_or_missing(
             value,
             ~np.isnan(value),
             lambda: f"E {self.name}^{q:g} is infinite: powers must exceed {-np.exp(log_rate):g}",
@@ -172,7 +172,7 @@ class NextRecord(Quantity):
         """The logarithm of the quantile, for records past the largest float."""
         below = special.betaincinv(self.ahead, self.k.shape, p)
         above = special.betainccinv(self.k.shape, self.ahead, p)
-        return plain(self._log_record(np.log(below) - np.log(above)))
+        return as_floats(self._log_record(np.log(below) - np.log(above)))
 
     def _ppf(self, p: Floats) -> Array:
         return np.exp(np.asarray(self.log_ppf(p)))
@@ -204,7 +204,7 @@ class NextRecord(Quantity):
 
     def _no_moment(self, moment: str) -> Floats:
         reason = f"{moment} is infinite for a future record Y; use AbsoluteError() or an interval"
-        return settle(self._log_record(0.0), False, lambda: reason)
+        return value_or_missing(self._log_record(0.0), False, lambda: reason)
 
     @quiet
     def exponential_mean(self, t: float) -> Floats:
@@ -212,7 +212,7 @@ class NextRecord(Quantity):
             return self._no_moment(f"E exp({t:g} Y)" if t else "the mean")
         log_tilt = np.log(-t) + self.log_scale + np.asarray(self.log_last)
         log_records, log_weights = self._nodes(log_tilt.max(), 2 + max(0, -log_tilt.min()))
-        return plain(tilted_mean(np.exp(log_records), log_weights, t))
+        return as_floats(tilted_mean(np.exp(log_records), log_weights, t))
 
     @quiet
     def log_power_mean(self, q: float) -> Floats:
@@ -221,10 +221,10 @@ class NextRecord(Quantity):
         # Below 1, ln Y turns sharply where Y^c passes 1.
         log_records, log_weights = self._nodes(np.log(-q), 3)
         if q < 0:
-            return plain(tilted_mean(log_records, log_weights, q))
+            return as_floats(tilted_mean(log_records, log_weights, q))
         # c ln Y = T + BZ + ln(1 - exp(-T - BZ)). Z's tail outruns any grid, but its mean is known.
         mean_gain = np.exp(self.k.log_rate) * self.ahead / (self.k.shape - 1)
         powers = column(self.c) * (log_records - self.log_scale)
         remainder = tilted_mean(-softplus(-powers), log_weights, 0)
         exposure = softplus(self.c * self.log_last)
-        return plain(self.log_scale + (exposure + mean_gain + remainder) / self.c)
+        return as_floats(self.log_scale + (exposure + mean_gain + remainder) / self.c)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _checks as check
-from ._numerics import Floats, plain, quiet
-from .distribution import BurrXII
-from .results import settle, summary
-from .samples import Sample, statistics
+from .._numerics import Floats, as_floats, quiet
+from .._numerics import checks as check
+from ..designs.samples import Sample, statistics
+from ..distribution import BurrXII
+from ..results import summary, value_or_missing
 
 _ONE_FAILURE = "no estimate of k from one failure is unbiased; it takes two or more"
 
@@ -38,14 +38,16 @@ class Unbiased:
     @property
     def k(self) -> Floats:
         """(m - 1)/T. It needs two failures."""
-        return settle((self.failures - 1) / self.exposure, self.failures > 1, lambda: _ONE_FAILURE)
+        return value_or_missing(
+            (self.failures - 1) / self.exposure, self.failures > 1, lambda: _ONE_FAILURE
+        )
 
     @quiet
     def reliability(self, t: ArrayLike) -> Floats:
         """(1 - w/T)^(m - 1), with w = ln(1 + (t/scale)^c); it is 0 once w reaches T."""
         times = check.paired("t", check.non_negative("t", t), self.exposure)
         share = -BurrXII(self.c, 1, self.scale).logsf(times) / self.exposure
-        return plain(np.where(share >= 1, 0.0, np.exp((self.failures - 1) * np.log1p(-share))))
+        return as_floats(np.where(share >= 1, 0.0, np.exp((self.failures - 1) * np.log1p(-share))))
 
 
 def umvue(sample: Sample, c: Floats, scale: Floats = 1) -> Unbiased:

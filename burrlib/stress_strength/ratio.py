@@ -5,22 +5,22 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from .._blocks import in_blocks
 from .._numerics import (
     NEGLIGIBLE,
     Array,
     Floats,
+    as_floats,
     log_sum_exp,
-    plain,
     positive_mean,
     quiet,
     softplus,
     tilted_mean,
 )
-from ..mixture.marginal import Flags, Grid
-from ..mixture.quantity import Mixture
-from ..quantities import Quantity
-from ..results import settle
+from .._numerics.blocks import in_blocks
+from ..bayes.marginal import Flags, Grid
+from ..bayes.mixture import Mixture
+from ..bayes.quantities import Quantity
+from ..results import value_or_missing
 
 
 def _right_end(a: float, b: float, drop: float) -> float:
@@ -34,7 +34,7 @@ def _right_end(a: float, b: float, drop: float) -> float:
 
 
 @dataclass(frozen=True, repr=False)
-class Share(Quantity):
+class GammaRatio(Quantity):
     """R for independent gamma k1 and k2: logit R = logit Beta(shape1, shape2) - ``log_ratio``.
 
     ``log_ratio`` is ln(rate1/rate2).
@@ -71,13 +71,13 @@ class Share(Quantity):
         def mean(log_ratio: Array) -> Array:
             return positive_mean(1 / (1 + np.exp(log_ratio - z)), log_weights, t)
 
-        return plain(in_blocks(mean, z.size, self.log_ratio))
+        return as_floats(in_blocks(mean, z.size, self.log_ratio))
 
     @quiet
     def log_power_mean(self, q: float) -> Floats:
         if q <= -self.shape1:
             reason = f"E {self.name}^{q:g} is infinite: powers must exceed {-self.shape1:g}"
-            return settle(self.log_ratio, False, lambda: reason)
+            return value_or_missing(self.log_ratio, False, lambda: reason)
         z, log_weights = self._nodes(0, q)
 
         def mean(log_ratio: Array) -> Array:
@@ -86,7 +86,7 @@ class Share(Quantity):
                 return tilted_mean(log_share, log_weights, q)
             return log_sum_exp(log_weights + q * log_share) / q
 
-        return plain(in_blocks(mean, z.size, self.log_ratio))
+        return as_floats(in_blocks(mean, z.size, self.log_ratio))
 
     def _logpdf(self, v: Array) -> Array:
         a, b, ratio = self.shape1, self.shape2, self.log_ratio
@@ -110,15 +110,15 @@ class Share(Quantity):
         return special.expit(np.log(below) - np.log(above) - self.log_ratio)
 
 
-class MixedShare(Mixture):
+class MixedRatio(Mixture):
     """R averaged over the posterior of c."""
 
     def support(self) -> tuple[Floats, float]:
         return 0.0, 1.0
 
-    def given(self, grid: Grid) -> Share:
+    def given(self, grid: Grid) -> GammaRatio:
         shape1, shape2 = self.marginal.shapes
-        return Share(self.name, shape1, shape2, grid.log_rates[0] - grid.log_rates[1])
+        return GammaRatio(self.name, shape1, shape2, grid.log_rates[0] - grid.log_rates[1])
 
     def has_power(self, q: float) -> Flags:
         """Where R falls to 0 as c grows, it does so like rate2/rate1."""

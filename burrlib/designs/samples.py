@@ -1,17 +1,23 @@
 """What all samples share: how they reduce to failures and exposure."""
 
+from functools import cached_property
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _checks as check
-from ._blocks import blocks
-from ._numerics import Array, Floats, column, log_softplus, log_sum_exp, plain, quiet, softplus
-from .distribution import log_unit_hazard
-from .results import settle, summary
-
-_SMALLEST_EXPOSURE = 1e-290
+from .._numerics import (
+    Array,
+    Floats,
+    as_floats,
+    column,
+    quiet,
+    softplus,
+)
+from .._numerics import checks as check
+from .._numerics.blocks import blocks
+from ..results import summary, value_or_missing
+from .likelihood import SMALLEST_EXPOSURE, Likelihood
 
 
 class Sample:
@@ -41,6 +47,19 @@ class Sample:
     def exposure(self, c: ArrayLike, scale: ArrayLike = 1) -> Floats:
         """T: the total of ln(1 + (x/scale)^c) that the units lived through."""
         raise NotImplementedError
+
+    @cached_property
+    def likelihood(self) -> Likelihood:
+        """The terms of the log-likelihood, with equal rows merged."""
+        raise ValueError(
+            f"this method needs the times themselves, and a {type(self).__name__} holds only "
+            "m and T; give c and the scale, or build the design on Rows"
+        )
+
+    @quiet
+    def log_likelihood(self, c: Floats, k: Floats, scale: Floats = 1.0) -> Floats:
+        """The log-likelihood, without the design's combinatorial constant."""
+        return as_floats(self.likelihood.burr(c, np.log(scale))(np.log(k)))
 
 
 class Summary(Sample):
@@ -91,16 +110,18 @@ class TimedSample(Sample):
     failed: NDArray[np.bool_]
     weights: Array
     _times: Array | None
+    _counts: Array | None = None
 
     def _hold(self, log_times: Array, times: Array | None = None, **design: Any) -> Self:
         n = log_times.shape[-1]
         design = {"failed": np.ones(n, dtype=bool), "weights": np.ones(n)} | design
-        failures = int(design["failed"].sum())
-        return self._store(log_times=log_times, _times=times, failures=failures, **design)
+        self._store(log_times=log_times, _times=times, **design)
+        return self._store(failures=int(self.deaths.sum()))
 
     def with_log_times(self, log_times: Array) -> Self:
         """The same design with other times. They are trusted to be finite and in order."""
         fields = self.__dict__ | {"log_times": log_times, "_times": None}
+        fields.pop("likelihood", None)
         return object.__new__(type(self))._store(**fields)
 
     def rescaled(self, unit: ArrayLike) -> Self:
@@ -131,9 +152,20 @@ class TimedSample(Sample):
         return check.frozen(np.exp(self.log_times)) if self._times is None else self._times
 
     @property
+    def deaths(self) -> Array:
+        """For each time, how many units failed then."""
+        return np.where(self.failed, 1.0 if self._counts is None else self._counts, 0.0)
+
+    @property
     def log_failure_times(self) -> Array:
-        """ln x for the failures alone."""
+        """ln x for the times with a failure."""
         return self.log_times if self.failed.all() else self.log_times[..., self.failed]
+
+    @cached_property
+    def likelihood(self) -> Likelihood:
+        """The terms of the log-likelihood, with equal rows merged."""
+        build = Likelihood.merged if self.log_times.ndim == 1 else Likelihood
+        return build(self.log_times, self.deaths, self.weights)
 
     def exposed(self) -> tuple[Array, Array]:
         """ln x for the times that enter the exposure, and their weights."""
@@ -151,30 +183,17 @@ class TimedSample(Sample):
 
         if power.ndim == log_scale.ndim == 1 and log_times.ndim == 2:
             return np.concatenate([total(log_times[rows]) for rows in blocks(*log_times.shape)])
-        return plain(total(log_times))
+        return as_floats(total(log_times))
 
-    @quiet
     def log_exposure(self, c: Floats) -> Array:
         """ln T at scale 1, also where T underflows."""
-        log_times, weights = self.exposed()
-        powers = column(c) * log_times
-        direct = softplus(powers) @ weights
-        if not np.any(direct < _SMALLEST_EXPOSURE):
-            return np.log(direct)
-        return log_sum_exp(log_softplus(powers) + np.log(weights))
-
-    @quiet
-    def log_likelihood(self, c: Floats, k: Floats, scale: Floats = 1.0) -> Floats:
-        """The log-likelihood, without the design's combinatorial constant."""
-        units = self.with_log_times(self.log_times - np.log(column(scale)))
-        hazards = log_unit_hazard(units.log_failure_times, column(c)).sum(axis=-1)
-        hazards = hazards + self.failures * (np.log(k) - np.log(scale))
-        return plain(hazards - np.exp(np.log(k) + units.log_exposure(c)))
+        return self.likelihood.log_exposure(c)
 
 
 def statistics(sample: Sample, c: Any, scale: Any = 1) -> tuple[int, Floats]:
     """Check the arguments of a known-c estimator, and return m and T."""
     check.instance("sample", sample, Sample, "Complete(times)")
+    _refuse_own(sample, "log_likelihood")
     if c is None:
         raise ValueError(
             "c is None, but this method needs a known c; mle(sample).c estimates it, "
@@ -184,13 +203,38 @@ def statistics(sample: Sample, c: Any, scale: Any = 1) -> tuple[int, Floats]:
         raise ValueError(f"c is the prior {c}, but this method takes a number; use posterior")
     exposure = sample.exposure(check.positive("c", c), check.positive("scale", scale))
     reason = "the exposure is beyond the range of a float at this c; use a unit nearer the times"
-    usable = (exposure >= _SMALLEST_EXPOSURE) & (exposure < np.inf)
-    return sample.failures, settle(exposure, usable, lambda: reason)
+    usable = (exposure >= SMALLEST_EXPOSURE) & (exposure < np.inf)
+    return sample.failures, value_or_missing(exposure, usable, lambda: reason)
+
+
+def likelihood_of(sample: Sample) -> Likelihood:
+    """Return a sample's likelihood, unless a subclass has a formula that this would overlook."""
+    check.instance("sample", sample, Sample, "Complete(times)")
+    likelihood = sample.likelihood
+    _refuse_own(sample, "log_likelihood", "exposure", "log_exposure", "exposed")
+    return likelihood
+
+
+def _refuse_own(sample: Sample, *methods: str) -> None:
+    for name in methods:
+        if not getattr(sample, name, timed).__module__.startswith("burrlib."):
+            raise ValueError(
+                f"{type(sample).__name__} has its own {name}, which the estimators do not call; "
+                "state the design as Rows(low, high, counts)"
+            )
+
+
+def is_timed(sample: Sample) -> bool:
+    """Whether every unit was watched from age 0 until it failed or left."""
+    return isinstance(sample, TimedSample) and getattr(sample, "log_entry", None) is None
 
 
 def timed(sample: Sample, purpose: str) -> TimedSample:
     """Refuse a sample that does not hold the times that ``purpose`` needs."""
-    check.instance("sample", sample, Sample, "Complete(times)")
-    if not isinstance(sample, TimedSample):
-        raise ValueError(f"{purpose} needs the times themselves, and a Summary holds only m and T")
+    likelihood_of(sample)
+    if not (isinstance(sample, TimedSample) and is_timed(sample)):
+        raise ValueError(
+            f"{purpose} needs units that were watched from age 0 until they failed or left, "
+            f"and this {type(sample).__name__} sample has others; fit takes every design"
+        )
     return sample

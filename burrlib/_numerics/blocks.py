@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ._numerics import Array
+from . import Array
 
 _BLOCK = 2**14
 

@@ -1,0 +1,1 @@
+"""Posteriors: conjugate for a known c, and by quadrature otherwise."""

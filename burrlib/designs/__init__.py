@@ -1,0 +1,1 @@
+"""The data: the one likelihood, the named designs, censoring schemes, and reading files."""

@@ -1,0 +1,148 @@
+"""The one likelihood, which every design reduces to.
+
+With h the hazard and H the cumulative hazard, the log-likelihood is
+
+    sum of deaths * ln h(x)  -  sum of weights * H(x)  +  sum of counts * ln(1 - exp(-dH)).
+
+The last sum runs over *windows*: spans (low, high] in which units failed unseen, and across which
+H grows by dH. Both h and H are multiples of k, so with no window it is m ln k - kT and a constant.
+"""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+from scipy import special
+
+from .._numerics import Array, Floats, column, log_softplus, quiet, softplus
+from ..distribution import log_unit_hazard
+
+SMALLEST_EXPOSURE = 1e-290
+
+
+class Windows(NamedTuple):
+    """The spans in which units failed unseen. A negative count conditions on such a failure."""
+
+    log_low: Array
+    log_high: Array
+    counts: Array
+
+
+@quiet
+def log_gain(z_low: Array, z_high: Array, width: Array) -> Array:
+    """ln of softplus(z_high) - softplus(z_low), which keeps its digits in a narrow window."""
+    return log_softplus(z_high + np.log(-np.expm1(-width)) - softplus(z_low))
+
+
+@quiet
+def log_failure_chance(log_hazard: Array) -> Array:
+    """ln(1 - exp(-H)), from ln H."""
+    hazard = np.exp(log_hazard)
+    early = log_hazard + np.log(special.exprel(-hazard))
+    return np.where(hazard < 1, early, np.log1p(-np.exp(-hazard)))
+
+
+class Reduced(NamedTuple):
+    """The log-likelihood as a function of k alone, with the other parameters held.
+
+    ``log_hazards`` is the sum of ln h over the ``deaths``, ``log_exposure`` is ln T, and
+    ``log_gains`` holds ln dH for each window along a last axis. All three are taken at k = 1.
+    """
+
+    deaths: float
+    log_hazards: Array
+    log_exposure: Array
+    log_gains: Array
+    counts: Array
+
+    @quiet
+    def __call__(self, log_k: Floats) -> Array:
+        unseen = log_failure_chance(column(log_k) + self.log_gains) @ self.counts
+        return self.log_hazards + self.deaths * log_k - np.exp(log_k + self.log_exposure) + unseen
+
+
+@dataclass(frozen=True, eq=False)
+class Likelihood:
+    """The three sums. ``log_times`` rises along its last axis, and has a row for each replication.
+
+    Attributes
+    ----------
+    deaths
+        How many units were seen to fail at each time.
+    weights
+        How many units ended their exposure at each time, less those that began it then.
+    """
+
+    log_times: Array
+    deaths: Array
+    weights: Array
+    windows: Windows = field(default_factory=lambda: Windows(*np.empty((3, 0))))
+
+    @classmethod
+    def of_rows(cls, log_low: Array, log_high: Array, counts: Array) -> Self:
+        """``counts`` lives lie in (low, high], or at that very time where the two are equal."""
+        aged, unseen = log_low > -np.inf, (log_low < log_high) & (log_high < np.inf)
+        # As complex numbers the spans sort and merge in one pass.
+        spans = np.empty(unseen.sum(), dtype=complex)
+        spans.real, spans.imag = log_low[unseen], log_high[unseen]
+        spans, span = np.unique(spans, return_inverse=True)
+        totals = np.bincount(span, counts[unseen], spans.size).astype(float)
+        windows = Windows(*np.array([spans.real, spans.imag, totals])[:, totals != 0])
+        deaths = np.where(log_low == log_high, counts, 0.0)
+        return cls.merged(log_low[aged], deaths[aged], counts[aged], windows)
+
+    @classmethod
+    def merged(cls, log_times: Array, deaths: Array, weights: Array, *windows: Windows) -> Self:
+        """Sort one sample's times and merge the equal ones, so that cost follows distinct rows."""
+        if not np.all(log_times[1:] > log_times[:-1]):
+            log_times, time = np.unique(log_times, return_inverse=True)
+            deaths, weights = (np.bincount(time, n).astype(float) for n in (deaths, weights))
+        used = (deaths != 0) | (weights != 0)
+        return cls(log_times[used], deaths[used], weights[used], *windows)
+
+    def __getitem__(self, replications: int | slice | np.ndarray) -> Self:
+        """Some replications of a batch. One sample stands for all of them."""
+        if self.log_times.ndim == 1:
+            return self
+        return replace(self, log_times=self.log_times[replications])
+
+    @cached_property
+    def m(self) -> float:
+        """How many units were seen to fail."""
+        return float(self.deaths.sum())
+
+    @cached_property
+    def log_death_times(self) -> tuple[Array, Array]:
+        """ln x for the times with a death, and the number of deaths at each."""
+        return self.log_times[..., self.deaths > 0], self.deaths[self.deaths > 0]
+
+    @quiet
+    def log_exposure(self, c: Floats, log_scale: Floats = 0.0) -> Array:
+        """ln T, also where T underflows."""
+        z = column(c) * (self.log_times - column(log_scale))
+        direct = np.maximum(softplus(z) @ self.weights, 0)
+        if not (z.size and np.any(direct < SMALLEST_EXPOSURE)):
+            return np.log(direct)
+        logs = np.where(self.weights == 0, -np.inf, log_softplus(z))
+        top = np.nan_to_num(logs.max(axis=-1), nan=np.nan)
+        return top + np.log(np.maximum(np.exp(logs - column(top)) @ self.weights, 0))
+
+    @quiet
+    def burr(self, c: Floats, log_scale: Floats) -> Reduced:
+        """Hold c and the scale of a Burr XII law."""
+        (log_times, deaths), (low, high, counts) = self.log_death_times, self.windows
+        shape, origin = column(c), column(log_scale)
+        hazards = log_unit_hazard(log_times - origin, shape) @ deaths - self.m * log_scale
+        gains = log_gain(shape * (low - origin), shape * (high - origin), shape * (high - low))
+        return Reduced(self.m, hazards, self.log_exposure(c, log_scale), gains, counts)
+
+    @quiet
+    def pareto(self, log_threshold: Floats) -> Reduced:
+        """Hold the threshold of a Pareto law, whose index then takes the place of k."""
+        (log_times, deaths), (low, high, counts) = self.log_death_times, self.windows
+        origin = column(log_threshold)
+        hazards = np.where((log_times[..., :1] < origin).any(-1), -np.inf, -log_times @ deaths)
+        exposure = np.maximum(np.maximum(self.log_times - origin, 0) @ self.weights, 0)
+        gains = np.log(np.maximum(high - np.maximum(low, origin), 0))
+        return Reduced(self.m, hazards, np.log(exposure), gains, counts)

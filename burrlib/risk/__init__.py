@@ -1,0 +1,1 @@
+"""The expected loss of an estimator, by quadrature and by simulation."""
