@@ -16,14 +16,28 @@ import numpy as np
 from ._numerics import Array
 from ._numerics import checks as check
 from .designs.named import Censored, Complete, Progressive, Records
+from .designs.rows import Inspected
 
+_FILES = (
+    "aids_cohort",
+    "cracks",
+    "endosulfan",
+    "generator_fans",
+    "insulating_fluid",
+    "nile",
+    "salinity",
+)
 _FLUID_RECORDS = {36: [1.97, 2.58, 2.71, 25.50], 38: [0.47, 0.73, 1.40, 2.38]}
 _STEEL_RECORDS = {38.5: [60, 83, 140], 36: [173, 218, 288, 394, 585]}
 
 
 def path(name: str) -> Path:
-    """The CSV file of endosulfan, generator_fans, insulating_fluid or nile, by that name."""
-    check.choice("name", name, ("endosulfan", "generator_fans", "insulating_fluid", "nile"))
+    """The CSV file of a data set, by its name.
+
+    These have one: aids_cohort, cracks, endosulfan, generator_fans, insulating_fluid, nile and
+    salinity.
+    """
+    check.choice("name", name, _FILES)
     return Path(__file__).parent / "data" / f"{name}.csv"
 
 
@@ -82,6 +96,31 @@ def endosulfan() -> Complete:
     Hose and Van den Brink (2004), via R's fitdistrplus 1.1-8 (GPL).
     """
     return Complete(_columns("endosulfan"))
+
+
+def cracks() -> Inspected:
+    """Days until a crack in 167 parts, which were inspected eight times; 94 cracked.
+
+    Meeker and Escobar (1998), via ``cracks`` in R's survival 3.5-3 (LGPL).
+    """
+    return Inspected(*_columns("cracks"))
+
+
+def salinity() -> Inspected:
+    """Salinity tolerance of 108 taxa, most of them known only as an interval or a bound.
+
+    Kefford and others (2007), via R's fitdistrplus 1.2-6 (GPL). Equal rows are merged.
+    """
+    return Inspected(*_columns("salinity"))
+
+
+def aids_cohort() -> Censored:
+    """Years from a diagnosis of AIDS to death or censoring for 78 people; 42 entered late.
+
+    The Multicenter AIDS Cohort Study, via lifelines (MIT).
+    """
+    entry, years, died = _columns("aids_cohort")
+    return Censored(years, died, entry=entry)
 
 
 def nile() -> Array:
