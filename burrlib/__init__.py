@@ -5,6 +5,7 @@ from ._moved import keep_old_paths as _keep_old_paths
 from .bayes.conjugate import JointPosterior, Posterior, posterior
 from .bayes.hyperpriors import e_bayes
 from .bayes.quantities import Quantity
+from .designs.default_scale import ScaleWarning
 from .designs.duration import duration_quantile
 from .designs.named import Censored, Complete, Progressive, Records
 from .designs.outliers import contaminate
@@ -50,6 +51,7 @@ __all__ = [
     "Records",
     "Rows",
     "Sample",
+    "ScaleWarning",
     "SimulatedRisk",
     "SquaredError",
     "Summary",

@@ -116,9 +116,14 @@ def entry_ages(entry: Any, times: Array, name: str) -> Array:
     return ages
 
 
+def _is_plain(value: Any) -> bool:
+    """Whether this is one finite number, which needs no array to check it."""
+    return (isinstance(value, float) or type(value) is int) and abs(value) < 1e308
+
+
 def positive(name: str, values: Any) -> Floats:
     """Return one or many positive, finite numbers."""
-    if type(values) in (int, float) and 0 < values < np.inf:
+    if _is_plain(values) and values > 0:
         return float(values)
     array = numbers(name, values)
     rule = "be positive and finite"
@@ -130,7 +135,7 @@ def positive(name: str, values: Any) -> Floats:
 
 def non_negative(name: str, values: Any) -> Floats:
     """Return one or many finite numbers that are zero or more."""
-    if type(values) in (int, float) and 0 <= values < np.inf:
+    if _is_plain(values) and values >= 0:
         return float(values)
     array = numbers(name, values)
     require(name, array, (array >= 0) & (array < np.inf), "be finite and not negative")
@@ -139,7 +144,7 @@ def non_negative(name: str, values: Any) -> Floats:
 
 def real(name: str, value: Any) -> float:
     """Return one finite number."""
-    if type(value) in (int, float) and abs(value) < np.inf:
+    if _is_plain(value):
         return float(value)
     array = numbers(name, value)
     if array.ndim:
