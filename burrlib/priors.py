@@ -7,6 +7,7 @@ import numpy as np
 from ._numerics import Array, Floats, as_floats, column, log_softplus, quiet
 from ._numerics import checks as check
 from ._numerics.solvers import find_root
+from .designs.default_scale import DEFAULT_SCALE, warn_if_scale_rejected
 from .designs.named import Records
 from .designs.samples import Sample, statistics
 from .results import NoEstimate, summary
@@ -46,15 +47,17 @@ JEFFREYS = Gamma(0, 0)
 """The improper prior 1/k."""
 
 
-def empirical_prior(sample: Sample, c: float, method: str = "marginal") -> Gamma:
+def empirical_prior(
+    sample: Sample, c: float, method: str = "marginal", scale: float = DEFAULT_SCALE
+) -> Gamma:
     """Estimate a prior for k from the data themselves. See :doc:`/book/records-empirical`.
 
     Parameters
     ----------
     sample
         The data; ``"wang-shi"`` needs :class:`Records`.
-    c
-        The known shape.
+    c, scale
+        The known shape and unit of time.
     method
         ``"marginal"`` maximises the marginal likelihood, and gives Gamma(1, T/m).
         ``"wang-shi"`` solves equation (15) of Wang and Shi for the rate of a Gamma(1, rate).
@@ -68,7 +71,8 @@ def empirical_prior(sample: Sample, c: float, method: str = "marginal") -> Gamma
     Gamma(shape=1, rate=0.846519)
     """
     check.choice("method", method, ("marginal", "wang-shi", "likelihood"))
-    m, exposure = statistics(sample, c)
+    m, exposure = statistics(sample, c, scale)
+    warn_if_scale_rejected(sample, c, scale)
     if method == "likelihood":
         return Gamma(m + 1, exposure)
     if method == "wang-shi":
@@ -77,7 +81,7 @@ def empirical_prior(sample: Sample, c: float, method: str = "marginal") -> Gamma
                 f"method 'wang-shi' needs Records, and sample is a {type(sample).__name__}; "
                 "method='marginal' suits every design"
             )
-        return Gamma(1, _wang_shi_rate(log_softplus(column(c) * sample.log_times)))
+        return Gamma(1, _wang_shi_rate(log_softplus(column(c) * sample.rescaled(scale).log_times)))
     if m == 0:
         raise NoEstimate("with no failure, the marginal likelihood rises with the rate for ever")
     return Gamma(1, exposure / m)

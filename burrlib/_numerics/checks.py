@@ -1,5 +1,6 @@
 """Turn what a user passes into validated numbers, or say what is wrong with it."""
 
+import math
 from collections.abc import Iterator, Mapping, Set
 from decimal import Decimal
 from numbers import Real
@@ -12,6 +13,8 @@ from . import Array, Floats, as_floats
 
 Seed: TypeAlias = int | np.random.Generator | None
 MAX_UNITS = 10**12
+MAX_WORK = 500_000_000
+"""The most values that a call may make, or steps that it may take: 4 GB, or hours."""
 _NUMBER = Real | Decimal | np.bool_
 
 
@@ -57,7 +60,7 @@ def numbers(name: str, values: Any, *, booleans: bool = False) -> Array:
         return array.astype(float)
     except OverflowError:
         raise ValueError(
-            f"{name} holds a number too large for a float; use a larger unit"
+            f"{name} is too large: a float's limit is 1.8e308; use a larger unit"
         ) from None
 
 
@@ -127,8 +130,8 @@ def positive(name: str, values: Any) -> Floats:
         return float(values)
     array = numbers(name, values)
     rule = "be positive and finite"
-    if name in ("c", "scale") and array.ndim and np.isnan(array).any():
-        rule += f"; to keep the replications that have a fit, index by ~np.isnan({name})"
+    if array.ndim and np.isnan(array).any():
+        rule += f"; to leave out the missing values, index by ~np.isnan({name})"
     require(name, array, (array > 0) & (array < np.inf), rule)
     return as_floats(array)
 
@@ -158,12 +161,19 @@ def one_positive(name: str, value: Any) -> float:
     return real(name, positive(name, value))
 
 
-def count(name: str, value: Any, minimum: int = 1) -> int:
-    """Return a whole number; 3.0 is a fine 3."""
-    number = value if type(value) is int else real(name, value)
+def count(name: str, value: Any, minimum: int = 1, limit: float = MAX_WORK) -> int:
+    """Return a whole number; 3.0 is a fine 3. Raise the limit if it sizes no array or loop."""
+    number = real(name, value)
     if number != int(number) or number < minimum:
         raise ValueError(f"{name} is {number:g}, but it must be a whole number, {minimum} or more")
+    if number > limit:
+        raise ValueError(f"{name} is {number:.12g}, and the limit is {limit:,}; ask for less")
     return int(number)
+
+
+def work(name: str, *lengths: int) -> None:
+    """Refuse counts whose product, which ``name`` spells out, is too large to hold or to run."""
+    count(name, math.prod(lengths), 0)
 
 
 def probabilities(name: str, values: Any) -> Array:
@@ -200,6 +210,16 @@ def paired(name: str, values: Any, batch: Any) -> Any:
             f"value, one for each replication, or the column {name}[:, None] for all pairs"
         )
     return values
+
+
+def fixed_failures(purpose: str, instead: str, *samples: Any) -> None:
+    """Refuse a sample whose design does not set the number of failures in advance."""
+    for sample in samples:
+        if not sample.fixed_failures:
+            raise ValueError(
+                f"{purpose} needs a design that fixes m, and in a {type(sample).__name__} sample "
+                f"the number of failures may be random; use {instead}"
+            )
 
 
 def choice(name: str, value: Any, options: tuple[Any, ...]) -> None:

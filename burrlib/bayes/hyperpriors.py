@@ -5,6 +5,7 @@ from scipy import special
 
 from .._numerics import NEGLIGIBLE, Array, Floats, column, log_softplus, quiet, softplus
 from .._numerics import checks as check
+from ..designs.default_scale import DEFAULT_SCALE, warn_if_scale_rejected
 from ..designs.samples import Sample, statistics
 from ..losses import SQUARED_ERROR, Linex, Loss, SquaredError
 from ..results import value_or_missing
@@ -16,7 +17,12 @@ _NODES, _WEIGHTS = special.roots_sh_legendre(10)
 
 @quiet
 def e_bayes(
-    sample: Sample, c: Floats, loss: Loss = SQUARED_ERROR, power: int = 0, upper: float = 1
+    sample: Sample,
+    c: Floats,
+    loss: Loss = SQUARED_ERROR,
+    power: int = 0,
+    upper: float = 1,
+    scale: Floats = DEFAULT_SCALE,
 ) -> Floats:
     """Average the Bayes estimate of k over the priors Gamma(s, b). See :doc:`/book/e-bayes`.
 
@@ -27,8 +33,8 @@ def e_bayes(
     ----------
     sample
         Any design, or a batch.
-    c
-        The known shape.
+    c, scale
+        The known shape and unit of time.
     loss
         :class:`SquaredError` or :class:`Linex`. Every prior in the family must have a Bayes
         estimate, so LINEX needs a >= -T, where T is the exposure.
@@ -53,7 +59,8 @@ def e_bayes(
     a = loss.a if isinstance(loss, Linex) else 0.0
     check.choice("power", check.count("power", power, minimum=0), (0, 1, 2))
     upper = check.one_positive("upper", upper)
-    m, exposure = statistics(sample, c)
+    m, exposure = statistics(sample, c, scale)
+    warn_if_scale_rejected(sample, c, scale)
     # ln(1 + a/B)/a keeps its value when a < 0 becomes -a and B becomes B + a.
     lowest = np.asarray(exposure + min(a, 0.0))
     return value_or_missing(

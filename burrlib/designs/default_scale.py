@@ -33,13 +33,16 @@ DEFAULT_SCALE: float = _Default(1)
 """A 1 that the user did not type. ``check.positive`` turns it into a plain 1, which never warns."""
 
 
-def warn_if_scale_rejected(sample: Sample, c: Any, scale: Any, fitted_c: Any = None) -> bool:
+def warn_if_scale_rejected(
+    sample: Sample, c: Any, scale: Any, fitted_c: Any = None, outliers: bool = False
+) -> bool:
     """Warn at the user's line if ``scale`` is the default and the sample rejects it; say if so.
 
     ``c`` is a number, or None or a prior when it is unknown. A caller that already has the MLE of
-    an unknown c saves a second fit by passing it as ``fitted_c``.
+    an unknown c saves a second fit by passing it as ``fitted_c``. With ``outliers``, the last
+    quarter of the failures is no evidence.
     """
-    if not (isinstance(scale, _Default) and _rejects(sample, c, fitted_c)):
+    if not (isinstance(scale, _Default) and _rejects(sample, c, fitted_c, outliers)):
         return False
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_code.co_filename.startswith(_LIBRARIES):
@@ -53,7 +56,7 @@ def warn_if_scale_rejected(sample: Sample, c: Any, scale: Any, fitted_c: Any = N
     return True
 
 
-def _rejects(sample: Sample, c: Any, fitted_c: Any) -> bool:
+def _rejects(sample: Sample, c: Any, fitted_c: Any, outliers: bool) -> bool:
     if not isinstance(sample, Sample) or getattr(sample, "size", None) or sample.failures < 2:
         return False
     try:
@@ -69,11 +72,11 @@ def _rejects(sample: Sample, c: Any, fitted_c: Any) -> bool:
                 c = common_shape([sample])
             except ValueError:
                 c = 1e6
-    return c is not None and np.ndim(c) == 0 and _uniformity(terms, c) < _FALSE_ALARMS
+    return c is not None and np.ndim(c) == 0 and _uniformity(terms, c, outliers) < _FALSE_ALARMS
 
 
 @quiet
-def _uniformity(terms: Likelihood, c: float) -> float:
+def _uniformity(terms: Likelihood, c: float, outliers: bool) -> float:
     """Kolmogorov's p-value for the exposure gathered by each failure, as a share of the last's.
 
     Failures come at the steady rate k per unit of exposure, so these shares are uniform.
@@ -82,7 +85,9 @@ def _uniformity(terms: Likelihood, c: float) -> float:
     at_risk = terms.weights[::-1].cumsum()[::-1]
     gathered = (hazards * terms.weights).cumsum() + hazards * (at_risk - terms.weights)
     failed = terms.deaths > 0
-    gathered, deaths, n = gathered[failed], terms.deaths[failed], terms.m - 1
+    kept = slice(failed.sum() - outliers * (failed.sum() // 4))
+    gathered, deaths = gathered[failed][kept], terms.deaths[failed][kept]
+    n = deaths.sum() - 1
     ranks, last = n * gathered / gathered[-1], deaths.cumsum()
     # Tied failures were rounded, so each tie takes whichever of its ranks fits best.
     gap = max((ranks - last + 1).max(), (last - deaths + 1 - ranks)[:-1].max(initial=0)) / n

@@ -216,6 +216,7 @@ def _draw_log_times(
     laws = np.broadcast(dist.c, dist.k, dist.scale).shape
     if laws not in ((), batch):
         raise ValueError(f"dist has parameters of shape {laws}, so size must be {laws[0]}")
+    check.work("size x n", *batch, at_risk.size)
     draws = check.generator(rng).standard_exponential(batch + at_risk.shape)
     for rows in blocks(*draws.shape) if batch and not laws else [slice(None)]:
         draws[rows] = dist.log_time_at(np.cumsum(draws[rows] / at_risk, axis=-1).T).T

@@ -2,14 +2,9 @@
 
 import numpy as np
 
-from .._numerics import (
-    Floats,
-    column,
-    inverse_log_softplus,
-    log_softplus,
-    quiet,
-)
+from .._numerics import Floats, column, inverse_log_softplus, log_softplus, quiet
 from .._numerics import checks as check
+from .default_scale import DEFAULT_SCALE, warn_if_scale_rejected
 from .named import Complete
 
 
@@ -21,6 +16,7 @@ def contaminate(
     factor: float,
     c: Floats | None = None,
     rng: check.Seed = None,
+    scale: Floats = DEFAULT_SCALE,
 ) -> Complete:
     """Turn units, chosen at random, into outliers. See :doc:`/book/e-bayes`.
 
@@ -30,15 +26,15 @@ def contaminate(
         A complete sample, or a batch, in which each replication makes its own choice.
     mechanism
         ``"late"`` multiplies a time by ``factor``, and ``"early"`` divides it, as a wrong entry
-        would. ``"strong"`` and ``"weak"`` do the same to ln(1 + x^c), which gives the life of a
-        unit whose hazard is ``factor`` times lower or higher.
+        would. ``"strong"`` and ``"weak"`` do the same to ln(1 + (x/scale)^c), which gives the
+        life of a unit whose hazard is ``factor`` times lower or higher.
     share
         The share of the units to change. A fractional count is rounded at random, so that the
         share is right on average: 5% of 30 units is one or two, equally often.
     factor
         The outliers' size, 1 or more.
-    c
-        The known shape, for ``"strong"`` and ``"weak"``.
+    c, scale
+        The known shape and unit of time, for ``"strong"`` and ``"weak"``.
     rng
         A seed or a generator.
 
@@ -64,9 +60,13 @@ def contaminate(
     elif c is None:
         raise ValueError(f"c is None, but mechanism {mechanism!r} acts on ln(1 + x^c); pass c")
     else:
-        shape = column(check.positive("c", c))
-        log_w = log_softplus(shape * log_times) + shift
-        moved = inverse_log_softplus(log_w) / shape
+        shape, origin = (
+            column(check.positive("c", c)),
+            np.log(column(check.positive("scale", scale))),
+        )
+        warn_if_scale_rejected(sample, c, scale, outliers=True)
+        log_w = log_softplus(shape * (log_times - origin)) + shift
+        moved = origin + inverse_log_softplus(log_w) / shape
     if not np.isfinite(moved).all():
         raise ValueError(f"factor is {factor:g}, which overflows even ln x; choose a smaller one")
     generator = check.generator(rng)

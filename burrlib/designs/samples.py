@@ -81,7 +81,7 @@ class Summary(Sample):
             exposure = check.numbers("exposure", exposure)
             exposure = check.vector("exposure", exposure) if exposure.ndim else exposure
         self._store(
-            failures=check.count("failures", failures),
+            failures=check.count("failures", failures, limit=np.inf),
             _exposure=check.positive("exposure", exposure),
         )
 

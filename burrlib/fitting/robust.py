@@ -6,6 +6,7 @@ import numpy as np
 
 from .._numerics import Array, Floats, column, log_softplus, quiet
 from .._numerics import checks as check
+from ..designs.default_scale import DEFAULT_SCALE, warn_if_scale_rejected
 from ..designs.named import Complete
 from ..designs.samples import Sample
 from ..results import summary, value_or_missing
@@ -41,10 +42,11 @@ class LineFit:
 
 
 @quiet
-def least_squares(sample: Complete, c: Floats) -> LineFit:
+def least_squares(sample: Complete, c: Floats, scale: Floats = DEFAULT_SCALE) -> LineFit:
     """Fit the probability plot by least squares. See :doc:`/book/e-bayes`.
 
-    The plot sets ln(-ln(1 - (i - 0.5)/n)) against ln ln(1 + x^c), for the i-th shortest life x.
+    The plot sets ln(-ln(1 - (i - 0.5)/n)) against ln ln(1 + x^c), for the i-th shortest life x,
+    measured in units of the known ``scale``.
 
     Examples
     --------
@@ -52,13 +54,15 @@ def least_squares(sample: Complete, c: Floats) -> LineFit:
     >>> bl.least_squares(bl.datasets.insulating_fluid(34), c=2)
     LineFit(k=0.225004, smallest_weight=1)
     """
-    log_ks = _log_k_by_point(sample, c, "least_squares")
+    log_ks = _log_k_by_point(sample, c, scale, "least_squares")
     log_k = log_ks.mean(axis=-1, keepdims=True)
     return _fit(log_k, log_ks - log_k, np.ones_like(log_ks))
 
 
 @quiet
-def huber(sample: Complete, c: Floats, threshold: float = 1.345) -> LineFit:
+def huber(
+    sample: Complete, c: Floats, threshold: float = 1.345, scale: Floats = DEFAULT_SCALE
+) -> LineFit:
     """Fit the probability plot, capping the pull of each point. See :doc:`/book/e-bayes`.
 
     The residuals, clipped at the threshold, sum to zero. If a whole interval of ln k does that,
@@ -68,8 +72,8 @@ def huber(sample: Complete, c: Floats, threshold: float = 1.345) -> LineFit:
     ----------
     sample
         A complete sample, or a batch.
-    c
-        The known shape.
+    c, scale
+        The known shape and unit of time.
     threshold
         The residual beyond which a point loses weight. It is in units of ln k, and is not scaled
         by the residuals' spread. A large one gives :func:`least_squares`.
@@ -81,7 +85,7 @@ def huber(sample: Complete, c: Floats, threshold: float = 1.345) -> LineFit:
     0.211001
     """
     threshold = check.one_positive("threshold", threshold)
-    log_ks = _log_k_by_point(sample, c, "huber")
+    log_ks = _log_k_by_point(sample, c, scale, "huber")
     median = np.median(log_ks, axis=-1, keepdims=True)
     # A threshold beyond their range clips nothing, and would only cost digits.
     unit = np.minimum(threshold, 1 + np.ptp(log_ks, axis=-1, keepdims=True))
@@ -91,7 +95,7 @@ def huber(sample: Complete, c: Floats, threshold: float = 1.345) -> LineFit:
     return _fit(median + shift, residuals, np.minimum(1, threshold / np.abs(residuals)))
 
 
-def _log_k_by_point(sample: Sample, c: Floats, purpose: str) -> Array:
+def _log_k_by_point(sample: Sample, c: Floats, scale: Floats, purpose: str) -> Array:
     """The ln k that would put each point on the line."""
     check.instance("sample", sample, Sample, "Complete(times)")
     if not isinstance(sample, Complete):
@@ -101,7 +105,9 @@ def _log_k_by_point(sample: Sample, c: Floats, purpose: str) -> Array:
         )
     if c is None:
         raise ValueError(f"c is None, but {purpose} needs a known c; mle(sample).c estimates it")
-    powers = column(check.positive("c", c)) * sample.log_times
+    log_scale = np.log(column(check.positive("scale", scale)))
+    powers = column(check.positive("c", c)) * (sample.log_times - log_scale)
+    warn_if_scale_rejected(sample, c, scale, outliers=True)
     positions = (np.arange(sample.failures) + 0.5) / sample.failures
     return np.log(-np.log1p(-positions)) - log_softplus(powers)
 

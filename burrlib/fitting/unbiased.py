@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._numerics import Floats, as_floats, quiet
 from .._numerics import checks as check
+from ..designs.default_scale import DEFAULT_SCALE, warn_if_scale_rejected
 from ..designs.samples import Sample, statistics
 from ..distribution import BurrXII
 from ..results import summary, value_or_missing
@@ -50,7 +51,7 @@ class Unbiased:
         return as_floats(np.where(share >= 1, 0.0, np.exp((self.failures - 1) * np.log1p(-share))))
 
 
-def umvue(sample: Sample, c: Floats, scale: Floats = 1) -> Unbiased:
+def umvue(sample: Sample, c: Floats, scale: Floats = DEFAULT_SCALE) -> Unbiased:
     """Estimate k and the reliability without bias, for a known c. See :doc:`/book/progressive`.
 
     Parameters
@@ -68,9 +69,7 @@ def umvue(sample: Sample, c: Floats, scale: Floats = 1) -> Unbiased:
     (0.5, 0.7009)
     """
     m, exposure = statistics(sample, c, scale)
-    if not sample.fixed_failures:
-        raise ValueError(
-            "sample is Censored, so its number of failures may be random, and (m - 1)/T is then "
-            "biased; use mle, or Progressive if the test was planned to stop at a set failure"
-        )
+    instead = "mle, or Progressive if the test was planned to stop at a set failure"
+    check.fixed_failures("an unbiased estimate", instead, sample)
+    warn_if_scale_rejected(sample, c, scale)
     return Unbiased(m, exposure, check.positive("c", c), check.positive("scale", scale))

@@ -18,8 +18,9 @@ from scipy import special
 from .._numerics import Array, Floats, as_floats, column, quiet
 from .._numerics import checks as check
 from ..designs.samples import Summary
-from ..losses import SQUARED_ERROR, CompositeMlinex, Linex, LogError, Loss, Mlinex
+from ..losses import SQUARED_ERROR, CompositeMlinex, Linex, LogError, Mlinex
 from ..results import NoEstimate
+from .simulated import check_loss
 
 _NODES = (chebyshev.chebpts2(25) + 1) / 2
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(2 * _NODES - 1, 24))
@@ -70,9 +71,8 @@ def exact_risk(
     """
     if not callable(estimator):
         raise ValueError("estimator must be a function, such as lambda s: mle(s, c=3).k")
-    if isinstance(loss, type) or not callable(loss):
-        check.instance("loss", loss, Loss, "SquaredError() or Linex(1)")
-    m, k = check.count("failures", failures), check.one_positive("k", k)
+    check_loss(loss)
+    m, k = check.count("failures", failures, limit=np.inf), check.one_positive("k", k)
     return as_floats(
         _Risk(estimator, m, k, loss, k if truth is None else check.real("truth", truth))()
     )

@@ -24,6 +24,12 @@ class SimulatedRisk:
         return summary("SimulatedRisk", **vars(self))
 
 
+def check_loss(loss: object) -> None:
+    """Refuse anything but a loss, or a function that stands for one."""
+    if isinstance(loss, type) or not callable(loss):
+        check.instance("loss", loss, Loss, "SquaredError() or Linex(1)")
+
+
 @quiet
 def simulated_risk(
     estimates: ArrayLike, truth: ArrayLike, loss: Loss = SQUARED_ERROR
@@ -46,8 +52,7 @@ def simulated_risk(
     >>> bl.simulated_risk([1.0, 2.0, float("nan"), 4.0], truth=2)
     SimulatedRisk(value=1.66667, standard_error=1.20185, missing=1, replications=4)
     """
-    if isinstance(loss, type) or not callable(loss):
-        check.instance("loss", loss, Loss, "SquaredError() or Linex(1)")
+    check_loss(loss)
     values, truths = check.vector("estimates", estimates), check.numbers("truth", truth)
     check.require("truth", truths, np.isfinite(truths), "be finite")
     if truths.shape not in ((), values.shape):

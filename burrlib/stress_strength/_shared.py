@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._numerics import checks as check
+from ..designs.default_scale import warn_if_scale_rejected
 from ..designs.samples import Sample, TimedSample, timed
 from ..priors import Gamma
 from ..results import NoEstimate
@@ -25,9 +26,22 @@ def check_samples(stress: Sample, strength: Sample, *, need_failures: bool = Fal
         )
 
 
-def both_timed(stress: Sample, strength: Sample) -> tuple[TimedSample, TimedSample]:
-    """Refuse a Summary, which cannot tell anything about c."""
-    return timed(stress, "an unknown c"), timed(strength, "an unknown c")
+def known_scale(stress: Sample, strength: Sample, c: Any, scale: Any) -> float:
+    """Check the common scale, and warn once if it is the default and a sample rejects it."""
+    if scale is None:
+        raise ValueError(
+            "scale is None, but this method needs it known; "
+            "mle(stress, strength, scale=None) estimates a common scale"
+        )
+    if not warn_if_scale_rejected(stress, c, scale):
+        warn_if_scale_rejected(strength, c, scale)
+    return check.one_positive("scale", scale)
+
+
+def in_units(stress: Sample, strength: Sample, scale: float) -> tuple[TimedSample, TimedSample]:
+    """Both samples at scale 1. A Summary is refused, since it cannot tell anything about c."""
+    one, two = timed(stress, "an unknown c"), timed(strength, "an unknown c")
+    return (one, two) if scale == 1 else (one.rescaled(scale), two.rescaled(scale))
 
 
 def check_priors(priors: Any) -> tuple[Gamma, Gamma]:

@@ -10,22 +10,19 @@ from scipy import special
 
 from .._numerics import Array, Floats, as_floats, log1p_ratio, quiet
 from ..bayes import conjugate
+from ..designs.default_scale import DEFAULT_SCALE
 from ..designs.samples import Sample
 from ..losses import SQUARED_ERROR, Linex, Loss, SquaredError
 from ..priors import JEFFREYS, Gamma
 from ..results import NoEstimate, value_or_missing
-from ._shared import both_timed, check_priors, check_samples
-from .classical import c_derivatives, mle
+from ._shared import check_priors, check_samples, in_units, known_scale
+from .classical import Fit, c_derivatives, mle
 
 Expansion = tuple[Floats, Floats, Array]
 """logit R at the point, the drift of k1 less that of k2, and the covariance of the parameters."""
 
 
-def _at_mode(stress: Sample, strength: Sample, c: float, priors: tuple[Gamma, Gamma]) -> Expansion:
-    one, two = (
-        conjugate.posterior(stress, c, priors[0]),
-        conjugate.posterior(strength, c, priors[1]),
-    )
+def _at_mode(one: conjugate.Posterior, two: conjugate.Posterior) -> Expansion:
     e1, e2 = one.shape - 1, two.shape - 1
     if min(e1, e2) <= 0:
         raise NoEstimate(
@@ -35,11 +32,10 @@ def _at_mode(stress: Sample, strength: Sample, c: float, priors: tuple[Gamma, Ga
     return np.log(e1 / e2) - one.log_rate + two.log_rate, 1 / e1 - 1 / e2, np.diag([1 / e1, 1 / e2])
 
 
-def _at_mle(stress: Sample, strength: Sample, c: Gamma, priors: tuple[Gamma, Gamma]) -> Expansion:
-    fit = mle(stress, strength)
+def _at_mle(fit: Fit, c: Gamma, priors: tuple[Gamma, Gamma]) -> Expansion:
     sigma: Any = np.linalg.inv(fit.relative_information())
     pull = np.zeros(sigma.shape[:-1])
-    samples = both_timed(stress, strength)
+    samples = in_units(fit.stress, fit.strength, fit.scale)
     for i, (sample, log_k) in enumerate(zip(samples, (fit.log_k1, fit.log_k2), strict=True)):
         exposure, failures = c_derivatives(sample, fit.c, log_k)
         third = 2 * sample.failures - failures[2] - exposure[2]
@@ -62,12 +58,13 @@ def lindley(
     loss: Loss = SQUARED_ERROR,
     *,
     raw: bool = False,
+    scale: float = DEFAULT_SCALE,
 ) -> Floats:
     """Approximate the Bayes estimate of R. See :doc:`/book/stress-unknown`.
 
     Parameters
     ----------
-    stress, strength, c, priors
+    stress, strength, c, priors, scale
         As for :func:`posterior`. The expansion is at the posterior mode for a known c, and at
         the MLE otherwise.
     loss
@@ -83,13 +80,15 @@ def lindley(
     0.258408
     """
     check_samples(stress, strength)
-    priors = check_priors(priors)
+    priors, scale = check_priors(priors), known_scale(stress, strength, c, scale)
     if not isinstance(loss, SquaredError | Linex):
         raise ValueError(f"loss is {loss!r}; choose SquaredError() or Linex(a), or use posterior")
     if isinstance(c, Gamma):
-        log_odds, drift, sigma = _at_mle(stress, strength, c, priors)
+        log_odds, drift, sigma = _at_mle(mle(stress, strength, None, scale), c, priors)
     else:
-        log_odds, drift, sigma = _at_mode(stress, strength, c, priors)
+        one = conjugate.posterior(stress, c, priors[0], scale)
+        two = conjugate.posterior(strength, c, priors[1], scale)
+        log_odds, drift, sigma = _at_mode(one, two)
     r, rest = special.expit(log_odds), special.expit(-log_odds)
     s11, s12, s22 = sigma[..., 0, 0], sigma[..., 0, 1], sigma[..., 1, 1]
     shift = r * rest * (drift - r * s11 + (r - rest) * s12 + rest * s22)

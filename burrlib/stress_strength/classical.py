@@ -17,11 +17,12 @@ from .._numerics import (
 )
 from .._numerics import checks as check
 from .._numerics.blocks import in_blocks
+from ..designs.default_scale import DEFAULT_SCALE
 from ..designs.named import Records
 from ..designs.samples import Sample, TimedSample, statistics
 from ..fitting.shape import common_shape, log_best_k
 from ..results import Interval, NoEstimate, summary
-from ._shared import both_timed, check_samples
+from ._shared import check_samples, in_units, known_scale
 from .ratio import GammaRatio
 
 
@@ -72,6 +73,7 @@ class Fit:
     log_k1: Floats
     log_k2: Floats
     c_known: bool
+    scale: float = 1.0
 
     def __repr__(self) -> str:
         return summary("Fit", R=self.R, k1=self.k1, k2=self.k2, c=self.c)
@@ -93,25 +95,18 @@ class Fit:
         """The estimate of the strength's k."""
         return as_floats(np.exp(self.log_k2))
 
-    def _require_fixed_failures(self, kind: str) -> None:
-        if not (self.stress.fixed_failures and self.strength.fixed_failures):
-            raise ValueError(
-                f"kind {kind!r} needs a design that fixes the number of failures, "
-                "which Censored does not; use kind='observed'"
-            )
-
     @quiet
     def relative_information(self, kind: str = "observed") -> Array:
         """:meth:`information` with each parameter in units of its estimate; it never overflows."""
         check.choice("kind", kind, ("observed", "expected"))
         if kind == "expected":
-            self._require_fixed_failures(kind)
+            check.fixed_failures("kind 'expected'", "kind='observed'", self.stress, self.strength)
         size = 2 if self.c_known else 3
         matrix = np.zeros((*np.shape(self.R), size, size))
         matrix[..., 0, 0], matrix[..., 1, 1] = self.stress.failures, self.strength.failures
         if self.c_known:
             return matrix
-        samples = both_timed(self.stress, self.strength)
+        samples = in_units(self.stress, self.strength, self.scale)
         for i, (sample, log_k) in enumerate(zip(samples, (self.log_k1, self.log_k2), strict=True)):
             if kind == "observed":
                 exposure, failures = c_derivatives(sample, self.c, log_k)
@@ -153,23 +148,27 @@ class Fit:
             return Interval(as_floats(self.R - margin), as_floats(self.R + margin))
         if not self.c_known:
             raise ValueError("kind 'exact' needs a known c; pass c to mle, or use kind='observed'")
-        self._require_fixed_failures(kind)
+        check.fixed_failures("kind 'exact'", "kind='observed'", self.stress, self.strength)
         # The pivot gives the same interval as the posterior under Jeffreys priors.
         n, m = self.stress.failures, self.strength.failures
         return GammaRatio("R", n, m, np.log(n / m) - self.log_k1 + self.log_k2).interval(level)
 
 
 @quiet
-def mle(stress: Sample, strength: Sample, c: float | None = None) -> Fit:
+def mle(
+    stress: Sample, strength: Sample, c: float | None = None, scale: float = DEFAULT_SCALE
+) -> Fit:
     """Estimate R by maximum likelihood. See :doc:`/book/stress-unknown`.
 
     Parameters
     ----------
     stress, strength
-        Samples of any design at scale 1, or batches.
+        Samples of any design, or batches.
     c
         The common shape; None estimates it. That MLE exists if and only if some failure lies
-        below both 1 and the largest time of its own sample.
+        below both the scale and the largest time of its own sample.
+    scale
+        The common scale.
 
     Examples
     --------
@@ -178,19 +177,20 @@ def mle(stress: Sample, strength: Sample, c: float | None = None) -> Fit:
     Fit(R=0.222242, k1=0.546759, k2=1.91344, c=2.25869)
     """
     check_samples(stress, strength, need_failures=True)
+    scale = known_scale(stress, strength, c, scale)
     if c is not None:
-        log_k1, log_k2 = (np.log(np.divide(*statistics(s, c))) for s in (stress, strength))
-        return Fit(stress, strength, check.positive("c", c), log_k1, log_k2, c_known=True)
-    samples = both_timed(stress, strength)
+        log_k1, log_k2 = (np.log(np.divide(*statistics(s, c, scale))) for s in (stress, strength))
+        return Fit(stress, strength, check.positive("c", c), log_k1, log_k2, True, scale)
+    samples = in_units(stress, strength, scale)
     try:
         shape = common_shape(samples)
     except NoEstimate as error:
         raise NoEstimate(
-            f"{error}. For records, one sample needs two or more of them, with the first below 1. "
-            "Divide both samples by one common unit, or give c"
+            f"{error}. For records, one sample needs two or more of them, with the first below 1, "
+            "in units of the scale. Pass scale=None to estimate a common scale, or give c"
         ) from None
     log_k1, log_k2 = (log_best_k(s, shape) for s in samples)
-    return Fit(stress, strength, shape, log_k1, log_k2, c_known=False)
+    return Fit(stress, strength, shape, log_k1, log_k2, False, scale)
 
 
 @dataclass(frozen=True, repr=False)
@@ -215,8 +215,8 @@ def _binomial_mean(values: Array, chance: Floats) -> Array:
 
 
 @quiet
-def umvue(stress: Sample, strength: Sample, c: float) -> Umvue:
-    """The UMVUE of R for a known c. See :doc:`/book/stress-known`.
+def umvue(stress: Sample, strength: Sample, c: float, scale: float = DEFAULT_SCALE) -> Umvue:
+    """The UMVUE of R for a known c and scale. See :doc:`/book/stress-known`.
 
     Examples
     --------
@@ -225,12 +225,10 @@ def umvue(stress: Sample, strength: Sample, c: float) -> Umvue:
     Umvue(R=0.195114)
     """
     check_samples(stress, strength)
-    if not (stress.fixed_failures and strength.fixed_failures):
-        raise ValueError(
-            "the UMVUE needs a design that fixes the number of failures, "
-            "which Censored does not; use mle"
-        )
-    (n, t1), (m, t2) = statistics(stress, c), statistics(strength, c)
+    check.fixed_failures("the UMVUE", "mle", stress, strength)
+    scale = known_scale(stress, strength, c, scale)
+    (n, t1), (m, t2) = statistics(stress, c, scale), statistics(strength, c, scale)
+    check.work("the number of failures", n + m)
     # The hypergeometric series alternates and cancels. As a binomial mean its terms are positive.
     i, j = np.arange(n), np.arange(m)
     below = _binomial_mean(np.where(j == 0, 1, (n - 1) / (n - 1 + j)), t1 / t2)

@@ -7,10 +7,11 @@ from ..bayes import conjugate
 from ..bayes.marginal import Marginal
 from ..bayes.mixed_targets import MixedK, Shape
 from ..bayes.quantities import Quantity
+from ..designs.default_scale import DEFAULT_SCALE
 from ..designs.samples import Sample
 from ..priors import JEFFREYS, Gamma
 from ..results import summary
-from ._shared import both_timed, check_priors, check_samples
+from ._shared import check_priors, check_samples, in_units, known_scale
 from .ratio import GammaRatio, MixedRatio
 
 
@@ -33,18 +34,21 @@ def posterior(
     strength: Sample,
     c: float | Gamma,
     priors: tuple[Gamma, Gamma] = (JEFFREYS, JEFFREYS),
+    scale: float = DEFAULT_SCALE,
 ) -> Posterior:
     """The posterior of R, by quadrature. See :doc:`/book/stress-known`.
 
     Parameters
     ----------
     stress, strength
-        Samples of any design at scale 1, or batches.
+        Samples of any design, or batches.
     c
         The common shape, or a :class:`~burrlib.Gamma` prior for it.
     priors
         The priors for k1 and k2. For empirical Bayes, pass
         ``empirical_prior(sample, c, "likelihood")`` for each sample.
+    scale
+        The common scale, which must be known.
 
     Examples
     --------
@@ -55,14 +59,12 @@ def posterior(
     0.357306
     """
     check_samples(stress, strength)
-    priors = check_priors(priors)
+    priors, scale = check_priors(priors), known_scale(stress, strength, c, scale)
     if isinstance(c, Gamma):
-        of_c = Marginal(both_timed(stress, strength), priors, c).require_proper()
+        of_c = Marginal(in_units(stress, strength, scale), priors, c).require_proper()
         k1, k2 = MixedK("k1", of_c), MixedK("k2", of_c, which=1)
         return Posterior(MixedRatio("R", of_c), k1, k2, Shape("c", of_c))
-    one, two = (
-        conjugate.posterior(stress, c, priors[0]),
-        conjugate.posterior(strength, c, priors[1]),
-    )
+    one = conjugate.posterior(stress, c, priors[0], scale)
+    two = conjugate.posterior(strength, c, priors[1], scale)
     share = GammaRatio("R", one.shape, two.shape, one.log_rate - two.log_rate)
     return Posterior(share, replace(one.k, name="k1"), replace(two.k, name="k2"), one.c)

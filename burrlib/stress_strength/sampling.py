@@ -14,6 +14,7 @@ from .._numerics.blocks import in_blocks
 from ..bayes.marginal import Marginal
 from ..bayes.mixture import Mixture
 from ..bayes.quantities import Quantity
+from ..designs.default_scale import DEFAULT_SCALE
 from ..designs.samples import Sample
 from ..priors import JEFFREYS, Gamma
 from ..results import Interval, summary
@@ -167,12 +168,13 @@ def mcmc(
     burn_in: int = 250,
     thin: int = 1,
     step: str = "collapsed",
+    scale: float = DEFAULT_SCALE,
 ) -> Chains:
     """Draw from the posterior of R. See :doc:`/book/stress-unknown`.
 
     Parameters
     ----------
-    stress, strength, c, priors
+    stress, strength, c, priors, scale
         As for :func:`posterior`. Each sweep draws k1 and k2 from their gamma laws given c.
     draws, chains
         How many draws each chain keeps, and how many chains start from dispersed values of c.
@@ -197,8 +199,9 @@ def mcmc(
     """
     draws, chains = check.count("draws", draws, 4), check.count("chains", chains)
     burn_in, thin = check.count("burn_in", burn_in, 0), check.count("thin", thin)
+    check.work("thin x draws", thin, draws)
     check.choice("step", step, ("collapsed", "paper"))
-    post, generator = posterior(stress, strength, c, priors), check.generator(rng)
+    post, generator = posterior(stress, strength, c, priors, scale), check.generator(rng)
     if isinstance(post.R, Mixture):
         size = (*post.R.marginal.proper.shape, chains)
         states = _metropolis(post.R.marginal, size, step == "collapsed", generator)
@@ -206,6 +209,7 @@ def mcmc(
     else:
         size = (*np.shape(post.R.median()), chains)
         states = _gibbs(post, size, generator)
+    check.work("replications x chains x draws", *size, draws)
     names = ("R", "k1", "k2", "c") if len(size) == 1 else ("R",)
     trace, moves = {name: np.empty((*size, draws)) for name in names}, np.zeros(size)
     for i, (log_k1, log_k2, shape, moved) in enumerate(islice(states, draws)):

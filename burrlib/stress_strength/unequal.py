@@ -5,22 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._numerics import (
-    Array,
-    Floats,
-    as_floats,
-    inverse_log_softplus,
-    log_softplus,
-    quiet,
-)
+from .._numerics import Array, Floats, as_floats, inverse_log_softplus, log_softplus, quiet
 from .._numerics import checks as check
 from .._numerics.blocks import in_blocks
+from ..designs.default_scale import DEFAULT_SCALE
 from ..designs.named import Complete, Progressive, Records
 from ..designs.samples import Sample, TimedSample
 from ..distribution import BurrXII
 from ..fitting.shape import common_shape, log_best_k
 from ..results import NoEstimate, summary, value_or_missing
-from ._shared import both_timed, check_samples
+from ._shared import check_samples, in_units, known_scale
+
+_FIRST, _LAST = -36.0, 3.7
+"""The range of ln h, for a cumulative hazard h, that holds all but 1e-15 of a law."""
 
 
 @quiet
@@ -31,17 +28,27 @@ def _integral(
     swap = np.asarray(c2 > c1)
     ratio = np.minimum(c1, c2) / np.maximum(c1, c2)
     shift = np.where(swap, -c1 * log_scales, c2 * log_scales)
-    step = 0.25 / (1 + max(0, -np.nan_to_num(shift).min()))
-    log_h = np.arange(-36, 3.7, step)
-    weights = step * np.exp(log_h - np.exp(log_h))
+    # It changes fastest where it bends or passes 1, within this width in ln h of the first law.
+    log_k, log_other = np.where(swap, log_k2, log_k1), np.where(swap, log_k1, log_k2)
+    rise = -np.maximum(log_other, 0) - shift
+    centre = np.clip(log_k + log_softplus(rise / ratio), _FIRST, _LAST)
+    width = 1 / np.clip(rise, 1, 1e12)
+    span = _LAST - _FIRST - 2 * np.log(np.nan_to_num(width, nan=1).min())
+    ticks = np.arange(0, span + 0.25, 0.25)
 
-    def mean(swap: Array, ratio: Array, shift: Array, log_k: Array, log_other: Array) -> Array:
+    def mean(*laws: Array) -> Array:
+        swap, ratio, shift, log_k, log_other, centre, width = laws
+        # Even steps in u are short steps in ln h near the centre, and even ones far from it.
+        u = ticks + np.arcsinh(np.sinh(_FIRST - centre) / width)
+        offset = np.arcsinh(width * np.sinh(u))
+        log_h = centre + offset
+        weights = np.exp(log_h - np.exp(log_h)) * np.cosh(u) / np.cosh(offset)
         z = inverse_log_softplus(log_h - log_k)
         hazard = np.exp(log_other + log_softplus(ratio * z + shift))
-        return np.where(swap, -np.expm1(-hazard), np.exp(-hazard)) @ weights / weights.sum()
+        chances = np.where(swap, -np.expm1(-hazard), np.exp(-hazard))
+        return np.vecdot(chances, weights) / weights.sum(axis=-1)
 
-    log_ks = np.where(swap, log_k2, log_k1), np.where(swap, log_k1, log_k2)
-    return in_blocks(mean, log_h.size, swap, ratio, shift, *log_ks)
+    return in_blocks(mean, ticks.size, swap, ratio, shift, log_k, log_other, centre, width)
 
 
 def reliability(stress: BurrXII, strength: BurrXII) -> Floats:
@@ -76,7 +83,10 @@ def _resample(like: TimedSample, c: Array, log_k: Array, rng: np.random.Generato
     elif isinstance(like, Records | Complete):
         drawn = like.simulate(unit, like.failures, len(c), rng)
     else:
-        raise ValueError("the bootstrap must rerun the design, and a Censored sample has none")
+        raise ValueError(
+            f"the bootstrap must rerun the design, and a {type(like).__name__} sample has none; "
+            "mle gives an interval for a common c"
+        )
     # Rescale the exposures in logs, because a fitted k can pass the largest float.
     log_w = log_softplus(drawn.log_times) - log_k
     return drawn.with_log_times(inverse_log_softplus(log_w) / c)
@@ -101,13 +111,14 @@ class BootstrapInterval:
 class UnequalFit:
     """The MLE ``R``, from ``c1``, ``k1``, ``c2`` and ``k2``. See :func:`unequal_mle`."""
 
-    stress: TimedSample
-    strength: TimedSample
+    stress: Sample
+    strength: Sample
     R: Floats
     c1: Floats
     k1: Floats
     c2: Floats
     k2: Floats
+    scale: float = 1.0
 
     def __repr__(self) -> str:
         return summary("UnequalFit", R=self.R, c1=self.c1, k1=self.k1, c2=self.c2, k2=self.k2)
@@ -118,12 +129,12 @@ class UnequalFit:
     ) -> BootstrapInterval:
         """The parametric-bootstrap percentile interval, from the resamples that have an MLE."""
         tail, resamples = (1 - check.level(level)) / 2, check.count("resamples", resamples, 2)
-        generator = check.generator(rng)
+        generator, samples = check.generator(rng), in_units(self.stress, self.strength, self.scale)
 
         def bootstrap(*fitted: Array) -> Array:
             c1, log_k1, c2, log_k2 = (np.repeat(value, resamples, axis=0) for value in fitted)
-            stress = _resample(self.stress, c1, log_k1, generator)
-            strength = _resample(self.strength, c2, log_k2, generator)
+            stress = _resample(samples[0], c1, log_k1, generator)
+            strength = _resample(samples[1], c2, log_k2, generator)
             estimates = _integral(*_fit(stress), *_fit(strength)).reshape(-1, resamples)
             missing = np.isnan(estimates).sum(axis=-1)
             usable = missing < resamples - 1
@@ -134,17 +145,18 @@ class UnequalFit:
             return np.vstack([np.where(usable, ends, np.nan), np.where(no_fit, np.nan, missing)])
 
         work = resamples * max(self.stress.failures, self.strength.failures)
-        low, high, missing = in_blocks(bootstrap, work, *_fit(self.stress), *_fit(self.strength))
+        check.work("resamples x failures", work)
+        low, high, missing = in_blocks(bootstrap, work, *_fit(samples[0]), *_fit(samples[1]))
         reason = f"fewer than 2 of the {resamples} resamples have an MLE; raise resamples"
         low = value_or_missing(low, ~np.isnan(low), lambda: reason)
         return BootstrapInterval(low, as_floats(high), missing if missing.ndim else int(missing))
 
 
 @quiet
-def unequal_mle(stress: Sample, strength: Sample) -> UnequalFit:
-    """Estimate R with each sample's own c and k, at scale 1. See :doc:`/book/stress-evidence`.
+def unequal_mle(stress: Sample, strength: Sample, scale: float = DEFAULT_SCALE) -> UnequalFit:
+    """Estimate R with each sample's own c and k. See :doc:`/book/stress-evidence`.
 
-    Each sample needs a failure below both 1 and its largest time.
+    The common ``scale`` is known. Each sample needs a failure below both it and its largest time.
 
     Examples
     --------
@@ -154,7 +166,8 @@ def unequal_mle(stress: Sample, strength: Sample) -> UnequalFit:
     0.7411
     """
     check_samples(stress, strength, need_failures=True)
-    samples, fits = both_timed(stress, strength), []
+    scale = known_scale(stress, strength, None, scale)
+    samples, fits = in_units(stress, strength, scale), []
     for name, sample in zip(("stress", "strength"), samples, strict=True):
         try:
             fits.append(_fit(sample))
@@ -162,6 +175,5 @@ def unequal_mle(stress: Sample, strength: Sample) -> UnequalFit:
             raise NoEstimate(f"for {name} alone, {error}") from None
     (c1, log_k1), (c2, log_k2) = fits
     estimate = as_floats(_integral(c1, log_k1, c2, log_k2))
-    return UnequalFit(
-        *samples, estimate, c1, as_floats(np.exp(log_k1)), c2, as_floats(np.exp(log_k2))
-    )
+    k1, k2 = as_floats(np.exp(log_k1)), as_floats(np.exp(log_k2))
+    return UnequalFit(stress, strength, estimate, c1, k1, c2, k2, scale)
