@@ -93,7 +93,7 @@ class Marginal:
         return self.c_prior.shape + sum(sample.failures for sample in self.samples)
 
     @cached_property
-    def _failures(self) -> list[tuple[Array, Array, Array]]:
+    def _failure_terms(self) -> list[tuple[Array, Array, Array]]:
         """For each sample's failures, the sum of the negative ln x, every -|ln x|, and counts."""
         logs = (sample.likelihood.log_death_times for sample in self.samples)
         return [(np.minimum(y, 0) @ n, -abs(y[..., None, :]), n) for y, n in logs]
@@ -109,7 +109,7 @@ class Marginal:
         slope: Any = -self.c_prior.rate
         power: Any = self._power_at_zero
         size: Any = self.c_prior.rate
-        for which, (early, *_) in enumerate(self._failures):
+        for which, (early, *_) in enumerate(self._failure_terms):
             rate_slope, rate_power = self.rate_tail(which)
             slope, size = slope + early - self.shapes[which] * rate_slope, size - early
             power = power - self.shapes[which] * rate_power
@@ -169,7 +169,7 @@ class Marginal:
         c, log_rates = np.exp(log_c), []
         rate = column(np.where(self.proper, self.c_prior.rate, np.nan))
         density = self._power_at_zero * log_c - rate * c
-        for which, (early, distances, deaths) in enumerate(self._failures):
+        for which, (early, distances, deaths) in enumerate(self._failure_terms):
             log_exposure = self.by_node[which].log_exposure(c)
             log_rates.append(np.logaddexp(np.log(column(self.priors[which].rate)), log_exposure))
             # The sum of ln(1 + x^-c), in place because nearly all the time goes here.
