@@ -13,12 +13,14 @@ if _absent := [
     )
 
 from .board.board import Board, FalseStep
-from .brute_force import minimise_linex, minimise_loss
+from .brute_force import maximise, minimise_linex, minimise_loss, rows_log_likelihood, search_family
 from .checks import Simulated, check, mean_of, share_of, unless_no_estimate
 from .claims import claims
 from .controls import Again, Choice, Slider, TextBox
 from .explorer import Explorer
 from .frames import Band, Frame, Line, Panel, Points, Rule
+from .nonparametric import nonparametric, rows_of
+from .plots import probability_plot
 from .questions import exercise, predict, solution
 from .style import COLORS, show, use_style
 from .text import against_print, formulas, table
@@ -44,10 +46,16 @@ __all__ = [
     "claims",
     "exercise",
     "formulas",
+    "maximise",
     "mean_of",
     "minimise_linex",
     "minimise_loss",
+    "nonparametric",
     "predict",
+    "probability_plot",
+    "rows_log_likelihood",
+    "rows_of",
+    "search_family",
     "share_of",
     "show",
     "solution",

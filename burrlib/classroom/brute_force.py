@@ -1,9 +1,10 @@
-"""A Bayes estimate straight from its definition. Nothing here comes from the rest of burrlib."""
+"""Estimates straight from their definitions. Nothing here comes from the rest of burrlib."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from itertools import product
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy import integrate, optimize
 
 Array = NDArray[np.float64]
@@ -86,3 +87,90 @@ def _level_point(slope: Callable[[float], float], start: float) -> float:
         if slope(low) < 0 < slope(high):
             return float(optimize.brentq(slope, low, high, xtol=1e-300, rtol=1e-11))
     raise ValueError("the expected loss has no minimum within reach; it may be infinite")
+
+
+@np.errstate(all="ignore")
+def maximise(function: Callable[..., float], *grids: ArrayLike) -> tuple[Array, float]:
+    """Find the highest point of a function of positive numbers, and its height.
+
+    It tries every combination of the ``grids``, one for each argument, and climbs from the best
+    few. The climb may leave the grids. A NaN counts as the lowest of all values.
+    """
+
+    def depth(logs: Array) -> float:
+        return float(np.nan_to_num(-function(*np.exp(logs)), nan=1e300, posinf=1e300, neginf=1e300))
+
+    def climb(logs: Array) -> Array:
+        simplex = np.vstack([logs, logs - 0.05 * np.eye(logs.size)])
+        options = dict(xatol=1e-9, fatol=1e-10, maxfev=600 * logs.size, initial_simplex=simplex)
+        return optimize.minimize(depth, logs, method="Nelder-Mead", options=options).x
+
+    starts = sorted(np.log(list(product(*map(np.ravel, grids)))), key=depth)[:3]
+    best = climb(min(map(climb, starts), key=depth))
+    return np.exp(best), -depth(best)
+
+
+def rows_log_likelihood(
+    rows: Sequence[Array],
+    cumulative: Callable[[Array], Array],
+    log_hazard: Callable[[Array], Array],
+) -> float:
+    """ln L of the ``rows`` (low, high, counts), from a law's cumulative hazard and log hazard."""
+    low, high, counts = rows
+    seen, unseen = low == high, (low < high) & (high < np.inf)
+    with np.errstate(all="ignore"):
+        reached = np.where(low > 0, cumulative(low), 0)
+        failing = np.log(-np.expm1(reached[unseen] - cumulative(high[unseen])))
+        return float(
+            counts[seen] @ log_hazard(low[seen]) + counts[unseen] @ failing - counts @ reached
+        )
+
+
+@np.errstate(all="ignore")
+def search_family(
+    rows: Sequence[Array], through: tuple[float, float] | None = None
+) -> tuple[float, Callable[[Array], Array]]:
+    """The highest ln L over Burr XII and both its limits, and the reliability that reaches it.
+
+    ``through`` is an age and a reliability, and admits only the laws that pass that point.
+    """
+    ends = np.concatenate(rows[:2])
+    ends, first = ends[(ends > 0) & (ends < np.inf)], rows[1].min()
+    age, last = through[0] if through else ends.max(), ends.max()
+    shapes, early = (
+        np.geomspace(0.1, 300, 9),
+        min(first, age) * np.array([0.01, 0.3, 0.9, 1 - 1e-9]),
+    )
+    scales = np.append(early, np.geomspace(first, 10 * last, 6))
+    # For each law: its clock, ln of the clock's speed, and where to start their parameters.
+    laws: list[tuple[Callable[..., Array], Callable[..., Array], list[Array]]] = [
+        (
+            lambda x, c, scale: np.logaddexp(0, c * np.log(x / scale)),
+            lambda x, c, scale: np.log(c / x) - np.logaddexp(0, c * np.log(scale / x)),
+            [shapes, scales],
+        ),
+        (lambda x, c: (x / last) ** c, lambda x, c: np.log(c / x) + c * np.log(x / last), [shapes]),
+        (
+            lambda x, start: np.maximum(np.log(x / start), 0),
+            lambda x, start: np.log((x >= start) / x),
+            [early],
+        ),
+    ]
+
+    def search(
+        clock: Callable[..., Array], log_speed: Callable[..., Array], grids: list[Array]
+    ) -> tuple[float, Callable[[Array], Array]]:
+        def rate(*at: float) -> Array:
+            """k, from the cumulative hazard at the age: that is held, or is the last parameter."""
+            return (-np.log(through[1]) if through else at[-1]) / clock(age, *at[: len(grids)])
+
+        def height(*at: float) -> float:
+            k, shape = rate(*at), at[: len(grids)]
+            return rows_log_likelihood(
+                rows, lambda x: k * clock(x, *shape), lambda x: np.log(k) + log_speed(x, *shape)
+            )
+
+        at, top = maximise(height, *grids, *([] if through else [[0.003, 0.1, 1, 5]]))
+        return top, lambda x: np.exp(-rate(*at) * clock(x, *at[: len(grids)]))
+
+    return max((search(*law) for law in laws), key=lambda found: found[0])
