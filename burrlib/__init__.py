@@ -12,12 +12,14 @@ from .designs.outliers import contaminate
 from .designs.rows import Inspected, LowerRecords, Rows
 from .designs.samples import Sample, Summary, TimedSample
 from .designs.schemes import scheme
-from .distribution import BurrXII
+from .distribution import BurrXII, Law
+from .fitting.family_fit import FamilyFit, fit
 from .fitting.fit import Fit, mle
 from .fitting.limits import Limit, NoMaximum, pareto_limit, weibull_limit
 from .fitting.profiles import profile_likelihood
 from .fitting.robust import LineFit, huber, least_squares
 from .fitting.unbiased import Unbiased, umvue
+from .limit_laws import Pareto, Weibull
 from .losses import AbsoluteError, CompositeMlinex, Linex, LogError, Loss, Mlinex, SquaredError
 from .priors import JEFFREYS, Gamma, empirical_prior
 from .results import Interval, NoEstimate
@@ -31,11 +33,13 @@ __all__ = [
     "Censored",
     "Complete",
     "CompositeMlinex",
+    "FamilyFit",
     "Fit",
     "Gamma",
     "Inspected",
     "Interval",
     "JointPosterior",
+    "Law",
     "Limit",
     "LineFit",
     "Linex",
@@ -45,6 +49,7 @@ __all__ = [
     "Mlinex",
     "NoEstimate",
     "NoMaximum",
+    "Pareto",
     "Posterior",
     "Progressive",
     "Quantity",
@@ -58,11 +63,13 @@ __all__ = [
     "TimedSample",
     "contaminate",
     "Unbiased",
+    "Weibull",
     "datasets",
     "duration_quantile",
     "e_bayes",
     "empirical_prior",
     "exact_risk",
+    "fit",
     "huber",
     "least_squares",
     "mle",

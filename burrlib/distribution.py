@@ -1,5 +1,6 @@
 """The Burr XII distribution."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from ._numerics import (
     Floats,
     as_floats,
     inverse_softplus,
+    log_failure_chance,
     log_softplus,
     quiet,
     softplus,
@@ -19,43 +21,33 @@ from ._numerics import checks as check
 from .results import summary
 
 
-@quiet
-def log_unit_hazard(log_t: Floats, c: Floats) -> Array:
-    """ln of c t^(c-1)/(1 + t^c), the hazard at k = 1 and scale 1."""
-    power = np.where(log_t > 0, -log_t, np.where(c == 1, 0.0, (c - 1) * log_t))
-    return np.log(c) + power - np.log1p(np.exp(-np.abs(c * log_t)))
+class Law(ABC):
+    """What follows from a cumulative hazard H: the methods of Burr XII and of its two limits."""
 
-
-@dataclass(frozen=True, repr=False)
-class BurrXII:
-    """The law F(x) = 1 - (1 + (x/scale)^c)^(-k), for x > 0. See :doc:`/book/model`.
-
-    Parameters
-    ----------
-    c, k
-        The two shapes. SciPy's ``burr12(c, d)`` has d = k.
-    scale
-        The unit of time. Any parameter may be an array, with one value for each replication.
-
-    Examples
-    --------
-    >>> import burrlib as bl
-    >>> dist = bl.BurrXII(c=2, k=3)
-    >>> round(dist.cdf(1), 6), round(dist.moment(1), 6)
-    (0.875, 0.589049)
-    """
-
-    c: Floats
-    k: Floats
-    scale: Floats = 1.0
+    scale: Floats
 
     def __post_init__(self) -> None:
-        for name in ("c", "k", "scale"):
-            value = check.positive(name, getattr(self, name))
-            object.__setattr__(self, name, as_floats(check.frozen(value)))
+        for name, value in vars(self).items():
+            object.__setattr__(self, name, as_floats(check.frozen(check.positive(name, value))))
 
     def __repr__(self) -> str:
-        return summary("BurrXII", c=self.c, k=self.k, scale=self.scale)
+        return summary(type(self).__name__, **vars(self))
+
+    @abstractmethod
+    def _log_cumulative(self, log_units: Array) -> Array:
+        """ln H, from ln(x/scale)."""
+
+    @abstractmethod
+    def _log_unit_rate(self, log_units: Array) -> Array:
+        """ln of the hazard at scale 1."""
+
+    @abstractmethod
+    def log_time_at(self, cumulative_hazard: Floats) -> Array:
+        """ln of the time at which the cumulative hazard reaches a value; it never overflows."""
+
+    @abstractmethod
+    def moment(self, r: float) -> Floats:
+        """E X^r, which may be infinite."""
 
     @quiet
     def _log_units(self, x: ArrayLike) -> Array:
@@ -66,13 +58,13 @@ class BurrXII:
 
     def _log_hazard(self, x: ArrayLike) -> Array:
         x = check.numbers("x", x)
-        inside = log_unit_hazard(self._log_units(x), self.c) + np.log(self.k) - np.log(self.scale)
+        inside = self._log_unit_rate(self._log_units(x)) - np.log(self.scale)
         return np.where(x < 0, -np.inf, inside)
 
     @quiet
     def logsf(self, x: ArrayLike) -> Floats:
         """The logarithm of the reliability: minus the cumulative hazard."""
-        return as_floats(-self.k * softplus(self.c * self._log_units(x)))
+        return as_floats(-np.exp(self._log_cumulative(self._log_units(x))))
 
     @quiet
     def sf(self, x: ArrayLike) -> Floats:
@@ -87,16 +79,13 @@ class BurrXII:
     @quiet
     def logcdf(self, x: ArrayLike) -> Floats:
         """The logarithm of the distribution function, accurate in both tails."""
-        log_cumulative = np.log(self.k) + log_softplus(self.c * self._log_units(x))
-        cumulative = np.exp(log_cumulative)
-        early = log_cumulative + np.log(special.exprel(-cumulative))
-        return as_floats(np.where(cumulative < 1, early, np.log1p(-np.exp(-cumulative))))
+        return as_floats(log_failure_chance(self._log_cumulative(self._log_units(x))))
 
     @quiet
     def logpdf(self, x: ArrayLike) -> Floats:
         """The logarithm of the density."""
         x = check.numbers("x", x)
-        return as_floats(self._log_hazard(x) + self.logsf(x))
+        return as_floats(np.where(x == np.inf, -np.inf, self._log_hazard(x) + self.logsf(x)))
 
     @quiet
     def pdf(self, x: ArrayLike) -> Floats:
@@ -109,11 +98,6 @@ class BurrXII:
         return as_floats(np.exp(self._log_hazard(x)))
 
     @quiet
-    def log_time_at(self, cumulative_hazard: Floats) -> Array:
-        """ln of the time at which the cumulative hazard reaches a value; it never overflows."""
-        return np.log(self.scale) + inverse_softplus(cumulative_hazard / self.k) / self.c
-
-    @quiet
     def ppf(self, p: ArrayLike) -> Floats:
         """The time by which a share p of the units has failed."""
         return as_floats(np.exp(self.log_time_at(-np.log1p(-check.probabilities("p", p)))))
@@ -123,22 +107,93 @@ class BurrXII:
         """The time that a share p of the units outlives."""
         return as_floats(np.exp(self.log_time_at(-np.log(check.probabilities("p", p)))))
 
+    def median(self) -> Floats:
+        """The time by which half of the units have failed."""
+        return self.ppf(0.5)
+
+    def mean(self) -> Floats:
+        """The mean life, which may be infinite."""
+        return self.moment(1)
+
+    @quiet
+    def var(self) -> Floats:
+        """The variance, which is infinite when the second moment is."""
+        square = np.asarray(self.moment(2))
+        return as_floats(np.where(square == np.inf, np.inf, square - np.square(self.mean())))
+
+    @quiet
+    def rvs(
+        self,
+        size: int | tuple[int, ...] | None = None,
+        rng: check.Seed = None,
+        *,
+        random_state: check.Seed = None,
+    ) -> Floats:
+        """Draw lifetimes. A draw past the largest float is inf; ``simulate`` keeps logarithms.
+
+        ``random_state`` is SciPy's name for ``rng``.
+        """
+        if rng is not None and random_state is not None:
+            raise ValueError("rng and random_state are two names for one argument; pass one")
+        if size is None:
+            shape = np.broadcast(*vars(self).values()).shape
+        else:
+            shape = tuple(check.count("size", length, 0) for length in np.atleast_1d(size))
+        draws = check.generator(random_state if rng is None else rng).standard_exponential(shape)
+        return as_floats(np.exp(self.log_time_at(draws)))
+
+
+@quiet
+def log_unit_hazard(log_t: Floats, c: Floats) -> Array:
+    """ln of c t^(c-1)/(1 + t^c), the hazard at k = 1 and scale 1."""
+    power = np.where(log_t > 0, -log_t, np.where(c == 1, 0.0, (c - 1) * log_t))
+    return np.log(c) + power - np.log1p(np.exp(-np.abs(c * log_t)))
+
+
+@dataclass(frozen=True, repr=False)
+class BurrXII(Law):
+    """The law F(x) = 1 - (1 + (x/scale)^c)^(-k), for x > 0. See :doc:`/book/model`.
+
+    Parameters
+    ----------
+    c, k
+        The two shapes. SciPy's ``burr12(c, d)`` has d = k.
+    scale
+        The unit of time. Any parameter may be an array, with one value for each replication.
+
+    Examples
+    --------
+    >>> import burrlib as bl
+    >>> dist = bl.BurrXII(c=2, k=3)
+    >>> round(dist.cdf(1), 6), round(dist.mean(), 6)
+    (0.875, 0.589049)
+    """
+
+    c: Floats
+    k: Floats
+    scale: Floats = 1.0
+
+    @quiet
+    def logsf(self, x: ArrayLike) -> Floats:
+        """The logarithm of the reliability: -k ln(1 + (x/scale)^c)."""
+        return as_floats(-self.k * softplus(self.c * self._log_units(x)))
+
+    def _log_cumulative(self, log_units: Array) -> Array:
+        return np.log(self.k) + log_softplus(self.c * log_units)
+
+    def _log_unit_rate(self, log_units: Array) -> Array:
+        return np.log(self.k) + log_unit_hazard(log_units, self.c)
+
+    @quiet
+    def log_time_at(self, cumulative_hazard: Floats) -> Array:
+        """ln of the time at which the cumulative hazard reaches a value; it never overflows."""
+        return np.log(self.scale) + inverse_softplus(cumulative_hazard / self.k) / self.c
+
     @quiet
     def moment(self, r: float) -> Floats:
         """E X^r, which is infinite unless -c < r < ck."""
         r = check.real("r", r)
         ratio = r / np.asarray(self.c)
         log_moment = r * np.log(self.scale) + special.betaln(self.k - ratio, 1 + ratio)
-        return as_floats(
-            np.where((ratio > -1) & (ratio < self.k), self.k * np.exp(log_moment), np.inf)
-        )
-
-    @quiet
-    def rvs(self, size: int | tuple[int, ...] | None = None, rng: check.Seed = None) -> Floats:
-        """Draw lifetimes. A draw past the largest float is inf; ``simulate`` keeps logarithms."""
-        if size is None:
-            shape = np.broadcast(self.c, self.k, self.scale).shape
-        else:
-            shape = tuple(check.count("size", length, 0) for length in np.atleast_1d(size))
-        draws = check.generator(rng).standard_exponential(shape)
-        return as_floats(np.exp(self.log_time_at(draws)))
+        finite = (ratio > -1) & (ratio < self.k)
+        return as_floats(np.where(finite, self.k * np.exp(log_moment), np.inf))

@@ -6,7 +6,7 @@ from scipy import optimize, stats
 
 import burrlib as bl
 from burrlib import datasets
-from burrlib.fitting.profiles import _highest
+from burrlib._numerics.solvers import highest
 
 pytestmark = pytest.mark.filterwarnings("error")
 FLUID, FANS = datasets.insulating_fluid(34), datasets.generator_fans()
@@ -116,7 +116,7 @@ def test_a_peak_between_grid_points_beats_a_plateau():
         return np.maximum(1 - 8 * (x - 1.4) ** 2, np.where(x > 3, 0.9, -50))
 
     grid = np.arange(7.0)
-    assert _highest(bump, grid, bump(grid)) == pytest.approx(1)
+    assert highest(lambda x, _: bump(x), grid, bump(grid)[:, None])[1] == pytest.approx(1)
 
 
 def test_the_reliability_at_extreme_times():
@@ -205,7 +205,7 @@ def test_a_profile_with_no_maximum_runs_from_one_limit_to_the_other():
 
 def test_a_tiny_k_at_a_fixed_scale_is_the_pareto_limit_there():
     expected = bl.pareto_limit(FANS, scale=1).log_likelihood
-    assert bl.profile_likelihood(FANS, "k", 1e-100) == pytest.approx(expected)
+    assert bl.profile_likelihood(FANS, "k", 1e-100, scale=1) == pytest.approx(expected)
 
 
 def test_a_profile_takes_one_sample():

@@ -53,6 +53,14 @@ def inverse_log_softplus(log_w: Floats) -> Array:
 
 
 @quiet
+def log_failure_chance(log_hazard: Array) -> Array:
+    """ln(1 - exp(-H)) from ln H, accurate in both tails."""
+    hazard = np.exp(log_hazard)
+    early = log_hazard + np.log(special.exprel(-hazard))
+    return np.where(hazard < 1, early, np.log1p(-np.exp(-hazard)))
+
+
+@quiet
 def log_sum_exp(terms: Array) -> Array:
     """ln of the sum of exp(terms) over the last axis, at a fraction of SciPy's cost per call."""
     top = terms.max(axis=-1)

@@ -1,4 +1,4 @@
-"""Root finders that solve a whole batch of equations at once."""
+"""Searches for roots and peaks, each over a whole batch at once."""
 
 from collections.abc import Callable
 
@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import elementwise
 
-from . import Array, Floats, quiet
+from . import Array, Floats, column, quiet
 
 _MOST_STEPS = 1500
 """Enough unit steps in a logarithm to cross the whole range of a float."""
@@ -64,3 +64,59 @@ def newton(
             return x
         reach *= 1.5
     raise ArithmeticError("the likelihood equation did not converge")
+
+
+@quiet
+def distance_to_drop(fall: Callable[[Array], tuple[Array, Array]], drop: Array) -> Array:
+    """How far from its top a function has fallen by ``drop``; inf if it never does.
+
+    ``fall`` gives the fall at a distance, in standard errors, and its slope. In logarithms a
+    parabola and a straight line are both straight, so Newton's method needs few steps for either.
+    """
+
+    def excess(log_distance: Array) -> tuple[Array, Array]:
+        distance = np.where(np.isnan(log_distance), 0.0, np.exp(log_distance))
+        fallen, slope = fall(distance)
+        value = np.where(fallen <= 0, np.inf, np.log(drop / fallen))
+        return np.where(log_distance > 25, 0.0, value), -distance * abs(slope / fallen) - 1e-300
+
+    log_distance = newton(
+        excess, np.log(np.where(drop > 1e-9, 2 * drop, np.nan)) / 2, -20, 26, 1e-5
+    )
+    close = np.sqrt(2 * np.maximum(drop, 0))
+    return np.where(drop > 1e-9, np.where(log_distance > 25, np.inf, np.exp(log_distance)), close)
+
+
+@quiet
+def highest(
+    function: Callable[[Array, NDArray[np.intp]], Array],
+    grid: Array,
+    values: Array,
+    tolerance: float = 1e-11,
+) -> tuple[Array, Array]:
+    """The place and the height of the maximum of several functions, each a column of ``values``.
+
+    ``function(x, columns)`` evaluates some of them. Every peak on the grid that could be the
+    highest is refined. On a plateau, the place is its far end.
+    """
+    values = np.maximum(np.where(np.isnan(values), -np.inf, values), -1e100)
+    top, rises = values.max(axis=0), np.diff(values, axis=0)
+    place = grid[::-1][np.argmax(values[::-1] >= top - 100 * tolerance, axis=0)]
+    spacing = column(np.diff(grid))
+    # A concave peak stays below the lines that lead up to it.
+    gain = np.maximum(
+        rises[:-1] / spacing[:-1] * spacing[1:], -rises[1:] / spacing[1:] * spacing[:-1]
+    )
+    promising = (gain > 10 * tolerance) & (values[1:-1] + 2 * gain > top)
+    left, columns = np.nonzero((rises[:-1] >= 0) & (rises[1:] <= 0) & promising)
+    if left.size:
+        found = elementwise.find_minimum(
+            lambda x, columns: -np.fmax(function(x, columns), -1e100),
+            (grid[left], grid[left + 1], grid[left + 2]),
+            args=(columns,),
+            tolerances={"xatol": 1e-12, "xrtol": 0, "fatol": tolerance, "frtol": 1e-15},
+        )
+        for x, height, which in zip(found.x, -found.f_x, columns, strict=True):
+            if height > top[which]:
+                place[which], top[which] = x, height
+    return place, np.where(top > -1e100, top, np.nan)

@@ -15,7 +15,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import special
 
-from .._numerics import Array, Floats, column, log_softplus, quiet, softplus
+from .._numerics import Array, Floats, column, log_failure_chance, log_softplus, quiet, softplus
 from ..distribution import log_unit_hazard
 
 SMALLEST_EXPOSURE = 1e-290
@@ -35,12 +35,11 @@ def log_gain(z_low: Array, z_high: Array, width: Array) -> Array:
     return log_softplus(z_high + np.log(-np.expm1(-width)) - softplus(z_low))
 
 
-@quiet
-def log_failure_chance(log_hazard: Array) -> Array:
-    """ln(1 - exp(-H)), from ln H."""
-    hazard = np.exp(log_hazard)
-    early = log_hazard + np.log(special.exprel(-hazard))
-    return np.where(hazard < 1, early, np.log1p(-np.exp(-hazard)))
+def window_slopes(log_gains: Array) -> tuple[Array, Array]:
+    """The first two derivatives of ln(1 - exp(-dH)) in ln dH."""
+    gains = np.exp(np.minimum(log_gains, 6.5))
+    first = 1 / special.exprel(gains)
+    return first, first * (1 - first - gains)
 
 
 class Reduced(NamedTuple):
@@ -111,6 +110,34 @@ class Likelihood:
     def m(self) -> float:
         """How many units were seen to fail."""
         return float(self.deaths.sum())
+
+    @cached_property
+    def failures(self) -> float:
+        """How many units failed, seen or unseen."""
+        return self.m + float(self.windows.counts.clip(0).sum())
+
+    @cached_property
+    def at_risk(self) -> Array:
+        """How many units were known to be working just before each time."""
+        return np.cumsum(self.weights[::-1])[::-1]
+
+    @cached_property
+    def is_simple(self) -> bool:
+        """Whether there is no window and no late entry."""
+        return self.windows.counts.size == 0 and bool(np.all(self.weights >= 0))
+
+    @cached_property
+    def landmarks(self) -> tuple[Array, Array, Array]:
+        """ln of the age by which a unit had failed, and ln of the last age that one reached.
+
+        The third value is how far below that last age the failures lie on average, at the least.
+        """
+        (log_times, deaths), (_, high, counts) = self.log_death_times, self.windows
+        last = self.log_times[..., np.flatnonzero(self.at_risk > 0)[-1]]
+        high, counts = high[counts > 0], counts[counts > 0]
+        first = np.minimum(log_times.min(axis=-1, initial=np.inf), high.min(initial=np.inf))
+        depth = (column(last) - log_times) @ deaths + np.maximum(column(last) - high, 0) @ counts
+        return first, last, depth / self.failures
 
     @cached_property
     def log_death_times(self) -> tuple[Array, Array]:

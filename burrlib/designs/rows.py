@@ -43,7 +43,7 @@ class Rows(Sample):
         check.require("counts", units, (units >= 0) | (low < high), rule)
         failures = int(units[(units > 0) & (high < np.inf)].sum())
         self._store(low=low, high=high, counts=units, failures=failures)
-        if np.any(np.cumsum(self.likelihood.weights[::-1]) < 0):
+        if np.any(self.likelihood.at_risk < 0):
             raise ValueError(
                 "counts conditions on more lives beyond some age than the sample holds; "
                 "each negative row must contain the lives that it is a condition for"

@@ -190,10 +190,8 @@ class TimedSample(Sample):
         return self.likelihood.log_exposure(c)
 
 
-def statistics(sample: Sample, c: Any, scale: Any = 1) -> tuple[int, Floats]:
-    """Check the arguments of a known-c estimator, and return m and T."""
-    check.instance("sample", sample, Sample, "Complete(times)")
-    _refuse_own(sample, "log_likelihood")
+def known_c(c: Any) -> Floats:
+    """Check the shape that a known-c estimator was given."""
     if c is None:
         raise ValueError(
             "c is None, but this method needs a known c; mle(sample).c estimates it, "
@@ -201,7 +199,14 @@ def statistics(sample: Sample, c: Any, scale: Any = 1) -> tuple[int, Floats]:
         )
     if not isinstance(c, float | int) and hasattr(c, "rate"):
         raise ValueError(f"c is the prior {c}, but this method takes a number; use posterior")
-    exposure = sample.exposure(check.positive("c", c), check.positive("scale", scale))
+    return check.positive("c", c)
+
+
+def statistics(sample: Sample, c: Any, scale: Any = 1) -> tuple[int, Floats]:
+    """Check the arguments of a known-c estimator, and return m and T."""
+    check.instance("sample", sample, Sample, "Complete(times)")
+    _refuse_own(sample, "log_likelihood")
+    exposure = sample.exposure(known_c(c), check.positive("scale", scale))
     reason = "the exposure is beyond the range of a float at this c; use a unit nearer the times"
     usable = (exposure >= SMALLEST_EXPOSURE) & (exposure < np.inf)
     return sample.failures, value_or_missing(exposure, usable, lambda: reason)

@@ -1,24 +1,25 @@
-"""Maximum likelihood."""
+"""Maximum likelihood within Burr XII, with any of c and the scale known."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
-from .._numerics import Array, Floats, as_floats, log_softplus, quiet
+from .._numerics import Floats, as_floats, quiet
 from .._numerics import checks as check
-from ..designs.samples import Sample, TimedSample, statistics, timed
+from ..designs.default_scale import DEFAULT_SCALE, warn_if_scale_rejected
+from ..designs.likelihood import Likelihood
+from ..designs.rows import Rows
+from ..designs.samples import Sample, TimedSample, is_timed, known_c, likelihood_of, statistics
 from ..distribution import BurrXII
 from ..results import Interval, NoEstimate, summary, value_or_missing
-from .limits import NO_FAILURE, UNBOUNDED, NoMaximum, pareto_limit, with_failures
-from .profiles import free_scale_interval, k_shift, unit_scale_interval
-from .ridge import Ridge
-from .shape import common_shape, log_best_k
+from . import intervals
+from .family import NO_FAILURE, UNBOUNDED, Family, require_failure
+from .limits import NoMaximum, as_limit, pareto_limit
+from .shape import common_shape
+from .sheets import KnownScale, best_log_k
 
-_ROUNDING = 1e-12
-"""The gain in log-likelihood, for each failure, that a peak needs to count as beating a limit."""
+_USE_FIT = "fit(sample) takes the best law, limits included"
 
 
 @dataclass(frozen=True, repr=False)
@@ -54,7 +55,7 @@ class Fit:
     @property
     def log_likelihood(self) -> Floats:
         """The maximum, less the design's constant. For a :class:`Summary` it is m ln k - kT."""
-        if isinstance(self.sample, TimedSample):
+        if isinstance(self.sample, TimedSample | Rows):
             return self.sample.log_likelihood(self.c, self.k, self.scale)
         return as_floats(self.sample.failures * (np.log(self.k) - 1))
 
@@ -80,10 +81,19 @@ class Fit:
         return self.k * self._unit_law().hazard(check.paired("t", t, self.k))
 
     @quiet
+    def quantile(self, p: ArrayLike) -> Floats:
+        """The fitted age by which a share p of the units has failed."""
+        hazard = -np.log1p(-check.paired("p", check.probabilities("p", p), self.k))
+        return as_floats(np.exp(self._unit_law().log_time_at(hazard / self.k)))
+
     def interval(
-        self, parameter: str = "k", level: float = 0.95, t: ArrayLike | None = None
+        self,
+        parameter: str = "k",
+        level: float = 0.95,
+        t: ArrayLike | None = None,
+        p: ArrayLike | None = None,
     ) -> Interval:
-        """A confidence interval for "c", "k", "scale", or the "reliability" at time ``t``.
+        """A confidence interval for "c", "k", "scale", "reliability" at t, or "quantile" at p.
 
         It is the exact chi-squared one if only k was estimated and the design fixes the number
         of failures. Otherwise it is by profile likelihood, and an unbounded end is 0 or inf.
@@ -94,46 +104,23 @@ class Fit:
         >>> bl.mle(bl.datasets.insulating_fluid(34), scale=None).interval("k").high
         inf
         """
-        check.choice("parameter", parameter, ("c", "k", "scale", "reliability"))
-        if parameter not in (*self.estimated, "reliability"):
+        check.choice("parameter", parameter, ("c", "k", "scale", "reliability", "quantile"))
+        if parameter not in (*self.estimated, "reliability", "quantile"):
             raise ValueError(
                 f"{parameter} was fixed, so it has no interval; "
                 f"pass {parameter}=None to mle to estimate it"
             )
-        if (parameter == "reliability") == (t is None):
-            raise ValueError(f't is {t!r}; give a time t for "reliability", and for nothing else')
-        times = 1.0 if t is None else check.positive("t", t)
-        if np.ndim(self.k) and np.shape(times) not in ((), np.shape(self.k)):
-            raise ValueError(f"t has shape {np.shape(times)}; pass one time, or {np.size(self.k)}")
-        low, high = np.exp(self._log_ends(parameter, check.level(level), times))
-        if parameter == "reliability":
-            low, high = np.exp(-high), np.exp(-low)
-        return Interval(as_floats(low), as_floats(high))
-
-    def _log_ends(self, parameter: str, level: float, t: Floats) -> tuple[Array, Array]:
-        """The logarithms of the ends; for the reliability, those of the cumulative hazard."""
-        m, drop = self.sample.failures, special.erfinv(level) ** 2
-        log_t = np.log(t) - np.log(self.scale)
         if self.estimated == ("k",):
-            centre = np.log(self.k) + (0 if parameter == "k" else log_softplus(self.c * log_t))
-            if not self.sample.fixed_failures:
-                return centre + k_shift(m, drop, -1), centre + k_shift(m, drop, 1)
-            tail = (1 - level) / 2
-            low, high = special.gammaincinv(m, tail), special.gammainccinv(m, tail)
-            return centre + np.log(low / m), centre + np.log(high / m)
-        sample = timed(self.sample, "a profile likelihood")
-        if "scale" not in self.estimated:
-            return unit_scale_interval(sample.rescaled(self.scale), self.c, parameter, drop, log_t)
-        c, k, times = np.broadcast_arrays(self.c, self.k, t)
-        ends = np.full((*k.shape, 2), np.nan)
-        for index in map(tuple, np.argwhere(~np.isnan(k))):
-            one = sample if sample.size is None else sample[index]
-            known = None if "c" in self.estimated else c[index]
-            ends[index] = free_scale_interval(one, known, parameter, drop, times[index])
-        return ends[..., 0], ends[..., 1]
+            method = intervals.only_k(self.sample, self.c, self.k, self.scale, level)
+        elif "scale" in self.estimated:
+            known = None if "c" in self.estimated else self.c
+            method = intervals.whole_family(self.sample.likelihood, known, level)
+        else:
+            method = intervals.known_scale(self.sample.likelihood, self.c, self.scale, level)
+        return intervals.interval(method, self.k, parameter, t, p)
 
 
-def mle(sample: Sample, c: Floats | None = None, scale: Floats | None = 1) -> Fit:
+def mle(sample: Sample, c: Floats | None = None, scale: Floats | None = DEFAULT_SCALE) -> Fit:
     """Fit by maximum likelihood. See :doc:`/book/model-exposure` and :doc:`/book/own-data`.
 
     Parameters
@@ -147,7 +134,7 @@ def mle(sample: Sample, c: Floats | None = None, scale: Floats | None = 1) -> Fi
     ------
     NoEstimate
         If one sample has no maximum. Where the likelihood climbs to a Weibull or a Pareto law,
-        it is a :class:`NoMaximum`, which carries that law.
+        it is a :class:`NoMaximum`, which carries that law. :func:`fit` returns it as a result.
 
     Examples
     --------
@@ -156,60 +143,95 @@ def mle(sample: Sample, c: Floats | None = None, scale: Floats | None = 1) -> Fi
     >>> round(fit.c, 2), round(fit.k, 3), round(fit.log_likelihood, 4)
     (1.54, 0.206, -519.8655)
     """
+    c = None if c is None else known_c(c)
     if scale is None:
-        return _fit_scale(with_failures(sample, "estimating the scale"), c)
-    if c is None:
-        return _fit_shape(with_failures(sample, "estimating c"), check.positive("scale", scale))
+        return _free_scale(sample, c)
+    unit = check.positive("scale", scale)
+    if c is not None:
+        found = Fit(sample, c, _only_k(sample, c, unit), unit)
+    elif (
+        require_failure(likelihood_of(sample))
+        and isinstance(sample, TimedSample)
+        and is_timed(sample)
+    ):
+        found = _with_best_k(sample, _timed_shape(sample, unit), unit)
+    else:
+        unit = check.one_positive("scale", scale)
+        found = _with_best_k(sample, _any_shape(sample.likelihood, unit), unit)
+    warn_if_scale_rejected(sample, c, scale, fitted_c=found.c)
+    return found
+
+
+def _only_k(sample: Sample, c: Floats, scale: Floats) -> Floats:
+    if isinstance(sample, Rows) and likelihood_of(sample).windows.counts.size:
+        return _best_k(require_failure(sample.likelihood), c, scale)
     m, exposure = statistics(sample, c, scale)
     if m == 0:
         raise NoEstimate(NO_FAILURE)
-    return Fit(sample, check.positive("c", c), m / exposure, check.positive("scale", scale))
+    return m / exposure
 
 
 @quiet
-def _fit_shape(sample: TimedSample, scale: Floats) -> Fit:
-    units = sample.rescaled(scale)
+def _best_k(likelihood: Likelihood, c: Floats, scale: Floats) -> Floats:
+    reduced = likelihood.burr(c, np.log(scale))
+    log_k = best_log_k(reduced)
+    attained = reduced(log_k) > reduced(log_k - 20) + 1e-6
+    k = value_or_missing(np.exp(log_k), attained, lambda: "the likelihood rises as k falls to 0")
+    reason = "k is beyond the range of a float; use a unit nearer the times, or pass scale=None"
+    return value_or_missing(k, k < np.inf, lambda: reason)
+
+
+def _with_best_k(sample: Sample, c: Floats, scale: Floats) -> Fit:
+    k = _best_k(sample.likelihood, c, scale)
+    return Fit(sample, as_floats(np.where(np.isnan(k), np.nan, c)), k, scale, ("c", "k"))
+
+
+def _timed_shape(sample: TimedSample, scale: Floats) -> Floats:
+    units = sample if np.all(scale == 1) and not np.ndim(scale) else sample.rescaled(scale)
     try:
-        c = common_shape([units])
+        return common_shape([units])
     except NoEstimate:
         if units.log_failure_times[0] == units.log_times[-1] <= 0:
             raise NoEstimate(f"{UNBOUNDED}; pass a known c") from None
         limit = pareto_limit(sample, scale)
         message = (
             f"no failure is below the scale, {scale:g}, so the likelihood climbs with c to the "
-            f"limit {limit}; pass scale=None to estimate the scale too"
+            f"limit {limit}; pass scale=None to estimate the scale too, or call fit(sample)"
         )
         raise NoMaximum(message, (limit,)) from None
-    best = np.exp(log_best_k(units, c))
-    reason = "k is beyond the range of a float; use a unit nearer the times, or pass scale=None"
-    k = value_or_missing(best, best < np.inf, lambda: reason)
-    return Fit(sample, as_floats(np.where(np.isnan(k), np.nan, c)), k, scale, ("c", "k"))
-
-
-def _fit_scale(sample: TimedSample, c: Floats | None) -> Fit:
-    estimated = ("c", "k", "scale") if c is None else ("k", "scale")
-    if sample.size is None:
-        known = None if c is None else check.one_positive("c", c)
-        return Fit(sample, *_highest_peak(sample, known), estimated)
-    c = None if c is None else check.positive("c", c)
-    fits = np.full((3, sample.size), np.nan)
-    for index, known in enumerate(np.broadcast_to(np.asarray(c), sample.size)):
-        with suppress(NoEstimate):
-            fits[:, index] = _highest_peak(sample[index], known)
-    return Fit(sample, fits[0] if c is None else c, fits[1], fits[2], estimated)
 
 
 @quiet
-def _highest_peak(sample: TimedSample, c: float | None) -> tuple[float, float, float]:
-    ridge = Ridge(sample, c)
-    peaks, limits = ridge.peaks(), ridge.limits
-    if not np.any(peaks.height > limits[0].log_likelihood + _ROUNDING * sample.failures):
+def _any_shape(likelihood: Likelihood, scale: float) -> float:
+    sheet = KnownScale(likelihood, np.log(scale))
+    log_c, height = sheet.top
+    if not np.all(sheet.scan[[0, -1]] < height - 1e-6):
+        raise NoEstimate(
+            f"at the scale {scale:g} the likelihood has no maximum in c; "
+            "pass scale=None to estimate the scale too, or call fit(sample)"
+        )
+    return float(np.exp(log_c))
+
+
+@quiet
+def _free_scale(sample: Sample, c: Floats | None) -> Fit:
+    likelihood = likelihood_of(sample)
+    if c is not None and likelihood.log_times.ndim == 1:
+        c = check.one_positive("c", c)
+    family = Family(likelihood, c)
+    best = family.best
+    if not family.batch and best.law != "Burr XII":
+        reached = [one for one in (family.weibull, family.pareto) if not np.isnan(one.c)]
+        limits = tuple(map(as_limit, sorted(reached, key=lambda one: -one.log_likelihood)))
         message = f"the likelihood has no maximum: it climbs to the limit {limits[0]}"
         message += "".join(f", which beats the limit {other}" for other in limits[1:])
-        raise NoMaximum(f"{message}; the first of this error's .limits is the model to use", limits)
-    scale = float(np.exp(peaks.log_scale[0]))
-    if not 0 < scale < np.inf:
-        raise NoEstimate(
-            f"the best scale, exp({peaks.log_scale[0]:.6g}), is beyond a float's range"
-        )
-    return float(peaks.c[0]) if c is None else c, float(np.exp(peaks.log_k[0])), scale
+        raise NoMaximum(f"{message}; {_USE_FIT}", limits)
+    scale: Floats = np.exp(best.log_scale)
+    exists = (best.law == "Burr XII") & (scale > 0) & (scale < np.inf)
+    reason = "the best scale is beyond a float's range"
+    shape, k, scale = (
+        value_or_missing(one, exists, lambda: reason) for one in (best.c, np.exp(best.log_k), scale)
+    )
+    if c is None:
+        return Fit(sample, shape, k, scale, ("c", "k", "scale"))
+    return Fit(sample, c, k, scale, ("k", "scale"))

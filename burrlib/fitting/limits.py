@@ -1,18 +1,16 @@
-"""The Weibull and Pareto laws, which lie at the edges of the Burr XII family."""
+"""Fits of the two limits of the family, and the error that hands them over."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._numerics import Array, Floats, as_floats, column, log_sum_exp, quiet
+from .._numerics import Floats, as_floats, column, quiet
 from .._numerics import checks as check
-from .._numerics.solvers import newton
-from ..designs.samples import Sample, TimedSample, timed
+from ..designs.samples import Sample, likelihood_of
 from ..results import NoEstimate, summary, value_or_missing
-
-NO_FAILURE = "no unit failed, so the likelihood rises as k falls to 0"
-UNBOUNDED = "every failure is at the largest time, so the likelihood grows without bound with c"
+from .family import UNBOUNDED, Candidate, Family, require_failure
+from .sheets import Paretos, best_log_k
 
 
 @dataclass(frozen=True, repr=False)
@@ -87,15 +85,12 @@ class NoMaximum(NoEstimate):
         self.limits = limits
 
 
-def with_failures(sample: Sample, purpose: str) -> TimedSample:
-    """Refuse a sample that lacks its times, or has no failure."""
-    sample = timed(sample, purpose)
-    if sample.failures == 0:
-        raise NoEstimate(NO_FAILURE)
-    return sample
+def as_limit(found: Candidate) -> Limit:
+    """Give a Weibull or Pareto candidate its usual parameters."""
+    shape = found.c if found.law == "Weibull" else as_floats(np.exp(found.log_k))
+    return Limit(found.law, shape, found.log_scale, found.log_likelihood)
 
 
-@quiet
 def weibull_limit(sample: Sample, c: ArrayLike | None = None) -> Limit:
     """Fit the Weibull law, the limit as k and the scale grow. See :doc:`/book/own-data`.
 
@@ -107,39 +102,17 @@ def weibull_limit(sample: Sample, c: ArrayLike | None = None) -> Limit:
     >>> round(bl.weibull_limit(bl.datasets.generator_fans()).log_likelihood, 4)
     -135.1527
     """
-    sample = with_failures(sample, "the Weibull limit")
-    m, (log_times, weights) = sample.failures, sample.exposed()
-    top = log_times[..., -1]
-    y, depth = log_times - column(top), (column(top) - sample.log_failure_times).mean(axis=-1)
-
-    def score(log_c: Array) -> tuple[Array, Array]:
-        z = column(np.exp(log_c)) * y
-        powers = np.exp(z)
-        total = powers @ weights
-        mean, square = powers * z @ weights / total, powers * z**2 @ weights / total
-        return 1 - np.exp(log_c) * depth - mean, mean**2 - square - 1
-
-    if c is None:
-        shape = np.exp(
-            newton(score, value_or_missing(np.log(1.7 / depth), depth > 0, lambda: UNBOUNDED))
-        )
-    else:
-        shape = np.asarray(check.positive("c", c))
-    log_mean = log_sum_exp(column(shape) * y + np.log(weights / m))
-    height = m * (np.log(shape) - shape * depth - log_mean - 1 - top + depth)
-    return Limit(
-        "Weibull",
-        as_floats(shape),
-        as_floats(top + log_mean / shape),
-        as_floats(height),
-    )
+    family = Family(likelihood_of(sample), None if c is None else check.positive("c", c))
+    family.require_attained(family.weibull)
+    return as_limit(family.weibull)
 
 
 @quiet
 def pareto_limit(sample: Sample, scale: ArrayLike | None = None) -> Limit:
     """Fit the Pareto law, the limit as c grows with ck held. See :doc:`/book/own-data`.
 
-    Its shape is ck. Its threshold is the scale if that is given, and else the first failure.
+    Its shape is ck. Its threshold is the scale if that is given, and else the best one, which is
+    the first failure if every failure was seen.
 
     Examples
     --------
@@ -147,16 +120,17 @@ def pareto_limit(sample: Sample, scale: ArrayLike | None = None) -> Limit:
     >>> round(bl.pareto_limit(bl.datasets.generator_fans()).log_likelihood, 4)
     -135.4444
     """
-    sample = with_failures(sample, "the Pareto limit")
-    m, failures = sample.failures, sample.log_failure_times
-    first = failures[..., 0]
+    likelihood = require_failure(likelihood_of(sample))
+    sheet, (first, last, _) = Paretos(likelihood), likelihood.landmarks
     wanted = first if scale is None else np.log(check.positive("scale", scale))
     reason = "a failure lies below the scale, where the Pareto law has no density"
     threshold = value_or_missing(wanted, wanted <= first, lambda: reason)
-    exposure = np.maximum(sample.log_times - column(threshold), 0) @ sample.weights
-    shape = value_or_missing(m / exposure, exposure > 0, lambda: UNBOUNDED)
-    height = m * (np.log(shape) - 1) - failures.sum(axis=-1)
+    threshold = value_or_missing(threshold, threshold < last, lambda: UNBOUNDED)
+    if scale is None:
+        threshold = sheet.top[0] + 0 * threshold
+    height = sheet.profile(threshold)
     if scale is not None:
         # Exactly at a fixed scale, the Burr density tends to half of the Pareto density.
-        height -= np.log(2) * (failures == column(threshold)).sum(axis=-1)
-    return Limit("Pareto", shape, threshold, as_floats(height))
+        height -= np.log(2) * (likelihood.log_times == column(threshold)) @ likelihood.deaths
+    shape = np.exp(best_log_k(sheet.reduced(threshold)))
+    return Limit("Pareto", as_floats(shape), as_floats(threshold), as_floats(height))

@@ -1,177 +1,193 @@
 """The likelihood with a free scale, seen along its ridge in k.
 
-Write z = c ln(x/scale) = cy + a. At a fixed k the log-likelihood is concave in (c, a), so it has
-one summit. Every local maximum lies on the ridge of these summits, and a scan in ln k finds them.
+Write z = a + c ln x. At a fixed k the log-likelihood is concave in (a, c), unless the design
+conditions on something, and Newton's method finds its top. Every local maximum lies on the ridge
+of these tops, and a scan in ln k finds them. The ridge ends in the Weibull and the Pareto law.
 """
 
-from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from .._numerics import Array, column, quiet, softplus
-from .._numerics.blocks import add_up, blocks
+from .._numerics import Array, Floats, column, quiet
 from .._numerics.solvers import newton
-from ..designs.samples import TimedSample
-from .limits import Limit, pareto_limit, weibull_limit
-from .shape import logistic_terms
+from ..designs.likelihood import Likelihood
+from .derivatives import Point, evaluate
+from .thinning import thinned
+
+_TOLERANCE = 1e-10
+"""A search stops when Newton's step would gain less log-likelihood than this."""
+_MOST_STEPS = 300
 
 
-class Summit(NamedTuple):
-    """The best point for each k, and the first two derivatives of its height in ln k."""
+class Curvature(NamedTuple):
+    """The inverse information, in two independent directions: a alone, and c with a following it.
 
-    height: Array
-    c: Array
-    log_k: Array
-    log_scale: Array
-    slope: Array
-    bend: Array
+    A parameter that is held has a variance of 0.
+    """
+
+    a_variance: Floats
+    c_variance: Floats
+    a_per_c: Floats
+
+    @classmethod
+    def at(cls, point: Point, free_a: bool, free_c: bool) -> "Curvature":
+        # Absolute values keep a step uphill where the surface is not concave.
+        a_variance = 1 / (abs(point.aa) + 1e-200) if free_a else 0.0
+        a_per_c = -point.ac * a_variance
+        c_variance = 1 / (abs(point.cc + a_per_c * point.ac) + 1e-200) if free_c else 0.0
+        return cls(a_variance, c_variance, a_per_c)
 
 
 class Ridge:
-    """The log-likelihood of one sample, maximised over the scale, and over c unless it is given."""
+    """The log-likelihood of a sample or a batch, maximised over a, and over c unless it is given.
+
+    Every search runs on the ``thin`` likelihood, and :meth:`polish` finishes on the ``whole``.
+    """
 
     @quiet
-    def __init__(self, sample: TimedSample, c: float | None = None) -> None:
-        self.c, self.m, self.weights = c, sample.failures, sample.weights
-        self.failed = sample.failed.astype(float)
-        self.origin = sample.log_failure_times[0]
-        self.y = sample.log_times - self.origin
-        self.jacobian = -sample.log_failure_times.sum()
-        self.weibull = weibull_limit(sample, c)
-        self.pareto = pareto_limit(sample) if c is None else None
-        # At a summit, k is near the odds of failures before the scale to units that outlive it.
-        at_risk = np.cumsum(self.weights[::-1])[::-1][sample.failed]
-        self._log_odds = np.log((np.arange(self.m) + 0.5) / (at_risk - 0.5))
-        self._failures = self.y[sample.failed]
+    def __init__(self, whole: Likelihood, c: Floats | None = None) -> None:
+        self.whole, self.thin, self.free_c = whole, thinned(whole), c is None
+        self.first, self.last, self.depth = (np.atleast_1d(end) for end in whole.landmarks)
+        if c is not None:
+            self.first, self.last, self.c = np.broadcast_arrays(self.first, self.last, c)
+        self.least_c = 1e-5 / np.maximum(abs(self.last - self.first), 1e-3)
 
-    @property
-    def limits(self) -> tuple[Limit, ...]:
-        """The limits at the ends of the ridge, the higher first."""
-        ends = [self.weibull] if self.pareto is None else [self.weibull, self.pareto]
-        return tuple(sorted(ends, key=lambda limit: -float(limit.log_likelihood)))
-
+    @cached_property
     def grid(self) -> Array:
         """Values of ln k that enclose every maximum that could beat the limits.
 
         Below 1/n no point beats the Pareto limit; for a known c, the score of the scale gives the
-        bound. Well above m the height is close to a quadratic in 1/k, so wide steps do.
+        bound. Well above m the height is close to a quadratic in 1/k, so wide steps do. Both
+        bounds are widened for designs other than right censoring and upper records.
         """
-        least = 1 if self.c is None else min(1, self.m / (2 + 2 * self.c * self.y[-1]))
-        top = np.log(self.m) + 1
-        core = np.arange(np.log(least / self.weights.sum()) - 0.5, top, 0.5)
-        return np.concatenate([core, top + np.array([0.25, 1.5, 4, 8, 13])])
+        terms, counts = self.whole, self.whole.windows.counts
+        low = -np.log(np.maximum(terms.weights, 0).sum() + counts.clip(0).sum()) - 0.5
+        if not self.free_c:
+            span = np.nanmax(self.c * abs(self.last - self.first))
+            low += np.log(min(1, terms.failures / (2 + 2 * span)))
+        high = np.log(terms.failures / min(1, terms.at_risk[terms.at_risk > 0].min())) + 1
+        if not terms.is_simple:
+            low, high = low - 3 - min(-counts.clip(None, 0).sum(), 12), high + 3
+        return np.append(np.arange(low, high, 0.5), high + np.array([0.25, 1.5, 4, 8, 13]))
 
-    def peaks(self) -> Summit:
-        """The local maxima, the highest first. There may be none."""
-        scan = self.at(self.grid())
-        left = np.flatnonzero((scan.slope[:-1] > 0) & (scan.slope[1:] <= 0))
-        near = Summit(*(field[left] for field in scan))
+    @cached_property
+    @quiet
+    def weibull(self) -> Point:
+        """For each replication, the top at a k so large that the law is Weibull to rounding."""
+        c = np.where(self.depth > 0, 1.5 / self.depth, np.nan) if self.free_c else self.c
+        powers = np.exp(column(c) * np.minimum(self.thin.log_times - column(self.last), 0))
+        log_hazard = np.log(self.whole.failures / (powers @ self.thin.weights))
+        log_k = np.full(c.shape, self.grid[-1] + 25)
+        a = log_hazard - log_k - c * (self.last - self.first)
+        return self.climb(np.array([np.arange(c.size), self.first, a, c, log_k]))
+
+    @quiet
+    def at(self, log_k: Array) -> Point:
+        """The top at each k. In a batch, each replication's values of k follow one another."""
+        end, first, last = self.weibull, column(self.first), column(self.last)
+        c, shape = column(end.c), column(end.c)
+        if self.free_c:
+            exposure = np.maximum(self.thin.log_times - first, 0) @ self.thin.weights
+            c = c + column(self.whole.failures / exposure) * np.exp(-log_k)
+        # The scale is near the age at which the Weibull fit's cumulative hazard reaches k.
+        log_hazard = column(end.a + end.log_k)
+        bend = np.clip((log_k - log_hazard) / shape, 0, np.maximum(last - first, 0))
+        a = log_hazard + (shape - c) * bend - log_k
+        laws = np.broadcast_arrays(column(end.replication), first, a, c, log_k)
+        return self.climb(np.reshape(laws, (5, -1)))
+
+    @quiet
+    def follow(self, near: Point, log_k: Array) -> Point:
+        """The top at each k, starting along the ridge's tangent at a top nearby."""
+        shift, (a_variance, c_variance, a_per_c) = log_k - near.log_k, self.curvature(near)
+        by_c = np.clip(-shift * (near.ck + a_per_c * near.ak) * c_variance, -2, 2)
+        by_a = np.clip(a_per_c * by_c - shift * near.ak * a_variance, -30, 30)
+        return self.climb(np.array([*near[:2], near.a + by_a, near.c * np.exp(by_c), log_k]))
+
+    def curvature(self, point: Point) -> Curvature:
+        return Curvature.at(point, True, self.free_c)
+
+    def bend(self, top: Point) -> Array:
+        """The second derivative of the ridge's height in ln k."""
+        a_variance, c_variance, a_per_c = self.curvature(top)
+        return top.ak**2 * a_variance + (top.ck + a_per_c * top.ak) ** 2 * c_variance - top.kk
+
+    @cached_property
+    def scan(self) -> Point:
+        """The tops on the grid."""
+        return self.at(self.grid)
+
+    @cached_property
+    @quiet
+    def peaks(self) -> Point:
+        """The local maxima of all replications. There may be none."""
+        slope = self.scan.score_k.reshape(-1, self.grid.size)
+        replication, left = np.nonzero((slope[:, :-1] > 0) & (slope[:, 1:] <= 0))
+        near = self.scan.take(replication * self.grid.size + left)
         if left.size == 0:
             return near
 
         def score(log_k: Array) -> tuple[Array, Array]:
             nonlocal near
-            near = self._climb(log_k, near.c, near.c * (self.origin - near.log_scale))
-            return near.slope, near.bend
+            near = self.follow(near, log_k)
+            return near.score_k, self.bend(near)
 
-        low, high = scan.log_k[left], scan.log_k[left + 1]
-        share = near.slope / (near.slope - scan.slope[left + 1])
-        score(newton(score, low + share * (high - low), low, high, tolerance=1e-5))
-        return Summit(*(field[np.argsort(-near.height)] for field in near))
-
-    @quiet
-    def at(self, log_k: Array) -> Summit:
-        """The summit for each k."""
-        c = self._guess_c(log_k)
-        a = -c * np.interp(log_k, self._log_odds, self._failures)
-        a += np.clip(log_k, self._log_odds[0], self._log_odds[-1]) - log_k
-        parts = blocks(log_k.size, self.y.size)
-        return Summit(*np.hstack([self._climb(log_k[rows], c[rows], a[rows]) for rows in parts]))
+        low, high = self.grid[left], self.grid[left + 1]
+        share = near.score_k / (near.score_k - slope[replication, left + 1])
+        log_k = newton(score, low + share * (high - low), low, high, tolerance=1e-5)
+        return self.follow(near, log_k)
 
     @quiet
-    def pivot(self, log_k: Array, log_t: float, z: Array, free_c: bool) -> Array:
-        """The greatest height for each k, among the laws in which c ln(t/scale) is z."""
-        y = self.y + (self.origin - log_t)
-        parts = blocks(log_k.size, y.size)
-        return np.concatenate([self._turn(log_k[rows], y, z[rows], free_c) for rows in parts])
-
-    def _guess_c(self, log_k: Array) -> Array:
-        if self.pareto is None:
-            return np.full(log_k.shape, self.c)
-        return self.weibull.shape + self.pareto.shape * np.exp(-log_k)
-
-    def _height(self, log_k: Array, c: Array, y: Array, a: Array) -> tuple[Array, Array]:
-        """The log-likelihood, and kT."""
-
-        def sums(part: slice) -> Sequence[Array]:
-            z = column(c) * y[part] + column(a)
-            return softplus(-z) @ self.failed[part], softplus(z) @ self.weights[part]
-
-        early, exposure = add_up(sums, y.size)
-        total = np.exp(log_k) * exposure
-        return self.m * (np.log(c) + log_k) - early - total + self.jacobian, total
-
-    def _turn(self, log_k: Array, y: Array, a: Array, free_c: bool) -> Array:
-        """Maximise over c alone."""
-        k, c = np.exp(log_k), self._guess_c(log_k)
-
-        def score(log_c: Array) -> tuple[Array, Array]:
-            u = column(np.exp(log_c)) * y
-            _, p, q = logistic_terms(u + column(a))
-            bend = u * p * u * q
-            first = self.m + u * q @ self.failed - k * (u * p @ self.weights)
-            second = -self.m - bend @ self.failed - k * (bend @ self.weights)
-            return first, second + np.minimum(first, 0) / 2
-
-        if free_c:
-            c = np.exp(newton(score, np.log(c), tolerance=1e-5 / (1 + abs(a))))
-        return self._height(log_k, c, y, a)[0]
+    def polish(self, tops: Point, free_k: bool = False) -> Point:
+        """Carry tops over to the whole sample. With ``free_k``, they are peaks, and stay peaks."""
+        if self.thin is self.whole:
+            return tops
+        tops = self.climb(np.array(tops[:5]), terms=self.whole)
+        if not free_k:
+            return tops
+        log_k = tops.log_k + np.clip(np.nan_to_num(tops.score_k / abs(self.bend(tops))), -1, 1)
+        return self.climb(np.array(self.follow(tops, log_k)[:5]), terms=self.whole)
 
     @quiet
-    def _climb(self, log_k: Array, c: Array, a: Array) -> Summit:
-        """Maximise from a start: a search in c, around a search in a. Both are bracketed."""
-        m, y, k, drift = self.m, self.y, np.exp(log_k), np.zeros_like(c)
+    def climb(self, laws: Array, free_a: bool = True, terms: Likelihood | None = None) -> Point:
+        """Maximise at a fixed k by Newton's method. A step that loses height is retried shorter."""
+        terms = terms or self.thin
+        points = evaluate(terms, laws)
+        active, length = np.arange(points.shape[1]), np.ones(points.shape[1])
+        for _ in range(_MOST_STEPS):
+            point = Point(*points[:, active])
+            by_a, by_c, gain = self._step(point, free_a)
+            moving = (gain * length > _TOLERANCE) & (length > 1e-12)
+            if not moving.any():
+                break
+            laws = np.array([*point[:2], point.a + length * by_a, point.c, point.log_k])
+            laws[3] *= 1 + length * by_c
+            active, length, height = active[moving], length[moving], point.height[moving]
+            trial = evaluate(terms, laws[:, moving])
+            higher = Point(*trial).height > height - 1e-14 * (abs(height) + terms.failures)
+            points[:, active[higher]] = trial[:, higher]
+            length = np.where(higher, np.minimum(3 * length, 1), length / 4)
+        return self._last_step(Point(*points), free_a)
 
-        def balance(a: Array) -> tuple[Array, Array]:
-            def sums(part: slice) -> Sequence[Array]:
-                _, p, q = logistic_terms(column(c) * y[part] + column(a))
-                failed, weights, pq = self.failed[part], self.weights[part], p * q
-                return q @ failed, p @ weights, pq @ failed, pq @ weights
+    def _step(self, point: Point, free_a: bool) -> tuple[Array, Array, Array]:
+        """Newton's step in a and c, kept within bounds, and the height that it should gain."""
+        a_variance, c_variance, a_per_c = Curvature.at(point, free_a, self.free_c)
+        score_c = point.score_c + a_per_c * point.score_a
+        floor = np.minimum(self.least_c[point.replication.astype(np.intp)] / point.c - 1, 0)
+        by_c = np.minimum(np.maximum(score_c * c_variance, np.maximum(floor, -0.8)), 4)
+        reach = 4 + abs(point.a)
+        by_a = np.minimum(np.maximum(point.score_a * a_variance, -reach), reach)
+        return by_a + a_per_c * by_c, by_c, (point.score_a * by_a + score_c * by_c) / 2
 
-            early, late, early_slope, late_slope = add_up(sums, y.size)
-            return np.log(early / late) - log_k, -early_slope / early - late_slope / late
-
-        def moments(part: slice) -> Sequence[Array]:
-            z = column(c) * y[part] + column(a)
-            _, p, q = logistic_terms(z)
-            failed, load = self.failed[part], column(k) * self.weights[part] * p
-            up = failed * q
-            curvature = up * p + load * q
-            sums = [term.sum(axis=-1) for term in (up, load, curvature)]
-            return sums + [np.vecdot(term, z) for term in (up, load, curvature, curvature * z)]
-
-        def derivatives() -> tuple[Array, Array, Array]:
-            """The score and information in ln c, and what refitting saves of the bend in ln k."""
-            nonlocal drift
-            up, load, stiffness, up_z, load_z, curvature_z, curvature_zz = add_up(moments, y.size)
-            # With z measured from this centre, c and a have no cross derivative.
-            centre = curvature_z / (stiffness + 1e-300)
-            drift, load_z = (a - centre) / c, load_z - centre * load
-            information = m + curvature_zz - centre * curvature_z
-            saved = load**2 / stiffness + (load_z**2 / information if self.c is None else 0)
-            return m + up_z - centre * up - load_z, information, saved
-
-        def move(log_c: Array, tolerance: float) -> None:
-            nonlocal c, a
-            c, a = np.exp(log_c), a + drift * (np.exp(log_c) - c)
-            a = newton(balance, a, tolerance=tolerance)
-
-        def score(log_c: Array) -> tuple[Array, Array]:
-            move(log_c, 1e-3)
-            first, information, _ = derivatives()
-            return first, np.minimum(first, 0) / 2 - information
-
-        move(newton(score, np.log(c), tolerance=1e-5) if self.c is None else np.log(c), 1e-7)
-        height, total = self._height(log_k, c, y, a)
-        return Summit(height, c, log_k, self.origin - a / c, m - total, derivatives()[2] - total)
+    def _last_step(self, point: Point, free_a: bool) -> Point:
+        """A step too small to need checking doubles the digits for nothing."""
+        by_a, by_c, gain = self._step(point, free_a)
+        small = (gain <= _TOLERANCE) & (abs(by_a) + abs(by_c) < 0.01)
+        by_a, by_c = by_a * small, by_c * small
+        return point._replace(
+            a=point.a + by_a,
+            c=point.c * (1 + by_c),
+            score_k=point.score_k - point.ak * by_a - point.ck * by_c,
+        )

@@ -11,22 +11,15 @@ import numpy as np
 from .._numerics import NEGLIGIBLE, Array, Floats, column, quiet, softplus
 from .._numerics.blocks import add_up, blocks
 from .._numerics.solvers import newton
+from ..designs.likelihood import Likelihood
 from ..designs.samples import TimedSample
 from ..results import value_or_missing
 
 
-def logistic_terms(z: Array) -> tuple[Array, Array, Array]:
-    """ln(1 + e^z), its slope p, and 1 - p, each accurate in both tails."""
-    exposure = softplus(z)
-    return exposure, np.exp(z - exposure), np.exp(-exposure)
-
-
-def shape_score(sample: TimedSample, c: Array) -> tuple[Array, Array]:
+def shape_score(terms: Likelihood, c: Array) -> tuple[Array, Array]:
     """c and c^2 times the first and second derivatives of the profile."""
     # Far to the left every term is proportional to e^z, so a common lift only averts underflow.
-    lift = np.maximum(-NEGLIGIBLE - column(c) * sample.log_times[..., -1:], 0)
-
-    terms = sample.likelihood
+    lift = np.maximum(-NEGLIGIBLE - column(c) * terms.log_times[..., -1:], 0)
 
     def sums(part: slice) -> Sequence[Array]:
         z, w, failed = (
@@ -34,13 +27,13 @@ def shape_score(sample: TimedSample, c: Array) -> tuple[Array, Array]:
             terms.weights[part],
             terms.deaths[part],
         )
-        exposure, p, q = logistic_terms(z + lift)
-        zp, zq = z * p, z * q
+        exposure = softplus(z + lift)
+        zp, zq = z * np.exp(z + lift - exposure), z * np.exp(-exposure)
         bend = zp * zq
         return exposure @ w, zp @ w, bend @ w, zq @ failed, bend @ failed
 
     total, growth, bend, pull, spread = add_up(sums, terms.weights.size)
-    m, growth = sample.failures, growth / total
+    m, growth = terms.m, growth / total
     return m * (1 - growth) + pull, m * (growth**2 - 1 - bend / total) - spread
 
 
@@ -62,9 +55,9 @@ def common_shape(samples: Sequence[TimedSample]) -> Floats:
 
     def score(log_c: Array) -> tuple[Array, Array]:
         c = np.exp(log_c)
-        first, second = shape_score(samples[0], c)
+        first, second = shape_score(samples[0].likelihood, c)
         for sample in samples[1:]:
-            more = shape_score(sample, c)
+            more = shape_score(sample.likelihood, c)
             first, second = first + more[0], second + more[1]
         return first, second + np.minimum(first, 0) / 2
 
@@ -79,9 +72,3 @@ def common_shape(samples: Sequence[TimedSample]) -> Floats:
 def log_best_k(sample: TimedSample, c: Floats) -> Array:
     """ln(m/T), the logarithm of the best k for this c at scale 1."""
     return np.log(sample.failures) - sample.log_exposure(c)
-
-
-def shape_profile(sample: TimedSample, c: Floats) -> Array:
-    """The log-likelihood at this c, its best k and scale 1, also where that k overflows."""
-    reduced, m = sample.likelihood.burr(c, 0.0), sample.failures
-    return reduced.log_hazards + m * (np.log(m) - reduced.log_exposure - 1)

@@ -1,0 +1,50 @@
+"""A few hundred rows that stand in for a long sample while a search looks around."""
+
+import numpy as np
+from scipy import special
+
+from .._numerics import Array
+from ..designs.likelihood import Likelihood
+
+MOST_ROWS = 500
+"""A sample with more distinct times than this is thinned."""
+
+
+def thinned(whole: Likelihood) -> Likelihood:
+    """Replace each run of neighbouring times by the two that keep its first three moments.
+
+    The error of such a rule goes like the fourth power of a run's width. So the runs narrow as the
+    fourth root of the sample's size, and the error in the log-likelihood stays near 1e-4.
+    """
+    if whole.log_times.ndim > 1 or whole.weights.size <= MOST_ROWS:
+        return whole
+    leaving, entering = np.maximum(whole.weights, 0), np.maximum(-whole.weights, 0)
+    both = np.minimum(whole.deaths, leaving)
+    kinds = [(both, 1, 1), (whole.deaths - both, 1, 0), (leaving - both, 0, 1), (entering, 0, -1)]
+    rows = []
+    for counts, dies, weighs in kinds:
+        if (used := counts > 0).any():
+            nodes, shares = _gauss_rules(whole.log_times[used], counts[used])
+            rows.append([nodes, dies * shares, weighs * shares])
+    log_times, deaths, weights = np.hstack(rows)
+    return Likelihood.merged(log_times, deaths, weights, whole.windows)
+
+
+def _gauss_rules(y: Array, counts: Array) -> tuple[Array, Array]:
+    # Runs are short in rank at both ends of the sample, and never span a wide gap.
+    rank = special.logit((np.cumsum(counts) - counts / 2) / counts.sum())
+    place = (rank + 10 * (y - y[0]) / (y[-1] - y[0] or 1)) * max(counts.sum(), y.size) ** 0.25
+    starts = np.flatnonzero(np.diff(np.floor(place / 1.5), prepend=np.nan))
+    offset = y - np.repeat(y[starts], np.diff(starts, append=y.size))
+    total, weighted, moments = np.add.reduceat(counts, starts), counts, []
+    for _ in range(3):
+        weighted = weighted * offset
+        moments.append(np.add.reduceat(weighted, starts) / total)
+    mean, square, cube = moments
+    variance = np.maximum(square - mean**2, 0)
+    spread = variance > 1e-9 * square
+    skew = np.where(spread, (cube - 3 * mean * variance - mean**3) / variance / 2, 0.0)
+    reach = np.where(spread, np.sqrt(skew**2 + variance), 0.0)
+    lower_share = np.where(spread, (1 + skew / reach) / 2, 0.5)
+    nodes = y[starts] + np.maximum(mean + skew + np.array([-reach, reach]), 0)
+    return nodes.ravel(), (total * np.array([lower_share, 1 - lower_share])).ravel()
