@@ -7,6 +7,7 @@ from .bayes.hyperpriors import e_bayes
 from .bayes.quantities import Quantity
 from .designs.default_scale import ScaleWarning
 from .designs.duration import duration_quantile
+from .designs.files import Reading, from_scipy, read
 from .designs.named import Censored, Complete, Progressive, Records
 from .designs.outliers import contaminate
 from .designs.rows import Inspected, LowerRecords, Rows
@@ -53,6 +54,7 @@ __all__ = [
     "Posterior",
     "Progressive",
     "Quantity",
+    "Reading",
     "Records",
     "Rows",
     "Sample",
@@ -70,12 +72,14 @@ __all__ = [
     "empirical_prior",
     "exact_risk",
     "fit",
+    "from_scipy",
     "huber",
     "least_squares",
     "mle",
     "pareto_limit",
     "posterior",
     "profile_likelihood",
+    "read",
     "scheme",
     "simulated_risk",
     "stress_strength",

@@ -24,7 +24,8 @@ def succeeds(python, arguments, folder):
 
 def test_importing_burrlib_loads_nothing_for_display(tmp_path):
     loaded = succeeds(sys.executable, ["-c", "import sys, burrlib; print(*sys.modules)"], tmp_path)
-    assert not {"sympy", "matplotlib", "ipywidgets", "IPython", "pandas"} & set(loaded.split())
+    extras = {"sympy", "matplotlib", "ipywidgets", "IPython", "pandas", "openpyxl"}
+    assert not extras & set(loaded.split())
 
 
 def test_the_readme_example_prints_what_the_readme_says(root, tmp_path):

@@ -51,7 +51,7 @@ class Rows(Sample):
 
     def __repr__(self) -> str:
         units = self.counts[self.counts > 0].sum()
-        return f"{type(self).__name__}({units:.0f} units, {self.failures} failed)"
+        return f"{type(self).__name__}({units:.0f} units, {self.failures} failed)" + self._source()
 
     @cached_property
     @quiet

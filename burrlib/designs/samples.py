@@ -32,6 +32,8 @@ class Sample:
     failures: int
     fixed_failures: ClassVar[bool] = True
     """Whether the design sets m in advance, which makes 2kT chi-squared."""
+    reading: Any = None
+    """For a sample from :func:`read`, the :class:`Reading` of its file."""
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"a sample cannot be changed; make a new {type(self).__name__}")
@@ -43,6 +45,9 @@ class Sample:
         for name, value in fields.items():
             self.__dict__[name] = check.frozen(value) if isinstance(value, np.ndarray) else value
         return self
+
+    def _source(self) -> str:
+        return "" if self.reading is None else f"\n{self.reading}".replace("\n", "\n  ")
 
     def exposure(self, c: ArrayLike, scale: ArrayLike = 1) -> Floats:
         """T: the total of ln(1 + (x/scale)^c) that the units lived through."""
@@ -135,7 +140,7 @@ class TimedSample(Sample):
 
     def __repr__(self) -> str:
         batch = "" if self.size is None else f", batch of {self.size}"
-        return f"{type(self).__name__}({self._contents()}{batch})"
+        return f"{type(self).__name__}({self._contents()}{batch})" + self._source()
 
     def _contents(self) -> str:
         return f"{self.weights.sum():.0f} units, {self.failures} failed"
