@@ -2,8 +2,9 @@
 
 from . import datasets, stress_strength
 from ._moved import keep_old_paths as _keep_old_paths
-from .bayes.conjugate import JointPosterior, Posterior, posterior
+from .bayes.conjugate import Posterior
 from .bayes.hyperpriors import e_bayes
+from .bayes.posteriors import GeneralPosterior, JointPosterior, posterior
 from .bayes.quantities import Quantity
 from .designs.default_scale import ScaleWarning
 from .designs.duration import duration_quantile
@@ -22,7 +23,7 @@ from .fitting.robust import LineFit, huber, least_squares
 from .fitting.unbiased import Unbiased, umvue
 from .limit_laws import Pareto, Weibull
 from .losses import AbsoluteError, CompositeMlinex, Linex, LogError, Loss, Mlinex, SquaredError
-from .priors import JEFFREYS, Gamma, empirical_prior
+from .priors import JEFFREYS, Gamma, LogUniform, empirical_prior
 from .results import Interval, NoEstimate
 from .risk.exact import exact_risk
 from .risk.simulated import SimulatedRisk, simulated_risk
@@ -37,6 +38,7 @@ __all__ = [
     "FamilyFit",
     "Fit",
     "Gamma",
+    "GeneralPosterior",
     "Inspected",
     "Interval",
     "JointPosterior",
@@ -45,6 +47,7 @@ __all__ = [
     "LineFit",
     "Linex",
     "LogError",
+    "LogUniform",
     "Loss",
     "LowerRecords",
     "Mlinex",

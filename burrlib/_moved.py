@@ -5,7 +5,7 @@ from importlib import import_module
 from types import ModuleType
 
 MOVED = {
-    "bayes": ["bayes.conjugate"],
+    "bayes": ["bayes.posteriors"],
     "designs": ["designs.named"],
     "duration": ["designs.duration"],
     "hyperpriors": ["bayes.hyperpriors"],
@@ -21,7 +21,7 @@ MOVED = {
     "samples": ["designs.samples"],
     "schemes": ["designs.schemes"],
     "stress_strength.share": ["stress_strength.ratio"],
-    "targets": ["bayes.targets"],
+    "targets": ["bayes.conjugate", "bayes.records"],
     "unbiased": ["fitting.unbiased"],
 }
 """Each old module, and those that now hold its names."""

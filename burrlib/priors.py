@@ -1,4 +1,4 @@
-"""Gamma priors, chosen by hand or estimated from the data."""
+"""Priors, chosen by hand or estimated from the data."""
 
 from dataclasses import dataclass
 
@@ -45,6 +45,32 @@ class Gamma:
 
 JEFFREYS = Gamma(0, 0)
 """The improper prior 1/k."""
+
+
+@dataclass(frozen=True)
+class LogUniform:
+    """A prior for the scale that gives each decade from ``low`` to ``high`` the same chance.
+
+    See :doc:`/book/own-data`.
+
+    Examples
+    --------
+    >>> import burrlib as bl
+    >>> bl.LogUniform(10, 1e7)
+    LogUniform(low=10.0, high=10000000.0)
+    """
+
+    low: float
+    high: float
+
+    def __post_init__(self) -> None:
+        for name in ("low", "high"):
+            object.__setattr__(self, name, check.one_positive(name, getattr(self, name)))
+        if np.log(self.low) >= np.log(self.high):
+            raise ValueError(
+                f"high is {self.high:g}, but it must be above low, {self.low:g}; "
+                "for a known scale, pass the number itself"
+            )
 
 
 def empirical_prior(

@@ -1,26 +1,113 @@
-"""From a sample and a prior to the posterior."""
+"""The posterior for a known c and scale, where every estimate has a formula.
+
+The likelihood is k^m exp(-kT). So a gamma prior for k gives a gamma posterior, whose shape A is
+the prior's plus m, and whose rate B is the prior's plus T.
+"""
 
 from dataclasses import dataclass
-from typing import overload
 
 import numpy as np
-from numpy.typing import ArrayLike
+from scipy import special
 
-from .._numerics import Floats, as_floats, log_softplus
+from .._numerics import Array, Floats, as_floats, log_gamma_slope, log_softplus, quiet
 from .._numerics import checks as check
-from ..designs.named import Records
-from ..designs.samples import Sample, statistics, timed
+from ..designs.samples import Sample, statistics
 from ..distribution import log_unit_hazard
-from ..priors import JEFFREYS, Gamma
-from ..results import NoEstimate, summary
-from .marginal import Marginal
-from .mixed_targets import MixedHazard, MixedK, MixedRecord, MixedReliability, Shape
+from ..priors import Gamma
+from ..results import NoEstimate, summary, value_or_missing
+from . import guards
 from .quantities import Quantity
-from .targets import GammaQuantity, NextRecord, Reliability
+from .records import NextRecord
+from .targets import Targets, lattices_of_gamma
 
 
 @dataclass(frozen=True, repr=False)
-class Posterior:
+class GammaQuantity(Quantity):
+    """A quantity V that is Gamma(A, B): k, or a multiple of k such as the hazard."""
+
+    name: str
+    shape: float
+    log_rate: Floats
+
+    @quiet
+    def exponential_mean(self, t: float) -> Floats:
+        """The LINEX estimate for a = -t, which is the mean at a = 0."""
+        A, B, a = self.shape, np.exp(self.log_rate), -t
+        if a == 0:
+            return as_floats(A / B)
+        estimate = guards.in_range((A / a) * np.log1p(a / B), A, self.log_rate, a)
+        reason = f"E exp({t:g} {self.name}) is infinite: LINEX needs a > "
+        return value_or_missing(estimate, guards.above(a, -B), lambda: f"{reason}{-B:g}")
+
+    def log_power_mean(self, q: float) -> Floats:
+        """(1/q) ln E V^q, where E V^q = Gamma(A + q) / (Gamma(A) B^q)."""
+        A = self.shape
+        reason = f"it needs a posterior shape above {-q:g}, and the shape is {A:g}"
+        return value_or_missing(
+            log_gamma_slope(A, q) - self.log_rate,
+            q > -A,
+            lambda: f"E {self.name}^{q:g} is infinite: {reason}",
+        )
+
+    def _standard(self, v: Array) -> Array:
+        """Bv, which is Gamma(A, 1)."""
+        return np.exp(np.log(np.maximum(v, 0)) + self.log_rate)
+
+    def _logpdf(self, v: Array) -> Array:
+        """ln of B^A v^(A - 1) exp(-Bv) / Gamma(A)."""
+        A, Bv = self.shape, self._standard(v)
+        inside = A * self.log_rate + special.xlogy(A - 1, v) - Bv - special.gammaln(A)
+        return np.where((v < 0) | (v == np.inf), -np.inf, inside)
+
+    def _cdf(self, v: Array) -> Array:
+        return special.gammainc(self.shape, self._standard(v))
+
+    def _ppf(self, p: Floats) -> Array:
+        return np.exp(np.log(special.gammaincinv(self.shape, p)) - self.log_rate)
+
+
+@dataclass(frozen=True, repr=False)
+class Reliability(Quantity):
+    """R = exp(-H), where the ``cumulative`` hazard H is Gamma(A, B)."""
+
+    name: str
+    cumulative: GammaQuantity
+
+    @quiet
+    def exponential_mean(self, t: float) -> Floats:
+        """The mean is (1 + 1/B)^-A. LINEX has no closed form."""
+        if t == 0:
+            return as_floats(np.exp(self.log_power_mean(1)))
+        return guards.reliability_linex(self.cumulative.shape, self.cumulative.log_rate, t)
+
+    @quiet
+    def log_power_mean(self, q: float) -> Floats:
+        """(1/q) ln E R^q, where E R^q = E exp(-qH) = (1 + q/B)^-A."""
+        A, log_B = self.cumulative.shape, self.cumulative.log_rate
+        if q == 0:
+            return -self.cumulative.exponential_mean(0)
+        B = np.exp(log_B)
+        value = -guards.in_range((A / q) * np.log1p(q / B), A, log_B, q)
+        reason = f"E {self.name}^{q:g} is infinite: powers must exceed "
+        return value_or_missing(value, guards.above(q, -B), lambda: f"{reason}{-B:g}")
+
+    def _logpdf(self, v: Array) -> Array:
+        A, B = self.cumulative.shape, np.exp(self.cumulative.log_rate)
+        inside = self.cumulative._logpdf(-np.log(v)) - np.log(v)
+        at_zero = np.where((B < 1) | (B == 1) & (A > 1), np.inf, -np.inf)
+        return np.where(v < 0, -np.inf, np.where(v == 0, at_zero, inside))
+
+    def _cdf(self, v: Array) -> Array:
+        H = -np.log(np.maximum(v, 0))
+        return special.gammaincc(self.cumulative.shape, self.cumulative._standard(H))
+
+    def _ppf(self, p: Floats) -> Array:
+        standard = special.gammainccinv(self.cumulative.shape, p)
+        return np.exp(-np.exp(np.log(standard) - self.cumulative.log_rate))
+
+
+@dataclass(frozen=True, repr=False)
+class Posterior(Targets):
     """The posterior for a known c: k is Gamma(``shape``, ``rate``).
 
     See :doc:`/book/model-exposure`.
@@ -51,121 +138,34 @@ class Posterior:
         """The posterior of k."""
         return GammaQuantity("k", self.shape, self.log_rate)
 
-    def hazard(self, t: ArrayLike) -> GammaQuantity:
-        """The posterior of the hazard at time t."""
-        log_factor = log_unit_hazard(_log_units(t, self.scale, self.log_rate), self.c) - np.log(
-            self.scale
-        )
-        return GammaQuantity("h(t)", self.shape, self.log_rate - log_factor)
+    # If k is Gamma(A, B), then wk is Gamma(A, B/w).
 
-    def reliability(self, t: ArrayLike) -> Reliability:
-        """The posterior of the reliability at time t."""
-        log_rate = self.log_rate - log_softplus(self.c * _log_units(t, self.scale, self.log_rate))
-        return Reliability("R(t)", GammaQuantity("H(t)", self.shape, log_rate))
+    def _hazard(self, log_t: Floats) -> Quantity:
+        """h(t) = wk, where w = c t^(c - 1) / (1 + t^c) at scale 1."""
+        log_w = log_unit_hazard(log_t - np.log(self.scale), self.c) - np.log(self.scale)
+        return GammaQuantity("h(t)", self.shape, self.log_rate - log_w)
 
-    def next_record(self, ahead: int = 1) -> NextRecord:
-        """The predictive law of a future record. It has no mean; use a median or an interval."""
-        records, ahead, name = _future(self.sample, ahead)
+    def _reliability(self, log_t: Floats) -> Quantity:
+        """R(t) = exp(-wk), where w = ln(1 + t^c) at scale 1."""
+        log_w = log_softplus(self.c * (log_t - np.log(self.scale)))
+        return Reliability("R(t)", GammaQuantity("H(t)", self.shape, self.log_rate - log_w))
+
+    def _record(self, name: str, ahead: int, log_last: Floats) -> Quantity:
         log_scale = float(np.log(self.scale))
-        log_last = records.log_times[..., -1] - log_scale
-        return NextRecord(name, self.k, ahead, self.c, log_last, log_scale)
+        return NextRecord(name, self.k, ahead, self.c, log_last - log_scale, log_scale)
+
+    def _exists(self) -> np.ndarray:
+        return ~np.isnan(self.log_rate + self.c)
+
+    def _lattices(self) -> np.ndarray:
+        return lattices_of_gamma(self.c, self.shape, self.rate, self.scale)
 
 
-@dataclass(frozen=True, repr=False)
-class JointPosterior:
-    """The posterior of c and k together, by quadrature over c. See :doc:`/book/own-data`.
-
-    Examples
-    --------
-    >>> import burrlib as bl
-    >>> post = bl.posterior(bl.datasets.progressive_fluid(), c=bl.Gamma(1, 1))
-    >>> round(post.c.estimate(), 4), round(post.k.estimate(), 4)
-    (1.5019, 0.2454)
-    """
-
-    sample: Sample
-    scale: float
-    _marginal: Marginal
-
-    def __repr__(self) -> str:
-        return summary("JointPosterior", median_c=self.c.median(), median_k=self.k.median())
-
-    @property
-    def c(self) -> Quantity:
-        """The posterior of c."""
-        return Shape("c", self._marginal)
-
-    @property
-    def k(self) -> Quantity:
-        """The posterior of k."""
-        return MixedK("k", self._marginal)
-
-    def hazard(self, t: ArrayLike) -> Quantity:
-        """The posterior of the hazard at time t."""
-        log_t = _log_units(t, self.scale, self._marginal.proper)
-        return MixedHazard("h(t)", self._marginal, log_t, log_scale=np.log(self.scale))
-
-    def reliability(self, t: ArrayLike) -> Quantity:
-        """The posterior of the reliability at time t."""
-        return MixedReliability(
-            "R(t)", self._marginal, _log_units(t, self.scale, self._marginal.proper)
-        )
-
-    def next_record(self, ahead: int = 1) -> Quantity:
-        """The predictive law of a future record. It has no mean; use a median or an interval."""
-        _, ahead, name = _future(self.sample, ahead)
-        return MixedRecord(name, self._marginal, ahead=ahead, log_scale=np.log(self.scale))
-
-
-def _log_units(t: ArrayLike, scale: float, batch: ArrayLike) -> Floats:
-    return np.log(check.paired("t", check.positive("t", t), batch)) - np.log(scale)
-
-
-def _future(sample: Sample, ahead: int) -> tuple[Records, int, str]:
-    if not isinstance(sample, Records):
-        kind = type(sample).__name__
-        raise ValueError(f"next_record needs a sample of Records, and this one is a {kind}")
-    ahead = check.count("ahead", ahead)
-    return sample, ahead, f"record {sample.failures + ahead}"
-
-
-@overload
-def posterior(sample: Sample, c: Gamma, prior: Gamma = ..., scale: float = 1) -> JointPosterior: ...
-@overload
-def posterior(sample: Sample, c: Floats, prior: Gamma = ..., scale: float = 1) -> Posterior: ...
-def posterior(
-    sample: Sample, c: Floats | Gamma, prior: Gamma = JEFFREYS, scale: float = 1
-) -> Posterior | JointPosterior:
-    """Update a gamma prior for k with the data. See :doc:`/book/model-exposure`.
-
-    Parameters
-    ----------
-    sample
-        Any design, or a batch.
-    c
-        The known shape, or a :class:`Gamma` prior for it, which gives a :class:`JointPosterior`.
-    prior
-        The prior for k.
-    scale
-        The known unit of time.
-
-    Examples
-    --------
-    >>> import burrlib as bl
-    >>> post = bl.posterior(bl.Records([1.97, 2.58, 2.71, 25.5]), c=2, prior=bl.Gamma(1, 1))
-    >>> round(post.reliability(1).estimate(bl.SquaredError()), 4)
-    0.642
-    """
+def posterior(sample: Sample, c: Floats, prior: Gamma, scale: float = 1) -> Posterior:
+    """Add the failures to the prior's shape, and the exposure to its rate."""
     check.instance("prior", prior, Gamma, "Gamma(shape=1, rate=2)")
-    if scale is None:
-        raise ValueError("scale is None, but a posterior needs it known; try mle(...).scale")
-    scale = check.real("scale", scale)
-    if isinstance(c, Gamma):
-        units = timed(sample, "a prior for c")
-        units = units if scale == 1 else units.rescaled(float(check.positive("scale", scale)))
-        return JointPosterior(sample, scale, Marginal((units,), (prior,), c).require_proper())
-    m, exposure = statistics(sample, c, scale)
-    if m + prior.shape == 0:
+    m, T = statistics(sample, c, scale)
+    A, B = prior.shape + m, prior.rate + T
+    if A == 0:
         raise NoEstimate("with no failure, the posterior needs a prior whose shape is above 0")
-    log_rate = as_floats(np.log(prior.rate + exposure))
-    return Posterior(sample, check.positive("c", c), scale, m + prior.shape, log_rate)
+    return Posterior(sample, check.positive("c", c), scale, A, as_floats(np.log(B)))

@@ -19,7 +19,7 @@ _CHUNK = 2**16
 _BLOCK = 128
 _MOST_NODES = 2**15
 _LOG_C_LIMIT = 600.0
-_SCAN = 1.5 * np.sinh(np.linspace(-4.2, 4.2, 29))
+SCAN = 1.5 * np.sinh(np.linspace(-4.2, 4.2, 29))
 _STEP = 0.3
 
 
@@ -53,26 +53,33 @@ def peak(function: Callable[[Array], Array], nodes: Array, bend: float) -> tuple
     return np.fmin(np.fmax(vertex, x[..., 0]), x[..., 2]), curvature**-0.5, y.max(axis=-1)
 
 
+def _cut_off(log_shares: Array) -> Flags:
+    """Whether a sum's first term still matters, or is not yet falling away."""
+    return (log_shares[..., 0] > -23) | (log_shares[..., 0] > log_shares[..., 1])
+
+
+def _ripple(log_shares: Array) -> Array:
+    """The Fourier transform at 0.45 cycles a node. The rule's error, at one cycle, is far less."""
+    shares, phase = np.exp(log_shares), 0.9 * np.pi * np.arange(log_shares.shape[-1])
+    return np.hypot(shares @ np.cos(phase), shares @ np.sin(phase))
+
+
+def _has_spike(log_shares: Array) -> Flags:
+    """Whether a local maximum is so sharp that it may hide a much higher one between the nodes."""
+    steps = np.diff(log_shares)
+    rise, fall = np.minimum(steps[..., :-1], 1e3), np.minimum(-steps[..., 1:], 1e3)
+    sharp = (rise > 0) & (fall > 0) & (rise + fall > 4)
+    return (sharp & (log_shares[..., 1:-1] + 10 * (rise + fall) > -30)).any(axis=-1)
+
+
 def _faults(terms: Array) -> tuple[Flags, Flags, Flags]:
     """Whether a sum of exp(terms) is cut off on the left, cut off on the right, or too coarse."""
     total = log_sum_exp(terms)
     # A huge logarithm is noisy in its last digits, which then do not matter either.
     tolerance = np.maximum(1e-7, 1e-11 * abs(total))
-    terms = terms - column(np.where(tolerance < 1, total, np.nan))
-    left = (terms[..., 0] > -23) | (terms[..., 0] > terms[..., 1])
-    right = (terms[..., -1] > -23) | (terms[..., -1] > terms[..., -2])
-    # The rule's error is the Fourier transform at one cycle a node, far below that at 0.45.
-    shares, phase = np.exp(terms), 0.9 * np.pi * np.arange(terms.shape[-1])
-    ripple = np.hypot(shares @ np.cos(phase), shares @ np.sin(phase))
-    # A sharp local maximum may hide a much higher one between the nodes.
-    rise = terms[..., 1:] - terms[..., :-1]
-    drop = np.minimum(rise[..., :-1], 1e3) - np.maximum(rise[..., 1:], -1e3)
-    spike = (rise[..., :-1] > 0) & (rise[..., 1:] < 0) & (drop > 4)
-    return (
-        left,
-        right,
-        (ripple > tolerance) | (spike & (terms[..., 1:-1] + 10 * drop > -30)).any(-1),
-    )
+    log_shares = terms - column(np.where(tolerance < 1, total, np.nan))
+    coarse = (_ripple(log_shares) > tolerance) | _has_spike(log_shares)
+    return _cut_off(log_shares), _cut_off(log_shares[..., ::-1]), coarse
 
 
 @dataclass(frozen=True)
@@ -182,7 +189,7 @@ class Marginal:
     @quiet
     def mode(self) -> tuple[Array, Array]:
         """Roughly where the density of ln c peaks, and its width there."""
-        centre, width, _ = peak(lambda log_c: self.evaluate(log_c)[0], _SCAN, bend=8)
+        centre, width, _ = peak(lambda log_c: self.evaluate(log_c)[0], SCAN, bend=8)
         return centre, np.fmin(width, 1)
 
     def _grid_at(self, ticks: Array) -> Grid:

@@ -8,10 +8,11 @@ from scipy import special
 
 from .._numerics import Array, Floats, column, log_softplus, softplus
 from ..distribution import log_unit_hazard
+from .conjugate import GammaQuantity, Reliability
 from .marginal import Flags, Grid, peak
 from .mixture import Mixture
 from .quantities import Quantity
-from .targets import GammaQuantity, NextRecord, Reliability
+from .records import NextRecord
 
 _POINTS, _WEIGHTS = special.roots_sh_legendre(8)
 

@@ -25,7 +25,7 @@ from .._numerics import (
 from .._numerics.solvers import newton
 from ..results import Interval, value_or_missing
 from .marginal import Flags, Grid, Marginal, take
-from .quantities import Quantity
+from .quantities import Quantity, log_factors
 
 _UNRESOLVED = "the integral over c converges too slowly to compute; use a firmer prior for c"
 _LOG_FLOAT_RANGE = 750
@@ -86,9 +86,7 @@ class Mixture(Quantity):
             # Far enough out, rounding can put a moment at its bound; such a node has no weight.
             values = at(grid)
             values = np.where(np.isnan(values) & (grid.log_weights < -1e6), 0.0, values)
-            factors = [t * values if t else np.log1p(values**2) / 2, np.zeros_like(values)]
-            if t and not in_logs:
-                factors.append(np.maximum(t * values, 0) + np.log(-np.expm1(-abs(t * values))))
+            factors = [*log_factors(values, t, in_logs), np.zeros_like(values)]
             return np.where(column(exists), grid.log_weights + np.array(factors), np.nan)
 
         start = self.marginal.first_grid if self.cheap else self.marginal.core

@@ -110,3 +110,12 @@ class Quantity(ABC):
         low, high = np.stack([leftmost, balanced, rightmost], axis=1)
         best = np.argmin(np.where(np.isnan(high - low), np.inf, high - low), axis=0)
         return Interval(as_floats(np.choose(best, low)), as_floats(np.choose(best, high)))
+
+
+def log_factors(values: Array, t: float, in_logs: bool) -> list[Array]:
+    """ln of what a grid must resolve, beside the posterior, to find (1/t) ln E exp(t values)."""
+    tilt = t * values
+    if t == 0 or in_logs:
+        return [tilt if t else np.log(np.hypot(1, values))]
+    # Where tV is small, the answer lies in exp(tV) - 1.
+    return [tilt, np.maximum(tilt, 0) + np.log(-np.expm1(-abs(tilt)))]

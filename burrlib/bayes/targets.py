@@ -1,230 +1,166 @@
-"""The posteriors of k, the hazard, the reliability and a future record, when c is known."""
+"""What every posterior can be asked about. A target is a function of the law."""
 
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 import numpy as np
-from scipy import special
+from numpy.typing import ArrayLike
 
-from .._numerics import (
-    NEGLIGIBLE,
-    Array,
-    Floats,
-    as_floats,
-    column,
-    gamma_nodes,
-    inverse_log_softplus,
-    inverse_softplus,
-    log1p_ratio,
-    log_gamma_slope,
-    log_softplus,
-    log_sum_exp,
-    quiet,
-    softplus,
-    tilted_mean,
-)
-from .._numerics.blocks import in_blocks
-from ..distribution import log_unit_hazard
-from ..results import value_or_missing
+from .._numerics import Array, Floats, inverse_log_softplus, log_softplus, quiet
+from .._numerics import checks as check
+from ..designs.likelihood import Likelihood
+from ..designs.named import Records
+from ..distribution import BurrXII, log_unit_hazard
+from ..priors import Gamma
+from .guards import Pinned
+from .lattice import Lattice
+from .numerical import Numerical, Support, Target
 from .quantities import Quantity
 
-# A rate kept as a logarithm is rounded, so a value this near a bound counts as on it.
-_AT_BOUND = 1 - 1e-14
-_STEEPEST = 1e6
+_NO_DATA = Likelihood(np.empty(0), np.empty(0), np.empty(0))
+
+# Each gives the logarithm of a target, from the logarithms of its argument and of the parameters.
 
 
-@dataclass(frozen=True, repr=False)
-class GammaQuantity(Quantity):
-    """A quantity with a gamma posterior: k, or the hazard, which is a multiple of k."""
+def _log_hazard(log_t: float, log_c: Array, log_k: Array, log_scale: Array) -> Array:
+    return log_k + log_unit_hazard(log_t - log_scale, np.exp(log_c)) - log_scale
 
-    name: str
-    shape: float
-    log_rate: Floats
 
-    @quiet
-    def exponential_mean(self, t: float) -> Floats:
-        scale = np.exp(-self.log_rate)
-        if t == 0:
-            return as_floats(self.shape * scale)
-        far = softplus(np.log(abs(t)) - self.log_rate) / abs(t)
-        value = self.shape * np.where(t * scale < -1, far, scale * log1p_ratio(-t * scale))
-        return value_or_missing(
-            value,
-            t * scale < _AT_BOUND,
-            lambda: f"E exp({t:g} {self.name}) is infinite: LINEX needs a > {-1 / scale:g}",
+def _log_reliability(log_t: float, log_c: Array, log_k: Array, log_scale: Array) -> Array:
+    return -np.exp(log_k + log_softplus(np.exp(log_c) * (log_t - log_scale)))
+
+
+def _log_life(log_cumulative: float, log_c: Array, log_k: Array, log_scale: Array) -> Array:
+    return log_scale + inverse_log_softplus(log_cumulative - log_k) / np.exp(log_c)
+
+
+def _log_of(function: Callable[[BurrXII], ArrayLike], _: float, *logs: Array) -> Array:
+    """A user's function. It is NaN for a law whose k no float can hold."""
+    parameters = np.exp(np.broadcast_arrays(*logs))
+    usable = abs(logs[1]) < 700
+    laws, values = parameters[:, usable], np.full(usable.shape, np.nan)
+    some = slice(laws.shape[1] // 2, None, 1 + laws.shape[1] // 7)
+    together, apart = (
+        check.numbers("the function's result", function(BurrXII(*part)))
+        for part in (laws, laws[:, some])
+    )
+    rule = "the law's parameters are arrays, and it must return a value for each law"
+    if together.shape != laws.shape[1:] or apart.shape != together[some].shape:
+        raise ValueError(
+            f"function returned shape {together.shape} for {laws.shape[1]} laws; {rule}"
         )
-
-    def log_power_mean(self, q: float) -> Floats:
-        return value_or_missing(
-            log_gamma_slope(self.shape, q) - self.log_rate,
-            q > -self.shape,
-            lambda: (
-                f"E {self.name}^{q:g} is infinite: it needs a posterior shape above {-q:g}, "
-                f"and the shape is {self.shape:g}"
-            ),
-        )
-
-    def _standard(self, v: Array) -> Array:
-        return np.exp(np.log(np.maximum(v, 0)) + self.log_rate)
-
-    def _logpdf(self, v: Array) -> Array:
-        power = special.xlogy(self.shape - 1, v) + self.shape * self.log_rate
-        inside = power - self._standard(v) - special.gammaln(self.shape)
-        return np.where((v < 0) | (v == np.inf), -np.inf, inside)
-
-    def _cdf(self, v: Array) -> Array:
-        return special.gammainc(self.shape, self._standard(v))
-
-    def _ppf(self, p: Floats) -> Array:
-        return np.exp(np.log(special.gammaincinv(self.shape, p)) - self.log_rate)
+    if not np.allclose(together[some], apart, rtol=1e-6, equal_nan=True):
+        raise ValueError(f"function gave one law two values; {rule}, from that law alone")
+    values[usable] = together
+    return np.log(values)
 
 
-@dataclass(frozen=True, repr=False)
-class Reliability(Quantity):
-    """R = exp(-H), where the cumulative hazard H has a gamma posterior."""
+def lattices_of_gamma(c: Floats, shape: float, rate: Floats, scale: float) -> np.ndarray:
+    """A lattice for each replication of a gamma posterior: it is a prior that meets no data."""
 
-    name: str
-    cumulative: GammaQuantity
+    def one(c: float, rate: float) -> Lattice | None:
+        return None if np.isnan(rate) else Lattice(_NO_DATA, c, Gamma(shape, rate), scale)
+
+    return np.vectorize(one, otypes=[object])(c, rate)
+
+
+class Targets(ABC):
+    """The targets of a posterior. A subclass may put a formula in place of the lattice."""
+
+    @abstractmethod
+    def _exists(self) -> np.ndarray:
+        """For each replication, whether it has a posterior."""
+
+    @abstractmethod
+    def _lattices(self) -> np.ndarray:
+        """For each replication, its lattice."""
+
+    @abstractmethod
+    def _record(self, name: str, ahead: int, log_last: Floats) -> Quantity: ...
 
     @quiet
-    def exponential_mean(self, t: float) -> Floats:
-        log_rate = np.asarray(self.cumulative.log_rate)
-        if t == 0:
-            return as_floats(np.exp(-self.cumulative.shape * softplus(-log_rate)))
-        if abs(t) > _STEEPEST:
-            raise ValueError(
-                f"a is {-t:g}, but for a reliability |a| must be at most {_STEEPEST:g}"
-            )
-        nodes, log_weights = gamma_nodes(self.cumulative.shape, tilt=abs(t))
+    def _numerical(
+        self, name: str, log_value: Callable[..., Array], at: Floats, support: Support = (0, np.inf)
+    ) -> Quantity:
+        def target(lattice: Lattice | None, at: float) -> Target | None:
+            return Target(name, lattice, partial(log_value, at), support) if lattice else None
 
-        def mean(block: Array) -> Array:
-            return self._average(block[:, 0], nodes, log_weights, t)
+        return Numerical(name, np.vectorize(target, otypes=[object])(self._lattices(), at))
 
-        return as_floats(in_blocks(mean, nodes.size, log_rate))
+    def _hazard(self, log_t: Floats) -> Quantity:
+        return self._numerical("h(t)", _log_hazard, log_t)
 
-    def _average(self, log_rate: Array, nodes: Array, log_weights: Array, t: float) -> Array:
-        # E exp(tR) - 1 = t E[R] E*[exprel(tR)], where E* adds 1 to the rate. Every term is
-        # positive, so this keeps its digits however small t or R is.
-        mean = np.exp(-self.cumulative.shape * softplus(-log_rate))
-        tilted = np.exp(-nodes * column(special.expit(-log_rate)))
-        slope = mean * (special.exprel(t * tilted) @ np.exp(log_weights))
-        result = slope * log1p_ratio(t * slope)
-        far = ~((t * slope > -0.5) & (t * slope < np.inf))
-        if far.any():
-            values = np.exp(-np.exp(np.log(nodes) - column(log_rate[far])))
-            result[far] = log_sum_exp(log_weights + t * values) / t
-        return result
+    def _reliability(self, log_t: Floats) -> Quantity:
+        return self._numerical("R(t)", _log_reliability, log_t, (0, 1))
 
-    @quiet
-    def log_power_mean(self, q: float) -> Floats:
-        log_rate = np.asarray(self.cumulative.log_rate)
-        # As a batch, so that an infinite moment gets this quantity's own message.
-        batch = GammaQuantity(self.name, self.cumulative.shape, log_rate.ravel())
-        value = -np.reshape(batch.exponential_mean(-q), log_rate.shape)
-        return value_or_missing(
-            value,
-            ~np.isnan(value),
-            lambda: f"E {self.name}^{q:g} is infinite: powers must exceed {-np.exp(log_rate):g}",
-        )
+    def _quantile(self, log_cumulative: Floats) -> Quantity:
+        return self._numerical("x(p)", _log_life, log_cumulative)
 
-    def _logpdf(self, v: Array) -> Array:
-        rate = np.exp(self.cumulative.log_rate)
-        inside = self.cumulative._logpdf(-np.log(v)) - np.log(v)
-        at_zero = np.where((rate < 1) | (rate == 1) & (self.cumulative.shape > 1), np.inf, -np.inf)
-        return np.where(v < 0, -np.inf, np.where(v == 0, at_zero, inside))
+    def _log_ages(self, t: ArrayLike) -> Array:
+        ages = check.paired("t", check.numbers("t", t), self._exists())
+        check.require("t", ages, ages >= 0, "be an age, 0 or more")
+        return np.log(ages)
 
-    def _cdf(self, v: Array) -> Array:
-        cumulative = -np.log(np.maximum(v, 0))
-        return special.gammaincc(self.cumulative.shape, self.cumulative._standard(cumulative))
+    def _with_edges(
+        self, build: Callable[[Floats], Quantity], logs: Array, first: Any, last: float
+    ) -> Quantity:
+        """Pin a target to ``first`` where ``logs`` is -inf, and to ``last`` where it is inf.
 
-    def _ppf(self, p: Floats) -> Array:
-        standard = special.gammainccinv(self.cumulative.shape, p)
-        return np.exp(-np.exp(np.log(standard) - self.cumulative.log_rate))
-
-
-@dataclass(frozen=True, repr=False)
-class NextRecord(Quantity):
-    """The record Y that comes ``ahead`` records after the last one seen.
-
-    With T the exposure and B the posterior rate, Z = (ln(1 + Y^c) - T)/B is beta prime.
-    """
-
-    name: str
-    k: GammaQuantity
-    ahead: int
-    c: Floats
-    log_last: Floats
-    log_scale: float = 0.0
-
-    def _log_record(self, log_z: Floats) -> Array:
-        """ln Y from ln Z, through (Y/last)^c = 1 + (1 + last^-c)(exp(BZ) - 1)."""
-        log_gain = log_z + self.k.log_rate
-        grown = inverse_log_softplus(log_gain)
-        growth = softplus(grown + softplus(-self.c * self.log_last)) / self.c
-        return self.log_scale + self.log_last + growth
-
-    def _log_z(self, v: Array) -> Array:
-        growth = np.maximum(np.log(np.maximum(v, 0)) - self.log_scale - self.log_last, 0)
-        grown = inverse_softplus(self.c * growth) - softplus(-self.c * self.log_last)
-        return log_softplus(grown) - self.k.log_rate
+        A ``first`` below 0 leaves that edge to the target itself.
+        """
+        if np.isfinite(logs).all():
+            return build(logs)
+        value = np.where(self._exists(), np.where(logs < 0, first, last), np.nan)
+        pinned = np.isinf(logs) & ~(value < 0)
+        # Any ordinary argument can stand in at an edge.
+        elsewhere = build(np.where(pinned, np.append(logs[np.isfinite(logs)], 0)[0], logs))
+        return Pinned(elsewhere.name, elsewhere, pinned, value) if pinned.any() else elsewhere
 
     @quiet
-    def log_ppf(self, p: Floats) -> Floats:
-        """The logarithm of the quantile, for records past the largest float."""
-        below = special.betaincinv(self.ahead, self.k.shape, p)
-        above = special.betainccinv(self.k.shape, self.ahead, p)
-        return as_floats(self._log_record(np.log(below) - np.log(above)))
-
-    def _ppf(self, p: Floats) -> Array:
-        return np.exp(np.asarray(self.log_ppf(p)))
-
-    def _cdf(self, v: Array) -> Array:
-        return special.betainc(self.ahead, self.k.shape, special.expit(self._log_z(v)))
-
-    def _logpdf(self, v: Array) -> Array:
-        log_z, log_units = self._log_z(v), np.log(v) - self.log_scale
-        rise = (self.ahead - 1) * log_z if self.ahead > 1 else 0.0
-        density = rise - (self.ahead + self.k.shape) * softplus(log_z)
-        density = density - special.betaln(self.ahead, self.k.shape)
-        slope = log_unit_hazard(log_units, self.c) - self.k.log_rate - self.log_scale
-        outside = (v <= 0) | (log_units < self.log_last) | (v == np.inf)
-        return np.where(outside, -np.inf, density + slope)
-
-    def _nodes(self, log_strength: float, sharpness: float) -> tuple[Array, Array]:
-        """ln Y and log-weights on a grid in ln Z, for a factor that favours small records."""
-        j, shape = self.ahead, self.k.shape
-        log_slope = self.k.log_rate + softplus(-self.c * self.log_last) - np.log(self.c)
-        squeeze = np.clip(np.nanmax(log_strength + log_slope), np.log(shape), 700)
-        right = np.log1p(j / shape) + 3 + NEGLIGIBLE / shape
-        step = 0.25 / (np.sqrt(j) + sharpness)
-        log_z = np.arange(-squeeze - NEGLIGIBLE, right, step)
-        log_weights = j * log_z - (j + shape) * softplus(log_z)
-        batch_axes = np.ndim(log_slope)
-        log_records = self._log_record(log_z.reshape(-1, *[1] * batch_axes))
-        return np.moveaxis(log_records, 0, -1), log_weights
-
-    def _no_moment(self, moment: str) -> Floats:
-        reason = f"{moment} is infinite for a future record Y; use AbsoluteError() or an interval"
-        return value_or_missing(self._log_record(0.0), False, lambda: reason)
+    def hazard(self: Any, t: ArrayLike) -> Quantity:
+        """The posterior of the hazard at time t. At t = 0 it needs a known c."""
+        c = np.nan if isinstance(self.c, Quantity) else self.c
+        at_zero = np.select([c < 1, c == 1, c > 1], [np.inf, -1, 0], np.nan)
+        return self._with_edges(self._hazard, self._log_ages(t), at_zero, 0.0)
 
     @quiet
-    def exponential_mean(self, t: float) -> Floats:
-        if t >= 0:
-            return self._no_moment(f"E exp({t:g} Y)" if t else "the mean")
-        log_tilt = np.log(-t) + self.log_scale + np.asarray(self.log_last)
-        log_records, log_weights = self._nodes(log_tilt.max(), 2 + max(0, -log_tilt.min()))
-        return as_floats(tilted_mean(np.exp(log_records), log_weights, t))
+    def reliability(self, t: ArrayLike) -> Quantity:
+        """The posterior of the reliability at time t."""
+        return self._with_edges(self._reliability, self._log_ages(t), 1.0, 0.0)
 
     @quiet
-    def log_power_mean(self, q: float) -> Floats:
-        if q > 0 or (q == 0 and self.k.shape <= 1):
-            return self._no_moment(f"E Y^{q:g}" if q else "E ln Y")
-        # Below 1, ln Y turns sharply where Y^c passes 1.
-        log_records, log_weights = self._nodes(np.log(-q), 3)
-        if q < 0:
-            return as_floats(tilted_mean(log_records, log_weights, q))
-        # c ln Y = T + BZ + ln(1 - exp(-T - BZ)). Z's tail outruns any grid, but its mean is known.
-        mean_gain = np.exp(self.k.log_rate) * self.ahead / (self.k.shape - 1)
-        powers = column(self.c) * (log_records - self.log_scale)
-        remainder = tilted_mean(-softplus(-powers), log_weights, 0)
-        exposure = softplus(self.c * self.log_last)
-        return as_floats(self.log_scale + (exposure + mean_gain + remainder) / self.c)
+    def quantile(self, p: ArrayLike) -> Quantity:
+        """The posterior of the time by which a share p of the units has failed.
+
+        Its mean is always infinite, because k may be near 0; use a median or an interval.
+        """
+        shares = check.paired("p", check.probabilities("p", p), self._exists())
+        return self._with_edges(self._quantile, np.log(-np.log1p(-shares)), 0.0, np.inf)
+
+    def of(self, function: Callable[[BurrXII], ArrayLike]) -> Quantity:
+        """The posterior of any positive, smooth function of the law.
+
+        ``function`` receives a :class:`BurrXII` whose parameters are arrays, and returns a value
+        for each law. An expectation is refused unless its integrand has plainly died away.
+
+        Examples
+        --------
+        >>> import burrlib as bl
+        >>> post = bl.posterior(bl.Summary(failures=8, exposure=14), c=2)
+        >>> round(post.of(lambda law: law.sf(10) / law.sf(5)).estimate(), 6)
+        0.477054
+        """
+        if not callable(function):
+            raise ValueError(f"function is {function!r}; pass one such as lambda law: law.sf(10)")
+        return self._numerical("f(law)", partial(_log_of, function), 0.0, None)
+
+    def next_record(self: Any, ahead: int = 1) -> Any:
+        """The predictive law of a future record. It has no mean; use a median or an interval."""
+        if not isinstance(self.sample, Records):
+            kind = type(self.sample).__name__
+            raise ValueError(f"next_record needs a sample of Records, and this one is a {kind}")
+        ahead = check.count("ahead", ahead)
+        name = f"record {self.sample.failures + ahead}"
+        return self._record(name, ahead, self.sample.log_times[..., -1])

@@ -1,0 +1,137 @@
+"""The predictive law of a future record."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import special
+
+from .._numerics import (
+    NEGLIGIBLE,
+    Array,
+    Floats,
+    as_floats,
+    column,
+    inverse_log_softplus,
+    inverse_softplus,
+    log_softplus,
+    quiet,
+    softplus,
+    tilted_mean,
+)
+from ..designs.likelihood import Reduced
+from ..distribution import log_unit_hazard
+from ..results import value_or_missing
+from .lattice import Conditional, Lattice
+from .quantities import Quantity
+
+if TYPE_CHECKING:
+    from .conjugate import GammaQuantity
+
+
+def log_record(log_gain: Floats, c: Floats, log_last: Floats) -> Array:
+    """ln Y at scale 1, once the exposure gains g: (Y/last)^c = 1 + (1 + last^-c)(exp(g) - 1)."""
+    return log_last + softplus(inverse_log_softplus(log_gain) + softplus(-c * log_last)) / c
+
+
+@dataclass(frozen=True, repr=False)
+class NextRecord(Quantity):
+    """The record Y that comes ``ahead`` records after the last one seen.
+
+    With T the exposure and B the posterior rate, Z = (ln(1 + Y^c) - T)/B is beta prime.
+    """
+
+    name: str
+    k: "GammaQuantity"
+    ahead: int
+    c: Floats
+    log_last: Floats
+    log_scale: float = 0.0
+
+    def _log_record(self, log_z: Floats) -> Array:
+        return self.log_scale + log_record(log_z + self.k.log_rate, self.c, self.log_last)
+
+    def _log_z(self, v: Array) -> Array:
+        growth = np.maximum(np.log(np.maximum(v, 0)) - self.log_scale - self.log_last, 0)
+        grown = inverse_softplus(self.c * growth) - softplus(-self.c * self.log_last)
+        return log_softplus(grown) - self.k.log_rate
+
+    @quiet
+    def log_ppf(self, p: Floats) -> Floats:
+        """The logarithm of the quantile, for records past the largest float."""
+        below = special.betaincinv(self.ahead, self.k.shape, p)
+        above = special.betainccinv(self.k.shape, self.ahead, p)
+        return as_floats(self._log_record(np.log(below) - np.log(above)))
+
+    def _ppf(self, p: Floats) -> Array:
+        return np.exp(np.asarray(self.log_ppf(p)))
+
+    def _cdf(self, v: Array) -> Array:
+        return special.betainc(self.ahead, self.k.shape, special.expit(self._log_z(v)))
+
+    def _logpdf(self, v: Array) -> Array:
+        log_z, log_units = self._log_z(v), np.log(v) - self.log_scale
+        rise = (self.ahead - 1) * log_z if self.ahead > 1 else 0.0
+        density = rise - (self.ahead + self.k.shape) * softplus(log_z)
+        density = density - special.betaln(self.ahead, self.k.shape)
+        slope = log_unit_hazard(log_units, self.c) - self.k.log_rate - self.log_scale
+        outside = (v <= 0) | (log_units < self.log_last) | (v == np.inf)
+        return np.where(outside, -np.inf, density + slope)
+
+    def _nodes(self, log_strength: float, sharpness: float) -> tuple[Array, Array]:
+        """ln Y and log-weights on a grid in ln Z, for a factor that favours small records."""
+        j, shape = self.ahead, self.k.shape
+        log_slope = self.k.log_rate + softplus(-self.c * self.log_last) - np.log(self.c)
+        squeeze = np.clip(np.nanmax(log_strength + log_slope), np.log(shape), 700)
+        right = np.log1p(j / shape) + 3 + NEGLIGIBLE / shape
+        step = 0.25 / (np.sqrt(j) + sharpness)
+        log_z = np.arange(-squeeze - NEGLIGIBLE, right, step)
+        log_weights = j * log_z - (j + shape) * softplus(log_z)
+        batch_axes = np.ndim(log_slope)
+        log_records = self._log_record(log_z.reshape(-1, *[1] * batch_axes))
+        return np.moveaxis(log_records, 0, -1), log_weights
+
+    def _no_moment(self, moment: str) -> Floats:
+        reason = f"{moment} is infinite for a future record Y; use AbsoluteError() or an interval"
+        return value_or_missing(self._log_record(0.0), False, lambda: reason)
+
+    @quiet
+    def exponential_mean(self, t: float) -> Floats:
+        if t >= 0:
+            return self._no_moment(f"E exp({t:g} Y)" if t else "the mean")
+        log_tilt = np.log(-t) + self.log_scale + np.asarray(self.log_last)
+        log_records, log_weights = self._nodes(log_tilt.max(), 2 + max(0, -log_tilt.min()))
+        return as_floats(tilted_mean(np.exp(log_records), log_weights, t))
+
+    @quiet
+    def log_power_mean(self, q: float) -> Floats:
+        if q > 0 or (q == 0 and self.k.shape <= 1):
+            return self._no_moment(f"E Y^{q:g}" if q else "E ln Y")
+        # Below 1, ln Y turns sharply where Y^c passes 1.
+        log_records, log_weights = self._nodes(np.log(-q), 3)
+        if q < 0:
+            return as_floats(tilted_mean(log_records, log_weights, q))
+        # c ln Y = T + BZ + ln(1 - exp(-T - BZ)). Z's tail outruns any grid, but its mean is known.
+        mean_gain = np.exp(self.k.log_rate) * self.ahead / (self.k.shape - 1)
+        powers = column(self.c) * (log_records - self.log_scale)
+        remainder = tilted_mean(-softplus(-powers), log_weights, 0)
+        exposure = softplus(self.c * self.log_last)
+        return as_floats(self.log_scale + (exposure + mean_gain + remainder) / self.c)
+
+
+@dataclass(frozen=True, eq=False)
+class RecordLattice(Lattice):
+    """With k integrated out. In its place is the exposure that ``ahead`` more records will add."""
+
+    ahead: int = 1
+
+    def _given(self, reduced: Reduced) -> Conditional:
+        log_rate = np.logaddexp(np.log(self.prior.rate), reduced.log_exposure)
+        j, shape = self.ahead, self.prior.shape + reduced.deaths
+
+        def log_density(log_gain: Array) -> Array:
+            z = log_gain - log_rate
+            return reduced.log_hazards - shape * log_rate + j * z - (j + shape) * softplus(z)
+
+        width = (2 + j * shape / (j + shape)) ** -0.5
+        return log_rate + np.log(j / shape), np.full_like(log_rate, width), log_density
