@@ -90,6 +90,7 @@ SAME = {
     "plus": "hours\n450.5\n460+\n1150\n11500.25 +",
     "plus and commas": "450,5\n460+\n1150\n11500,25+",
     "workbook": workbook(fans=SHEET),
+    "workbook with a sheet of words": workbook(about=[["Fans, by hours"]], fans=SHEET),
     "untidy workbook": workbook(
         fans=[["Fans"], [], [None, "hours", "failed"], [None, 450.5, True], [None, "460", False]]
         + [[], [None, 1150, True], [None, 11500.25, False]]
@@ -114,7 +115,7 @@ def test_inspections_with_open_ends_and_entry():
     assert_same(
         sample, bl.Inspected([0, 5, 9, 7], [5, 9, np.inf, np.inf], [2, 3, 4, 1], [0, 1, 2, 0])
     )
-    assert "a missing high was taken as inf; rows: 1" in sample.reading.notes
+    assert "rows whose high was taken as inf: 2" in sample.reading.notes
 
 
 def test_three_decimals_in_a_comma_separated_file():
@@ -137,6 +138,12 @@ AMBIGUOUS = [
         {"decimal": ","},
         THOUSANDS,
     ),
+    (
+        workbook(a=[["4,5"], [1.901]]),
+        "row 2.*decimal=",
+        {"decimal": ","},
+        bl.Complete([4.5, 1.901]),
+    ),
     ("time\n450\n1.150", "row 3 has '1.150'", {"decimal": ","}, bl.Complete([450, 1150])),
     ("Fans\n450,1\n460,0", "one number or two", {"decimal": ","}, bl.Complete([450.1, 460])),
     ("Fans\n450,1\n460,0", "separator=','", {"separator": ",", "status": 2}, PAIR),
@@ -154,7 +161,7 @@ AMBIGUOUS = [
     ("time,time\n450,1\n460,0", "could each be", {"time": 1, "status": 2}, PAIR),
     ("n,time\n1,5\n2,7\n3,9", "count='n' or ignore='n'", {"ignore": "n"}, bl.Complete([5, 7, 9])),
     ("start,end\n1,5\n2,7", "low=", {"low": "start", "high": "end"}, bl.Inspected([1, 2], [5, 7])),
-    (workbook(a=[["notes"]], b=SHEET), "'a', 'b'; pass sheet=", {"sheet": "b"}, CLEAN),
+    (workbook(a=[["rig", 3]], b=SHEET), "'a', 'b'; pass sheet=", {"sheet": "b"}, CLEAN),
 ]
 
 
@@ -173,6 +180,7 @@ DOUBTFUL = [
     ("t\n1.901\n2.132", "taken as decimal", {"decimal": "."}, bl.Complete([1.901, 2.132])),
     ("t,failed,Anzahl\n450,1,3\n460,0,90", "'Anzahl' was not used", {"ignore": "anzahl"}, PAIR),
     ("t,start_time\n4,1\n5,3", "'start_time'.*entry=", {"ignore": 2}, bl.Complete([4, 5])),
+    ("t,notes\n4,\n5,still running", "'notes'", {"ignore": "notes"}, bl.Complete([4, 5])),
     ("t,lot\n4,a\n5,a\n6,b", "where={'lot': 'a'}", {"ignore": ["lot"]}, bl.Complete([4, 5, 6])),
 ]
 
@@ -185,6 +193,11 @@ def test_an_assumption_warns_until_an_option_confirms_it(content, message, optio
     assert str(caught[0].message) in repr(sample)
     assert_same(sample, expected)
     assert_same(read(content, **options), expected)
+
+
+def test_an_empty_row_of_a_single_column_may_be_a_lost_value():
+    with pytest.warns(UserWarning, match="empty rows were skipped, 2 in all"):
+        assert_same(read("hours\n\n4\n\n5\n\n"), bl.Complete([4, 5]))
 
 
 def test_a_status_of_only_1_can_mean_no_failure():
@@ -207,6 +220,9 @@ def test_no_row_with_a_number_is_passed_over_silently(content, message):
     ("content", "options", "message"),
     [
         ('hours,failed\n"450,5",1', {"decimal": "."}, "row 2 has '450,5'.*not a number"),
+        ("low;high\n902;1077.0\n1.077;1209.0", {}, "row 3 has '1.077'.*thousands"),
+        ("low,high\n5,\n6,", {}, "row 2 has an empty cell under 'high'"),
+        ("id,failed\n5,1\n6,0", {}, "pass time="),
         ("hours;failed\n1,5;1\n2,5;1\n3.5;0", {}, "row 4 has '3.5'.*not a number"),
         ("hours,failed\n450,1\n450,1,0", {}, "row 3 has '0'.*beyond the header"),
         ("Title\n\nhours,failed\n5,1\n\n,0", {}, "row 6 has an empty cell under 'hours'"),
@@ -260,7 +276,7 @@ def test_the_sample_shows_its_reading():
         "  count: 'qty'",
         "  unused: 'ID'",
         "  row 1 was not read as data: 'Fans'",
-        "  empty rows skipped: 1",
+        "  empty rows were skipped, 1 in all; delete them or fill them in",
         "  in 'censored', 0 = failed, 1 = still working",
     ]
 
@@ -280,6 +296,12 @@ def test_the_other_shipped_files_say_what_to_pass():
     with pytest.raises(ValueError, match="pass time="):
         bl.read(nile)
     assert_same(bl.read(nile, "volume", ignore="year"), bl.Complete(bl.datasets.nile()))
+
+
+def test_a_warning_about_the_scale_leaves_out_the_reading():
+    fans = bl.read(bl.datasets.path("generator_fans"))
+    with pytest.warns(bl.ScaleWarning, match=r"Censored\(70 units, 12 failed\) plainly"):
+        bl.posterior(fans, c=2)
 
 
 def test_an_open_text_file():
@@ -363,26 +385,25 @@ def test_a_sample_written_in_a_random_dialect_reads_back(rows, data):
     ]
     table.insert(pick(*range(len(table))), pick([], ["", ""]))
     table = pick([], [["Test 7: fans, all"], []]) + [row + pick([], [""]) for row in table]
-    if pick("csv", "csv", "csv", "xlsx") == "xlsx":
+    separator = pick(*",;\t|", "xlsx")
+    if separator == "xlsx":
         content = workbook(data=table)
     else:
         file, quoting = io.StringIO(), pick(csv.QUOTE_MINIMAL, csv.QUOTE_ALL)
         ending = pick("\n", "\r\n", "\r")
-        csv.writer(
-            file, delimiter=pick(*",;\t|"), lineterminator=ending, quoting=quoting
-        ).writerows(table)
+        csv.writer(file, delimiter=separator, lineterminator=ending, quoting=quoting).writerows(
+            table
+        )
         content = file.getvalue().encode(pick("utf-8", "utf-8-sig", "utf-16", "cp1252"))
 
     assert_same(read(content, decimal=decimal), expected)
+    if separator == marks[ord(".")] == "," and marks[ord(",")] == ".":
+        return  # In a comma-separated file, the point of 1.901 is decimal by rule.
     try:
-        unaided = read(content)
+        assert_same(read(content), expected)
     except ValueError as error:
         assert "may separate thousands" in str(error)
-        assert places in (0, 3)
-    else:
-        # In a comma-separated file a point is decimal, unless another number shows otherwise.
-        if not (places == 0 and marks[ord(",")] == "."):
-            assert_same(unaided, expected)
+        assert places == 3 or marks[ord(",")] in (".", ",")
 
 
 @pytest.mark.parametrize(

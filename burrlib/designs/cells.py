@@ -4,19 +4,29 @@ import csv
 import io
 import re
 import zipfile
+import zlib
 from pathlib import Path
-from typing import IO, Any, TypeAlias
+from typing import IO, Any, NamedTuple, TypeAlias
 
 from .._numerics import checks as check
 
 Source: TypeAlias = str | Path | IO[bytes] | IO[str]
-Grid: TypeAlias = Any  # A DataFrame; pandas is imported only when a file is read.
 MAX_BYTES, MAX_CELLS = 100_000_000, 20_000_000
 TOP_ROWS = 100
+SPACERS = " \xa0\u2009\u202f'’"
+
+
+class Grid(NamedTuple):
+    """A DataFrame of text, whether its format makes a point decimal, and what to tell the user."""
+
+    cells: Any
+    point: bool
+    notes: list[str]
+    doubts: list[str]
 
 
 def _spelling(mark: str, other: str) -> re.Pattern[str]:
-    whole = rf"\d+|[1-9]\d{{0,2}}(?:[{other}\s'’]\d{{3}})+"
+    whole = rf"\d+|[1-9]\d{{0,2}}(?:[{other}{SPACERS}]\d{{3}})+"
     return re.compile(rf"[-+]?(?:(?:{whole})(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?")
 
 
@@ -29,10 +39,8 @@ def is_number(text: str) -> bool:
     return any(pattern.fullmatch(text.rstrip("+ ")) for pattern in NUMBER.values())
 
 
-def load(
-    source: Source, sheet: str | None, separator: str | None, decimal: str | None
-) -> tuple[Grid, bool, list[str]]:
-    """Return the grid, whether its format makes a point the decimal mark, and any doubts."""
+def load(source: Source, sheet: str | None, separator: str | None, decimal: str | None) -> Grid:
+    """Read a file of either kind. Its content tells which, whatever its name."""
     if hasattr(source, "read"):
         data = source.read(MAX_BYTES + 1)
     elif isinstance(source, str | Path):
@@ -67,9 +75,7 @@ def _decode(data: bytes) -> str:
         return data.decode("cp1252", errors="replace")
 
 
-def _delimited(
-    text: str, separator: str | None, decimal: str | None
-) -> tuple[Grid, bool, list[str]]:
+def _delimited(text: str, separator: str | None, decimal: str | None) -> Grid:
     import pandas as pd
 
     if "\0" in text:
@@ -94,7 +100,7 @@ def _delimited(
     if len(grid) <= len(lines):
         row = grid.map(lambda cell: "\n" in cell).any(axis=1)[::-1].idxmax()
         doubts = [f"a quoted cell in row {row} spans lines, which were not read as rows"]
-    return grid[1:], separator == ",", doubts
+    return Grid(grid[1:], separator == ",", [], doubts)
 
 
 def _separator(lines: list[str], decimal: str | None) -> str:
@@ -122,18 +128,18 @@ def _separator(lines: list[str], decimal: str | None) -> str:
     return ";" if above else ","
 
 
-def _workbook(data: bytes, sheet: str | None, decimal: str) -> tuple[Grid, bool, list[str]]:
+def _workbook(data: bytes, name: str | None, decimal: str) -> Grid:
     import openpyxl
     import pandas as pd
 
-    # A damaged workbook fails in many ways: in its zip, in its XML, or for a missing part.
-    damage = (zipfile.BadZipFile, zipfile.zlib.error, KeyError, OSError, SyntaxError)  # type: ignore[attr-defined]
+    # A workbook can be damaged in its zip, in its XML, or by a missing part.
+    damage = zipfile.BadZipFile, zlib.error, EOFError, OSError, SyntaxError, TypeError, LookupError
     try:
         parts = zipfile.ZipFile(io.BytesIO(data)).infolist()
         _limit(sum(part.file_size for part in parts), MAX_BYTES, "bytes when unpacked")
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        rows, width = [], 1
-        for row in _sheet(book, sheet).values:
+        sheet, rows, width = _sheet(book, name), [], 1
+        for row in sheet.values:
             rows.append(row)
             width = max(width, len(row))
             _limit(width * len(rows), MAX_CELLS, "cells")
@@ -142,26 +148,29 @@ def _workbook(data: bytes, sheet: str | None, decimal: str) -> tuple[Grid, bool,
 
     def as_text(cell: object) -> str:
         if isinstance(cell, float):
-            return repr(cell).replace(".", decimal)
+            # 1.901 becomes 1.9010, so that its point cannot seem to separate thousands.
+            return re.sub(r"(?<=\.\d{3})$", "0", repr(cell)).replace(".", decimal)
         return "" if cell is None else str(cell)
 
-    rows = [(*row, *[None] * (width - len(row))) for row in rows]
-    grid = pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype=object)
-    # Only a number that was typed as text can have a point between its thousands.
-    typed = any(
-        isinstance(cell, str) and "." in cell and is_number(cell) for cell in grid.values.flat
-    )
-    return grid.map(as_text).astype(object), not typed, []
+    texts = [[*map(as_text, row), *[""] * (width - len(row))] for row in rows]
+    cells = pd.DataFrame(texts, index=range(1, len(rows) + 1), dtype=object)
+    return Grid(cells, False, [f"the sheet is {sheet.title!r}, of {book.sheetnames}"], [])
 
 
 def _sheet(book: Any, name: str | None) -> Any:
+    """The sheet that was named, or else the only one with a number in it."""
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # Some programs state a size that is too small.
     if name is not None:
         check.choice("sheet", name, tuple(sheet.title for sheet in book.worksheets))
         return book[name]
-    filled = [sheet for sheet in book.worksheets if any(map(any, sheet.values))]
-    if len(filled) > 1:
-        titles = ", ".join(repr(sheet.title) for sheet in filled)
-        raise ValueError(f"the workbook has the sheets {titles}; pass sheet= to choose one")
-    return (filled or book.worksheets)[0]
+
+    def has_number(sheet: Any) -> bool:
+        rows = sheet.iter_rows(max_row=TOP_ROWS, values_only=True)
+        return any(is_number(str(cell)) for row in rows for cell in row if cell)
+
+    found = list(filter(has_number, book.worksheets))
+    if len(found) > 1:
+        titles = ", ".join(repr(sheet.title) for sheet in found)
+        raise ValueError(f"the workbook has numbers in the sheets {titles}; pass sheet=")
+    return (found or book.worksheets)[0]

@@ -47,8 +47,9 @@ def warn_if_scale_rejected(
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_code.co_filename.startswith(_LIBRARIES):
         frame, level = frame.f_back, level + 1
+    named = repr(sample).splitlines()[0]  # A sample from a file goes on to show its reading.
     message = (
-        f"the scale was left at its default of 1, which {sample} plainly rejects, so this answer "
+        f"the scale was left at its default of 1, which {named} plainly rejects, so this answer "
         "may be far off. Estimate the scale with bl.fit(sample), with scale=None in mle, or with "
         "scale=LogUniform(low, high) in posterior; or pass a known scale, or scale=1 to insist"
     )

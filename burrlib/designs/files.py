@@ -12,9 +12,11 @@ from .._numerics import checks as check
 from .cells import TOP_ROWS, Source, is_number, load
 from .named import Censored, Complete
 from .rows import Inspected
-from .table import Table, code, meaning, role_of
+from .table import Table, code, meaning, mentions_survival, role_of
 
 Column: TypeAlias = str | int
+Read: TypeAlias = Complete | Censored | Inspected
+ROLES = ("time", "status", "low", "high", "count", "entry")
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,7 +62,8 @@ def read(
     path
         A path, or an open file. Text may be UTF-8, UTF-16 or Windows-1252; open any other yourself.
     time, status, count, entry, low, high
-        Columns, by name or by number from 1. Each is found if its name is a usual one.
+        Columns, by name or by number from 1. Each is found if its name is a usual one, such as
+        ``Time (h)``, ``failed``, ``censored`` (the reverse sense), ``qty`` or ``entry``.
         A time such as ``1150+`` is a survivor. Inspections have ``low`` and ``high`` in place of
         a time and a status; a missing low is 0, and a missing high is inf.
     failed
@@ -70,7 +73,7 @@ def read(
     ignore
         Columns to leave out, with no warning.
     sheet
-        The name of a sheet, if several hold data.
+        The name of a sheet, if several hold numbers.
     header
         The row, from 1, that holds the columns' names; 0 if none does.
     separator, decimal
@@ -92,21 +95,20 @@ def read(
             'in the source folder, run: pip install ".[files]"'
         )
     check.choice("decimal", decimal, (None, ".", ","))
-    grid, point, doubts = load(path, sheet, separator, decimal)
-    table = Table(grid, header, doubts)
+    table = Table(load(path, sheet, separator, decimal), header)
     ignored = [ignore] if isinstance(ignore, str | int) else ignore
     aside = [table.find("ignore", name) for name in ignored]
     aside += [_keep(table, name, value) for name, value in (where or {}).items()]
-    named = dict(time=time, status=status, low=low, high=high, count=count, entry=entry)
-    roles = _roles(table, {role: name for role, name in named.items() if name is not None}, aside)
+    named = zip(ROLES, (time, status, low, high, count, entry), strict=True)
+    roles = _roles(table, {role: name for role, name in named if name is not None}, aside)
     unused = [column for column in table.names if column not in roles.values()]
     for column in unused:
         if column not in aside:
             _question(table, column, roles)
-    sample = _sample(table, roles, failed, decimal, point)
+    sample = _sample(table, roles, failed, decimal)
     for doubt in table.doubts:
         warnings.warn(doubt, stacklevel=2)
-    taken = {role: table.names[roles[role]] for role in named if role in roles}
+    taken = {role: table.names[roles[role]] for role in ROLES if role in roles}
     left = tuple(table.names[column] for column in unused)
     return sample._store(reading=Reading(taken, left, (*table.notes, *table.doubts)))
 
@@ -129,13 +131,10 @@ def _roles(table: Table, named: dict[str, Column], aside: list[int]) -> dict[str
     if len(set(roles.values())) < len(roles):
         raise ValueError(f"one column has two roles in {named}; give each its own")
     free = [column for column in table.names if column not in (*roles.values(), *aside)]
-    spans = "low" in roles or "high" in roles
-    kinds = (
-        ["low", "high"]
-        if spans
-        else ["time", "status"] + ["low", "high"] * (not roles.keys() & {"time", "status"})
-    )
-    for role in [role for role in (*kinds, "count", "entry") if role not in roles]:
+    # Naming a column of one kind of sample rules out the other kind.
+    timed, spans = {"time", "status"}, {"low", "high"}
+    closed = {*roles, *(timed if spans & set(roles) else spans if timed & set(roles) else ())}
+    for role in [role for role in ROLES if role not in closed]:
         found = [column for column in free if role_of(table.names[column]) == role]
         if len(found) > 1:
             raise ValueError(f"{table.listed(found)} could each be the {role}; pass {role}=")
@@ -147,30 +146,26 @@ def _roles(table: Table, named: dict[str, Column], aside: list[int]) -> dict[str
         raise ValueError(
             f"{name} may count units or number rows; pass count={name} or ignore={name}"
         )
-    if not table.header and len(table.names) == 2 and "status" not in roles and not spans:
-        _take_unnamed_status(table, roles, free)
-    if not roles.keys() & {"time", "low", "high"}:
-        found = [c for c in free if role_of(table.names[c]) != "label" and _has_numbers(table, c)]
-        if len(found) == 1 or len(free) == 1:
-            roles["time"] = (found or free)[0]
-    if roles.keys() - {"count", "entry"} not in ({"time"}, {"time", "status"}, {"low", "high"}):
+    if not table.header and len(table.names) == 2 and set(roles) <= {"time"}:
+        found = [column for column in free if _has_statuses(table, column)]
+        if len(found) == 1:
+            roles["status"] = found[0]
+            free.remove(found[0])
+            table.doubts.append(
+                f"the file has no header, and column {found[0]} was taken as the status; "
+                f"pass status={found[0]} to confirm that, or decimal=',' if a row is one number"
+            )
+    if not roles.keys() & {"time", *spans}:
+        free = [column for column in free if role_of(table.names[column]) != "label"]
+        found = [column for column in free if _has_numbers(table, column)] or free
+        roles |= {"time": found[0]} if len(found) == 1 else {}
+    if roles.keys() - {"count", "entry"} not in ({"time"}, timed, spans):
         raise ValueError(
             f"it is not clear which of the columns {table.listed(table.names)} hold the lives; "
             "pass time= with any status= and count=, or else low= and high=; if the columns "
             "themselves are wrong, pass header=, separator= or decimal="
         )
     return roles
-
-
-def _take_unnamed_status(table: Table, roles: dict[str, int], free: list[int]) -> None:
-    found = [column for column in free if _has_statuses(table, column)]
-    if len(found) == 1:
-        roles["status"] = found[0]
-        free.remove(found[0])
-        table.doubts.append(
-            f"the file has no header, and column {found[0]} was taken as the status; "
-            f"pass status={found[0]} to confirm that, or decimal=',' if a row is one number"
-        )
 
 
 def _has_numbers(table: Table, column: int) -> bool:
@@ -201,31 +196,26 @@ def _question(table: Table, column: int, roles: dict[str, int]) -> None:
     if "time" in roles and "status" not in roles and _has_statuses(table, column):
         raise ValueError(f"{name} may say which units failed; pass status={name} or {leave}")
     role = role_of(table.names[column])
-    if role == "label" or (role is None and _numbers_the_rows(table, column)):
-        return
-    # Words that are all alike, or all different, neither split the units nor describe them.
-    if role or _has_numbers(table, column) or 1 < cells.nunique() < len(cells):
+    label = role == "label" or (role is None and _numbers_the_rows(table, column))
+    # Words that are all alike, or all different, do not split the units into groups.
+    telling = role or _has_numbers(table, column) or 1 < cells.nunique() < len(cells)
+    if (telling and not label) or ("status" not in roles and mentions_survival(" ".join(cells))):
         table.doubts.append(
             f"{name} was not used, and could change the answer; name it as status=, count= or "
             f"entry=, take one group with where={{{name}: {cells.iloc[0][:60]!r}}}, or pass {leave}"
         )
 
 
-def _sample(
-    table: Table, roles: dict[str, int], failed: object, decimal: str | None, point: bool
-) -> Complete | Censored | Inspected:
+def _sample(table: Table, roles: dict[str, int], failed: object, decimal: str | None) -> Read:
     if failed is not None and "status" not in roles:
         raise ValueError(f"failed is {failed!r}, but no column is the status; pass status=")
-    numeric = {role: column for role, column in roles.items() if role != "status"}
-    values = table.numbers(numeric, decimal, point)
-    for role, column in numeric.items():
-        least, positive = values[role] >= 0, role in ("time", "high")
-        valid = (values[role] > 0 if positive else least) & (
-            np.isfinite(values[role]) | (role == "high")
-        )
-        table.require(
-            column, valid, f"but it must be finite and {'above 0' if positive else '0 or more'}"
-        )
+    values = {role: table.numbers(roles[role], role, decimal) for role in roles if role != "status"}
+    for role, numbers in values.items():
+        table.require(roles[role], numbers >= 0, "but it must not be negative")
+        if role in ("time", "high"):
+            table.require(roles[role], numbers > 0, "but a life must be above 0")
+        if role != "high":
+            table.require(roles[role], numbers < np.inf, "which is too large for a float")
     counts, entry = values.get("count"), values.get("entry")
     if counts is not None:
         table.require(roles["count"], counts % 1 == 0, "but a count must be a whole number")
@@ -234,21 +224,18 @@ def _sample(
             table.require(roles[late], values[late] >= values[early], f"which is below its {early}")
     if "low" in values:
         return Inspected(values["low"], values["high"], counts, entry)
-    survived = np.array(table[roles["time"]].str.endswith("+"))
-    if survived.any():
+    failures = np.array([not text.endswith("+") for text in table[roles["time"]].tolist()])
+    if not failures.all():
         table.notes.append("a time that ends in + is a unit that was still working")
     if "status" in roles:
-        failures = table.failures(roles["status"], failed)
-        table.require(roles["time"], ~(survived & failures), "but its status is a failure")
-        return Censored(values["time"], failures, counts, entry)
-    if survived.any():
-        return Censored(values["time"], ~survived, counts, entry)
-    table.notes.append("there is no status, so every time was taken as a failure")
-    return (
-        Complete(values["time"])
-        if len(values) == 1
-        else Censored(values["time"], ~survived, counts, entry)
-    )
+        stated = table.failures(roles["status"], failed)
+        table.require(roles["time"], failures | ~stated, "but its status is a failure")
+        failures = stated
+    elif failures.all():
+        table.notes.append("there is no status, so every time was taken as a failure")
+        if len(roles) == 1:
+            return Complete(values["time"])
+    return Censored(values["time"], failures, counts, entry)
 
 
 def from_scipy(data: Any) -> Complete | Censored | Inspected:

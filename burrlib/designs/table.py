@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .._numerics import Array
 from .._numerics import checks as check
-from .cells import NUMBER, TOP_ROWS, Grid, is_number
+from .cells import NUMBER, SPACERS, TOP_ROWS, Grid, is_number
 
 _UNIT = "h|hrs?|hours?|mins?|minutes?|secs?|seconds?|days?|weeks?|months?|years|yrs|cycles|km|miles"
 _TIME = f"{_UNIT}|times?|t|ttf|age|life|lives|lifetimes?|duration|mileage"
@@ -27,7 +27,8 @@ _NAMES = {
 }
 """The names, as words in lower case, that show what a column is for. The first match counts."""
 _YES, _NO = {"1", "t", "yes", "y"}, {"0", "f", "no", "n"}
-_MISSING = r"(?i)|na|n/a|nan|null"
+_MISSING = "|na|n/a|nan|null"
+_OPEN_ENDS = {"low": f"(?i){_MISSING}", "high": f"(?i){_MISSING}|inf|infinity|∞"}
 
 
 def _words(name: str) -> str:
@@ -61,6 +62,11 @@ def meaning(status: str, flags_mark_failures: bool = True) -> bool | None:
     return (status in _YES) == flags_mark_failures if status in _YES | _NO else None
 
 
+def mentions_survival(text: str) -> bool:
+    """Whether free text has a word such as "suspended" or "running"."""
+    return bool(re.search(rf"(?i)\b({_WORKING})\b", text))
+
+
 def _is_value(cell: str) -> bool:
     """Whether a cell belongs to the data, though it may be spoilt: 12, <0.5, 450 h or n/a."""
     spoilt = rf"(?i)[<>~≤≥]?\s*[\d.,]+\s*({_UNIT})?|na|n/a|nan|null|-?inf(inity)?|[-?]|#\S+[!?a]"
@@ -70,27 +76,29 @@ def _is_value(cell: str) -> bool:
 class Table:
     """Columns of text. It keeps ``notes`` of what it did, and ``doubts`` that need a warning."""
 
-    def __init__(self, grid: Grid, header: int | None, doubts: list[str]) -> None:
-        self.notes: list[str] = []
-        self.doubts = doubts
-        grid = grid.map(str.strip).astype(object)
-        grid = grid[(grid != "").any(axis=1)]
-        top = {row: list(cells) for row, *cells in grid[:TOP_ROWS].itertuples()}
+    def __init__(self, grid: Grid, header: int | None) -> None:
+        cells, self.point, self.notes, self.doubts = grid
+        cells = np.frompyfunc(str.strip, 1, 1)(cells).astype(object)
+        cells = cells[cells.values.astype(bool).any(axis=1)]
+        top = {row: list(texts) for row, *texts in cells[:TOP_ROWS].itertuples()}
         self.header = _find_header(top) if header is None else check.count("header", header, 0)
-        if self.header and self.header not in grid.index:
+        if self.header and self.header not in cells.index:
             raise ValueError(f"header is {header}, but that row is empty; the first row is 1")
-        names = list(grid.loc[self.header]) if self.header else [""] * grid.shape[1]
-        self.cells = grid.loc[self._first_row(top) :]
+        names = list(cells.loc[self.header]) if self.header else [""] * cells.shape[1]
+        first = self._first_row(top)
+        self.cells = cells.loc[first:]
         if self.cells.empty:
             raise ValueError("the file has no row of data")
-        if empty := self.cells.index[-1] - self.cells.index[0] + 1 - len(self.cells):
-            self.notes.append(f"empty rows skipped: {empty}")
         self.width = max((i + 1 for i, name in enumerate(names) if name), default=len(names))
         self.names = {
             i + 1: name or f"column {i + 1}"
             for i, name in enumerate(names)
-            if name or (self.cells[i] != "").any()
+            if name or any(self.cells[i])
         }
+        if empty := self.cells.index[-1] - first + 1 - len(self.cells):
+            # With one column, an empty row may be a life that went unrecorded.
+            remarks = self.doubts if len(self.names) == 1 else self.notes
+            remarks.append(f"empty rows were skipped, {empty} in all; delete them or fill them in")
 
     def _first_row(self, top: dict[int, list[str]]) -> int:
         """Pass over titles, the header and a row of units, and say so."""
@@ -137,54 +145,47 @@ class Table:
         """A column with one spelling for each value."""
         return self[column].map({cell: code(cell) for cell in self[column].unique()})
 
-    def numbers(
-        self, columns: dict[str, int], decimal: str | None, point: bool
-    ) -> dict[str, Array]:
-        """Read columns under the one decimal mark that suits them all."""
-        texts = {role: self._digits(role, column) for role, column in columns.items()}
-        cells = [cell for text in texts.values() for cell in text.unique() if cell != "inf"]
-        marks = [mark for mark in decimal or ".," if all(map(NUMBER[mark].fullmatch, cells))]
-        if not marks:
-            mark = decimal or max(
-                ".,", key=lambda m: sum(map(bool, map(NUMBER[m].fullmatch, cells)))
-            )
-            fault = (
-                f"which is not a number with the decimal mark {mark!r}; correct or delete the "
-                "row, or pass decimal=, separator= or header= if the layout was misjudged"
-            )
-            for role, text in texts.items():
-                valid = text.str.fullmatch(NUMBER[mark]) | ((text == "inf") & (role == "high"))
-                self.require(columns[role], valid, fault)
-        for role, text in texts.items() if len(marks) == 2 else ():
-            self._refuse_either_mark(columns[role], text, point)
-        plain = {ord(sign): None for sign in ".,'’ \t\xa0\u2009\u202f"} | {ord(marks[0]): "."}
-        return {role: np.array(text.str.translate(plain), float) for role, text in texts.items()}
-
-    def _digits(self, role: str, column: int) -> Any:
-        text = self[column]
+    def numbers(self, column: int, role: str, decimal: str | None) -> Array:
+        """A column as numbers. Each column must show its own decimal mark."""
+        texts = self[column].tolist()
         if role == "time":
-            return text.str.rstrip("+ ")
-        if role in ("low", "high"):
-            bound, blank = "0" if role == "low" else "inf", text.str.fullmatch(_MISSING)
-            if blank.any():
-                self.notes.append(f"a missing {role} was taken as {bound}; rows: {blank.sum()}")
-            text = text.mask(
-                blank | text.str.fullmatch(r"(?i)\+?(inf|infinity|∞)") & (role == "high"), bound
-            )
-        return text
+            texts = [text.rstrip("+ ") for text in texts]
+        # An open end is read as 0 here, and an open high becomes inf below.
+        open_end = np.zeros(len(texts), dtype=bool)
+        if role in _OPEN_ENDS and any(texts):
+            open_end = np.array(self[column].str.fullmatch(_OPEN_ENDS[role]))
+            texts = np.where(open_end, "0", self[column]).tolist()
+        if open_end.any():
+            bound = 0 if role == "low" else np.inf
+            self.notes.append(f"rows whose {role} was taken as {bound}: {open_end.sum()}")
+        mark = decimal or self._decimal_mark(column, texts)
+        fault = (
+            f"which is not a number with the decimal mark {mark!r}; correct or delete the row, "
+            "or pass decimal=, separator= or header= if the layout was misjudged"
+        )
+        self.require(column, [bool(NUMBER[mark].fullmatch(text)) for text in texts], fault)
+        plain = dict.fromkeys(map(ord, ".," + SPACERS)) | {ord(mark): "."}
+        values = np.array("\n".join(texts).translate(plain).split("\n"), dtype=float)
+        return np.where(open_end & (role == "high"), np.inf, values)
 
-    def _refuse_either_mark(self, column: int, text: Any, point: bool) -> None:
+    def _decimal_mark(self, column: int, texts: list[str]) -> str:
+        """The mark that the first telling number has: 1.5 and 1,234.5 tell, and 1.234 does not."""
+        for text in texts:
+            if len(marks := [mark for mark in NUMBER if NUMBER[mark].fullmatch(text)]) == 1:
+                return marks[0]
         way_out = "pass decimal='.' or decimal=','"
-        if len(self.names) == 1 and text.str.contains(".", regex=False).all() and not point:
-            self.doubts.append(f"the point in {text.iloc[0]} was taken as decimal; {way_out}")
+        if len(self.names) == 1 and not self.point and all("." in text for text in texts):
+            self.doubts.append(f"the point in {texts[0]} was taken as decimal; {way_out}")
         else:
-            fault = f"where the mark may be decimal or may separate thousands; {way_out}"
-            self.require(column, ~text.str.contains("," if point else "[.,]"), fault)
+            unclear = re.compile(r"\d,\d{3}" if self.point else r"\d[.,]\d{3}")
+            clear = [not (unclear.search(text) and is_number(text)) for text in texts]
+            self.require(column, clear, f"where the mark may separate thousands; {way_out}")
+        return "."
 
     def failures(self, column: int, failed: object) -> NDArray[np.bool_]:
         """Which rows failed, by the column's status codes and the sense of its name."""
         codes, name = self.codes(column), self.names[column]
-        self.require(column, ~codes.isin(["", "na", "n/a", "nan"]), "so its status is not known")
+        self.require(column, ~codes.isin(_MISSING.split("|")), "so its status is not known")
         seen = list(codes.unique())
         if failed is None:
             marks = self._failure_codes(column, codes, seen)
