@@ -139,6 +139,7 @@ class Law(ABC):
             shape = np.broadcast(*vars(self).values()).shape
         else:
             shape = tuple(check.count("size", length, 0) for length in np.atleast_1d(size))
+        check.work("size", *shape)
         draws = check.generator(random_state if rng is None else rng).standard_exponential(shape)
         return as_floats(np.exp(self.log_time_at(draws)))
 

@@ -175,7 +175,7 @@ def _only_k(sample: Sample, c: Floats, scale: Floats) -> Floats:
 def _best_k(likelihood: Likelihood, c: Floats, scale: Floats) -> Floats:
     reduced = likelihood.burr(c, np.log(scale))
     log_k = best_log_k(reduced)
-    attained = reduced(log_k) > reduced(log_k - 20) + 1e-6
+    attained = reduced.counts.size == 0 or reduced(log_k) > reduced(log_k - 20) + 1e-6
     k = value_or_missing(np.exp(log_k), attained, lambda: "the likelihood rises as k falls to 0")
     reason = "k is beyond the range of a float; use a unit nearer the times, or pass scale=None"
     return value_or_missing(k, k < np.inf, lambda: reason)
