@@ -1,19 +1,30 @@
-"""The papers' scale of 1 is the default, and data in hours or volts must not meet it in silence."""
+"""The papers' scale of 1 is the default, and data in hours or volts must not meet it in silence.
+
+A quick screen passes about 99 in 100 sound samples. The rest meet a likelihood-ratio test.
+"""
 
 import inspect
+import math
 import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from .._numerics import quiet, softplus
+from .._numerics import Floats, quiet
+from .._numerics import checks as check
+from ..fitting.family import Family, require_failure
 from ..fitting.shape import common_shape
-from .likelihood import Likelihood
+from ..fitting.sheets import KnownScale
+from ..fitting.thinning import thinned
+from .likelihood import Likelihood, Windows
 from .samples import Sample, TimedSample, is_timed
 
-_FALSE_ALARMS = 2e-4
+_SCREEN, _SCREEN_ROWS = 0.01, 200
+_PLAIN_GAIN = 8.0
+"""What a free scale must add to the log-likelihood. Its chi-squared p-value is 6e-5."""
 _LIBRARIES = tuple(str(Path(file).parent) for file in (Path(__file__).parent, np.__file__))
 
 
@@ -47,9 +58,8 @@ def warn_if_scale_rejected(
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_code.co_filename.startswith(_LIBRARIES):
         frame, level = frame.f_back, level + 1
-    named = repr(sample).splitlines()[0]  # A sample from a file goes on to show its reading.
     message = (
-        f"the scale was left at its default of 1, which {named} plainly rejects, so this answer "
+        "the scale was left at its default of 1, which these data plainly reject, so this answer "
         "may be far off. Estimate the scale with bl.fit(sample), with scale=None in mle, or with "
         "scale=LogUniform(low, high) in posterior; or pass a known scale, or scale=1 to insist"
     )
@@ -58,38 +68,65 @@ def warn_if_scale_rejected(
 
 
 def _rejects(sample: Sample, c: Any, fitted_c: Any, outliers: bool) -> bool:
-    if not isinstance(sample, Sample) or getattr(sample, "size", None) or sample.failures < 2:
+    if not isinstance(sample, Sample) or getattr(sample, "size", None):
         return False
     try:
         terms = sample.likelihood
+        known = None if c is None or hasattr(c, "rate") else check.one_positive("c", c)
+        suspect = terms.windows.counts.size or (
+            _uniformity(terms, known or fitted_c or _best_c(sample), outliers) < _SCREEN
+        )
+        return bool(suspect and _gain(terms, known) > _PLAIN_GAIN)
     except ValueError:
-        return False
-    if terms.windows.counts.size:
-        return False
-    if c is None or hasattr(c, "rate"):
-        c = fitted_c
-        if c is None and isinstance(sample, TimedSample) and is_timed(sample):
-            try:
-                c = common_shape([sample])
-            except ValueError:
-                c = 1e6
-    return c is not None and np.ndim(c) == 0 and _uniformity(terms, c, outliers) < _FALSE_ALARMS
+        return False  # With no times, no failure, no maximum or many values of c, there is no test.
 
 
 @quiet
+def _gain(terms: Likelihood, c: float | None) -> Floats:
+    """What a free scale adds to the log-likelihood."""
+    if c is not None:
+        return Family(terms, c).best.log_likelihood - KnownScale(terms, 0).profile(np.log(c))
+    # With c free, a Pareto law gains a great deal from a few lives that lie close together. So
+    # small samples are discounted, and a tie at the first time is taken as failures before it.
+    if not terms.windows.counts.size and terms.deaths[0] > 1:
+        tie = terms.deaths * (terms.log_times == terms.log_times[0])
+        window = Windows(np.array([-np.inf]), terms.log_times[:2].mean(keepdims=True), tie[:1])
+        terms = Likelihood.merged(terms.log_times, terms.deaths - tie, terms.weights - tie, window)
+    gain = Family(terms).best.log_likelihood - KnownScale(terms, 0).top[1]
+    return gain * (1 - 1 / terms.failures)
+
+
+@quiet
+def _best_c(sample: Sample) -> Any:
+    """The MLE of c at scale 1, or a huge c if the likelihood rises with it for ever."""
+    if isinstance(sample, TimedSample) and is_timed(sample):
+        with suppress(ValueError):
+            return common_shape([sample])
+    return np.exp(KnownScale(thinned(require_failure(sample.likelihood)), 0).top[0])
+
+
 def _uniformity(terms: Likelihood, c: float, outliers: bool) -> float:
     """Kolmogorov's p-value for the exposure gathered by each failure, as a share of the last's.
 
     Failures come at the steady rate k per unit of exposure, so these shares are uniform.
     """
-    hazards = softplus(c * terms.log_times)
-    at_risk = terms.weights[::-1].cumsum()[::-1]
-    gathered = (hazards * terms.weights).cumsum() + hazards * (at_risk - terms.weights)
-    failed = terms.deaths > 0
-    kept = slice(failed.sum() - outliers * (failed.sum() // 4))
-    gathered, deaths = gathered[failed][kept], terms.deaths[failed][kept]
-    n = deaths.sum() - 1
-    ranks, last = n * gathered / gathered[-1], deaths.cumsum()
+    log_times, deaths, weights = terms.log_times, terms.deaths, terms.weights
+    if weights.size > _SCREEN_ROWS:
+        ends = np.linspace(0, weights.size, _SCREEN_ROWS + 1).astype(int)
+        log_times = log_times[(ends[:-1] + ends[1:]) // 2]
+        deaths, weights = np.add.reduceat(deaths, ends[:-1]), np.add.reduceat(weights, ends[:-1])
+    # On so few rows a loop takes a fraction of the time of NumPy's calls.
+    rows = np.array([np.logaddexp(0, c * log_times), deaths, weights]).T.tolist()
+    at_risk, ended, rank, failures = sum(row[2] for row in rows), 0.0, 0.0, []
+    for hazard, dead, leaving in rows:
+        if dead:
+            failures.append((ended + at_risk * hazard, rank + 1, rank := rank + dead))
+        at_risk, ended = at_risk - leaving, ended + leaving * hazard
+    *earlier, (total, _, m) = failures[: len(failures) - outliers * (len(failures) // 4)]
+    if not (earlier and total > 0):
+        return 1.0
     # Tied failures were rounded, so each tie takes whichever of its ranks fits best.
-    gap = max((ranks - last + 1).max(), (last - deaths + 1 - ranks)[:-1].max(initial=0)) / n
-    return 2 * (special.smirnov(int(n), gap) if n < 30 else np.exp(-2 * n * gap**2))
+    n, rate = m - 1, (m - 1) / total
+    gap = max(max(rate * t - last + 1, first - rate * t, 0) for t, first, last in earlier)
+    bound = 2 * math.exp(-2 * gap**2 / n)
+    return 2 * special.smirnov(int(n), gap / n) if n < 30 and bound < 0.3 else bound
