@@ -5,7 +5,7 @@ import tracemalloc
 import numpy as np
 import pytest
 from pytest import approx
-from scipy import integrate
+from scipy import integrate, special
 
 import burrlib as bl
 
@@ -116,6 +116,13 @@ def test_reliability_of_steep_laws_against_quadpack(c2, k2, scale2):
     assert ss.reliability(stress, strength) == approx(expected, abs=1e-8)
 
 
+def test_reliability_of_the_limit_laws_against_their_closed_forms():
+    assert ss.reliability(bl.Weibull(3, 200), bl.Weibull(3, 500)) == approx(1 / (1 + 0.4**3))
+    assert ss.reliability(bl.Pareto(2, 200), bl.Pareto(3, 500)) == approx(1 - 0.6 * 0.4**2)
+    # E exp(-X) for a Pareto X of index 2 is 2 E_3(1).
+    assert ss.reliability(bl.Pareto(2), bl.Weibull(1)) == approx(2 * special.expn(3, 1))
+
+
 LAW, PAIR = bl.BurrXII(2, 1), (bl.Complete(X), bl.Complete(Y))
 
 
@@ -127,6 +134,7 @@ LAW, PAIR = bl.BurrXII(2, 1), (bl.Complete(X), bl.Complete(Y))
         lambda: bl.Linex(-(10**400)),
         lambda: bl.Summary(10**400, 1),
         lambda: LAW.rvs(10**12),
+        lambda: LAW.rvs((10**6, 10**6)),
         lambda: bl.Complete.simulate(LAW, 10**12),
         lambda: bl.Records.simulate(LAW, 5, size=10**12),
         lambda: bl.Progressive.simulate(LAW, "0*9999, 1", size=10**8),

@@ -5,6 +5,7 @@ See :doc:`/book/stress-known` and :doc:`/book/stress-unknown`.
 
 from .approximation import lindley
 from .classical import Fit, Umvue, mle, umvue
+from .common_scale import CommonScaleFit
 from .exact import Posterior, posterior
 from .sampling import Chains, mcmc
 from .unequal import BootstrapInterval, UnequalFit, reliability, unequal_mle
@@ -12,6 +13,7 @@ from .unequal import BootstrapInterval, UnequalFit, reliability, unequal_mle
 __all__ = [
     "BootstrapInterval",
     "Chains",
+    "CommonScaleFit",
     "Fit",
     "Posterior",
     "Umvue",

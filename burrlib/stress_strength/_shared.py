@@ -6,6 +6,7 @@ import numpy as np
 
 from .._numerics import checks as check
 from ..designs.default_scale import warn_if_scale_rejected
+from ..designs.rows import Rows
 from ..designs.samples import Sample, TimedSample, timed
 from ..priors import Gamma
 from ..results import NoEstimate
@@ -18,8 +19,15 @@ def check_samples(stress: Sample, strength: Sample, *, need_failures: bool = Fal
         check.instance(name, sample, Sample, "Records(times)")
         if need_failures and sample.failures == 0:
             raise NoEstimate(f"{name} has no failure, so the likelihood rises as its k falls to 0")
-        per_replication = sample.log_times[..., 0] if isinstance(sample, TimedSample) else None
-        sizes.append(np.size(sample.exposure(1) if per_replication is None else per_replication))
+        if isinstance(sample, Rows) and sample.likelihood.windows.counts.size:
+            raise ValueError(
+                f"{name} has {type(sample).__name__} lives that are known only to an interval; "
+                "use reliability(bl.fit(stress).distribution, bl.fit(strength).distribution)"
+            )
+        one_each = (
+            sample.log_times[..., 0] if isinstance(sample, TimedSample) else sample.exposure(1)
+        )
+        sizes.append(np.size(one_each))
     if sizes[0] != sizes[1] and min(sizes) > 1:
         raise ValueError(
             f"stress is a batch of {sizes[0]} and strength of {sizes[1]}; use the same size"

@@ -1,6 +1,7 @@
 """The MLE of R with its intervals, and the UMVUE."""
 
 from dataclasses import dataclass
+from typing import overload
 
 import numpy as np
 from scipy import special
@@ -23,6 +24,7 @@ from ..designs.samples import Sample, TimedSample, statistics
 from ..fitting.shape import common_shape, log_best_k
 from ..results import Interval, NoEstimate, summary
 from ._shared import check_samples, in_units, known_scale
+from .common_scale import CommonScaleFit, fit_common_scale
 from .ratio import GammaRatio
 
 
@@ -154,10 +156,16 @@ class Fit:
         return GammaRatio("R", n, m, np.log(n / m) - self.log_k1 + self.log_k2).interval(level)
 
 
+@overload
+def mle(stress: Sample, strength: Sample, c: float | None = ..., scale: float = ...) -> Fit: ...
+@overload
+def mle(
+    stress: Sample, strength: Sample, c: float | None = ..., *, scale: None
+) -> CommonScaleFit: ...
 @quiet
 def mle(
-    stress: Sample, strength: Sample, c: float | None = None, scale: float = DEFAULT_SCALE
-) -> Fit:
+    stress: Sample, strength: Sample, c: float | None = None, scale: float | None = DEFAULT_SCALE
+) -> Fit | CommonScaleFit:
     """Estimate R by maximum likelihood. See :doc:`/book/stress-unknown`.
 
     Parameters
@@ -168,15 +176,22 @@ def mle(
         The common shape; None estimates it. That MLE exists if and only if some failure lies
         below both the scale and the largest time of its own sample.
     scale
-        The common scale.
+        The common scale. None estimates it, for one pair of samples, and gives a
+        :class:`CommonScaleFit`.
 
     Examples
     --------
     >>> import burrlib as bl
     >>> bl.stress_strength.mle(bl.datasets.fluid_records(36), bl.datasets.fluid_records(38))
     Fit(R=0.222242, k1=0.546759, k2=1.91344, c=2.25869)
+    >>> loads, limits = bl.Complete([212, 240, 251, 275, 310]), bl.Complete([290, 345, 360, 402])
+    >>> fit = bl.stress_strength.mle(loads, limits, scale=None)
+    >>> fit.law, round(fit.R, 3), [round(end, 3) for end in fit.interval()]
+    ('Weibull', 0.932, [0.703, 0.989])
     """
     check_samples(stress, strength, need_failures=True)
+    if scale is None:
+        return fit_common_scale(stress, strength, c)
     scale = known_scale(stress, strength, c, scale)
     if c is not None:
         log_k1, log_k2 = (np.log(np.divide(*statistics(s, c, scale))) for s in (stress, strength))

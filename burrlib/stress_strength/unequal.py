@@ -2,17 +2,27 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from .._numerics import Array, Floats, as_floats, inverse_log_softplus, log_softplus, quiet
+from .._numerics import (
+    NEGLIGIBLE,
+    Array,
+    Floats,
+    as_floats,
+    inverse_log_softplus,
+    log_softplus,
+    quiet,
+)
 from .._numerics import checks as check
 from .._numerics.blocks import in_blocks
 from ..designs.default_scale import DEFAULT_SCALE
 from ..designs.named import Complete, Progressive, Records
 from ..designs.samples import Sample, TimedSample
-from ..distribution import BurrXII
+from ..distribution import BurrXII, Law
 from ..fitting.shape import common_shape, log_best_k
+from ..limit_laws import Pareto, Weibull
 from ..results import NoEstimate, summary, value_or_missing
 from ._shared import check_samples, in_units, known_scale
 
@@ -51,7 +61,17 @@ def _integral(
     return in_blocks(mean, ticks.size, swap, ratio, shift, log_k, log_other, centre, width)
 
 
-def reliability(stress: BurrXII, strength: BurrXII) -> Floats:
+def _as_burr(name: str, law: Any) -> tuple[Floats, Floats, Floats]:
+    """c, ln k and ln scale. A limit is matched, to rounding, by a law far out in the family."""
+    if isinstance(law, Weibull):
+        return law.shape, NEGLIGIBLE, np.log(law.scale) + NEGLIGIBLE / law.shape
+    if isinstance(law, Pareto):
+        return law.shape * np.exp(NEGLIGIBLE), -NEGLIGIBLE, np.log(law.scale)
+    check.instance(name, law, BurrXII, "BurrXII(c=2, k=3), or a Weibull or a Pareto law")
+    return law.c, np.log(law.k), np.log(law.scale)
+
+
+def reliability(stress: Law, strength: Law) -> Floats:
     """P(stress < strength) for any two laws, or arrays of laws. See :doc:`/book/stress-evidence`.
 
     Examples
@@ -60,12 +80,11 @@ def reliability(stress: BurrXII, strength: BurrXII) -> Floats:
     >>> round(bl.stress_strength.reliability(bl.BurrXII(c=2, k=3), bl.BurrXII(c=2, k=1)), 6)
     0.75
     """
-    check.instance("stress", stress, BurrXII, "BurrXII(c=2, k=3)")
-    check.instance("strength", strength, BurrXII, "BurrXII(c=2, k=3)")
-    log_scales = np.log(stress.scale) - np.log(strength.scale)
-    return as_floats(
-        _integral(stress.c, np.log(stress.k), strength.c, np.log(strength.k), log_scales)
+    (c1, log_k1, origin1), (c2, log_k2, origin2) = (
+        _as_burr("stress", stress),
+        _as_burr("strength", strength),
     )
+    return as_floats(_integral(c1, log_k1, c2, log_k2, origin1 - origin2))
 
 
 @quiet

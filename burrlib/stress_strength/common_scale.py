@@ -1,0 +1,129 @@
+"""The MLE of R when the common scale is unknown, over Burr XII and both its limits.
+
+Hold the odds k1/k2 of R. The two samples are then one, in which each stress counts that many times
+in the exposure. So the one-sample fit does the rest, and a search in the odds is left.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from scipy import optimize, special
+
+from .._numerics import checks as check
+from .._numerics import quiet
+from ..designs.likelihood import Likelihood
+from ..designs.samples import Sample, known_c, likelihood_of
+from ..fitting.family import Family
+from ..results import Interval, NoEstimate, summary
+
+_REACH = 6.5
+"""The searches run in s = asinh(ln odds). Out here the odds are 1e144, and R is 0 or 1."""
+
+
+class _Pooled:
+    """The two samples as one, for each s."""
+
+    def __init__(self, stress: Sample, strength: Sample, c: float | None) -> None:
+        one, two = likelihood_of(stress), likelihood_of(strength)
+        if max(one.log_times.ndim, two.log_times.ndim) > 1:
+            raise ValueError("scale=None takes no batch; pass one pair, as stress[0], strength[0]")
+        self.log_times, row = np.unique(
+            np.append(one.log_times, two.log_times), return_inverse=True
+        )
+        rows, size = np.split(row, [one.weights.size]), self.log_times.size
+        weights = one.weights, two.weights
+        self.deaths = np.bincount(row, np.append(one.deaths, two.deaths)).astype(float)
+        self.weights = np.array(
+            [np.bincount(i, n, size) for i, n in zip(rows, weights, strict=True)]
+        )
+        self.c, self.failures = c, np.array([one.m, two.m])
+
+    def top(self, s: float, law: str = "best") -> Any:
+        """The best law of one kind for the strength, and the height of both samples there."""
+        weights = np.exp(np.sinh(s)) * self.weights[0] + self.weights[1]
+        top = getattr(Family(Likelihood(self.log_times, self.deaths, weights), self.c), law)
+        return top._replace(log_likelihood=top.log_likelihood + self.failures[0] * np.sinh(s))
+
+    def height(self, s: float, law: str = "best") -> float:
+        return float(np.nan_to_num(self.top(s, law).log_likelihood, nan=-1e100))
+
+    def peaks(self) -> list[float]:
+        """The best s for each law. Either limit has one peak, and Burr XII is scanned near them."""
+        weibull = _highest(lambda s: self.height(s, "weibull"), -_REACH, _REACH)
+        # The Pareto threshold is the first failure. A known c blurs it, over a width of 1/c.
+        threshold = self.log_times[self.deaths > 0][0] - (1 / self.c if self.c else 0)
+        k1, k2 = self.failures / (self.weights @ np.maximum(self.log_times - threshold, 0))
+        low, high = np.sort([weibull, np.arcsinh(np.log(k1 / k2))])
+        if not max(-low, high) < _REACH - 1e-3:
+            raise NoEstimate(
+                "the likelihood still rises where R is within 1e-144 of 0 or 1: the samples lie "
+                "very far apart, or one has too little spread to bound c"
+            )
+        grid = np.arange(low - 1.2, high + 1.2, 0.2).clip(-_REACH, _REACH)
+        best = grid[np.argmax([self.height(s, "burr") for s in grid])]
+        return [low, high, _highest(self.height, best - 0.2, best + 0.2)]
+
+
+def _highest(height: Callable[..., float], low: float, high: float) -> float:
+    return optimize.fminbound(lambda s: -height(s), low, high, xtol=1e-8)
+
+
+@dataclass(frozen=True, repr=False)
+class CommonScaleFit:
+    """The MLE ``R`` from ``mle(stress, strength, scale=None)``.
+
+    Attributes
+    ----------
+    law
+        "Burr XII", or the limit that fits better: "Weibull" or "Pareto".
+    c, k1, k2, scale
+        Each sample's cumulative hazard is its k times ln(1 + (x/scale)^c). For Weibull it is
+        k (x/scale)^c, with k2 = 1. For Pareto it is k ln(x/scale), and c is inf.
+    """
+
+    R: float
+    law: str
+    c: float
+    k1: float
+    k2: float
+    scale: float
+    log_likelihood: float
+    _pooled: _Pooled = field(compare=False)
+    _peaks: list[float] = field(compare=False)
+
+    def __repr__(self) -> str:
+        numbers = summary("", R=self.R, c=self.c, k1=self.k1, k2=self.k2, scale=self.scale)
+        return f"CommonScaleFit({self.law}, {numbers[1:]}"
+
+    @quiet
+    def interval(self, level: float = 0.95) -> Interval:
+        """The profile-likelihood interval for R, over all three laws."""
+        cut = self.log_likelihood - special.erfinv(check.level(level)) ** 2
+
+        def excess(s: float) -> float:
+            return self._pooled.height(s) - cut
+
+        def end(inner: float, step: float) -> float:
+            while excess(outer := np.clip(inner + step, -_REACH, _REACH)) > 0:
+                if abs(outer) == _REACH:
+                    return step * np.inf
+                inner = outer
+            return optimize.brentq(excess, inner, outer, xtol=1e-9)
+
+        inside = [s for s in self._peaks if excess(s) >= 0]
+        ends = end(min(inside), -0.25), end(max(inside), 0.25)
+        return Interval(*special.expit(np.sinh(ends)).tolist())
+
+
+@quiet
+def fit_common_scale(stress: Sample, strength: Sample, c: float | None) -> CommonScaleFit:
+    """Maximise over k1, k2, the scale and, if it is None, c."""
+    pooled = _Pooled(stress, strength, None if c is None else check.real("c", known_c(c)))
+    peaks = pooled.peaks()
+    s = max(peaks, key=pooled.height)
+    law, height, shape, log_k, log_scale = pooled.top(s)
+    k1, k2, scale = np.exp([log_k + np.sinh(s), log_k, log_scale]).tolist()
+    estimate = float(special.expit(np.sinh(s)))
+    return CommonScaleFit(estimate, law, shape, k1, k2, scale, height, pooled, peaks)
