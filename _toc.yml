@@ -37,7 +37,12 @@ parts:
   - caption: Practice
     numbered: 2
     chapters:
-      - file: book/own-data
+      - file: book/own-data-chapter
+        sections:
+          - file: book/own-data
+          - file: book/own-data-inspections
+          - file: book/own-data-extrapolation
+          - file: book/own-data-details
       - file: book/which-estimator
   - caption: Reference
     chapters:

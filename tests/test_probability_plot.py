@@ -122,6 +122,21 @@ def test_the_plot_says_when_failures_are_not_drawn(sample, note, axes):
     assert note in axes.get_title()
 
 
+@pytest.mark.parametrize(
+    "sample", [FANS, bl.datasets.salinity(), bl.Complete([5, 6, 7, 8])], ids=repr
+)
+def test_the_curve_and_the_band_are_the_fits_whichever_law_wins(sample, axes):
+    fit = bl.fit(sample)
+    cr.probability_plot(sample, fit, level=0.9, until=2e4)
+    ages, heights = axes.lines[1].get_data()
+    assert np.exp(-heights) == pytest.approx(fit.reliability(ages), abs=1e-9)
+    assert fit.law in axes.lines[1].get_label() and ages[-1] == pytest.approx(2e4)
+    corners = axes.collections[0].get_paths()[0].vertices
+    age = np.unique(corners[:, 0])[2]
+    drawn = np.exp(-corners[corners[:, 0] == age, 1])
+    assert sorted(drawn) == pytest.approx(fit.interval("reliability", 0.9, t=age), rel=1e-5)
+
+
 def test_maximise_passes_a_lower_peak_and_a_hole():
     def two_peaks(x, y):
         return np.log(x - 0.5) - x / 20 + 3 * np.exp(-((x - 2) ** 2)) - np.log(y / 7) ** 2

@@ -100,13 +100,17 @@ def maximise(function: Callable[..., float], *grids: ArrayLike) -> tuple[Array, 
     def depth(logs: Array) -> float:
         return float(np.nan_to_num(-function(*np.exp(logs)), nan=1e300, posinf=1e300, neginf=1e300))
 
-    def climb(logs: Array) -> Array:
-        simplex = np.vstack([logs, logs - 0.05 * np.eye(logs.size)])
-        options = dict(xatol=1e-9, fatol=1e-10, maxfev=600 * logs.size, initial_simplex=simplex)
+    def climb(logs: Array, step: float = 0.5, tolerance: float = 1e-2) -> Array:
+        simplex = np.vstack([logs, logs - step * np.eye(logs.size)])
+        options = dict(xatol=tolerance, fatol=tolerance / 10, initial_simplex=simplex)
+        options["maxfev"] = (40 if tolerance > 1e-3 else 500) * logs.size
         return optimize.minimize(depth, logs, method="Nelder-Mead", options=options).x
 
-    starts = sorted(np.log(list(product(*map(np.ravel, grids)))), key=depth)[:3]
-    best = climb(min(map(climb, starts), key=depth))
+    # One start for each value of the first argument, so that they do not all share a hill.
+    firsts, *others = (np.log(np.ravel(grid)) for grid in grids)
+    starts = [min(np.array(list(product([first], *others))), key=depth) for first in firsts]
+    hills = sorted(map(climb, sorted(starts, key=depth)[:7]), key=depth)
+    best = min((climb(climb(hill, 0.05, 1e-5), 0.01, 1e-9) for hill in hills[:2]), key=depth)
     return np.exp(best), -depth(best)
 
 

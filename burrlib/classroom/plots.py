@@ -4,6 +4,8 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib import ticker
+from matplotlib.axis import Axis
 
 from .._numerics import Array
 from ..designs.named import Records
@@ -63,6 +65,17 @@ def probability_plot(
     axes.set(xlim=span, ylim=limits, xscale="log", yscale="log")
     axes.set(xlabel=unit, ylabel="cumulative hazard", title=note)
     axes.legend(loc="lower right")
+    _plain_ticks(axes.xaxis, *span)
+    _plain_ticks(axes.yaxis, *limits)
+
+
+def _plain_ticks(axis: Axis, low: float, high: float) -> None:
+    """On a short logarithmic axis, matplotlib's own labels run into each other."""
+    if high / low < 300:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    if low > 1e-5 and high < 1e6:
+        axis.set_major_formatter("{x:g}")
+    axis.set_minor_formatter(ticker.NullFormatter())
 
 
 def _points(sample: Sample) -> tuple[Array, Array, str]:
