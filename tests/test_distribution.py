@@ -103,3 +103,37 @@ def test_any_collection_of_times_gives_the_same_values():
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    ("law", "peer"),
+    [
+        (bl.BurrXII(3, 2, 5), stats.burr12(3, 2, scale=5)),
+        (bl.Weibull(0.7, 5), stats.weibull_min(0.7, scale=5)),
+        (bl.Weibull(1, 5), stats.expon(scale=5)),
+        (bl.Pareto(3, 5), stats.pareto(3, scale=5)),
+    ],
+)
+def test_each_law_has_scipys_methods_and_values(law, peer):
+    x, p = [-1, 1e-3, 4, 5, 9, 80], [0, 1e-6, 0.3, 1]
+    for name in "sf", "cdf", "pdf", "logsf", "logcdf", "logpdf":
+        assert getattr(law, name)(x) == pytest.approx(getattr(peer, name)(x))
+    for name in "ppf", "isf":
+        assert getattr(law, name)(p) == pytest.approx(getattr(peer, name)(p))
+    for name in "mean", "var", "median":
+        assert getattr(law, name)() == pytest.approx(getattr(peer, name)())
+    assert law.pdf(np.inf) == 0
+    assert stats.kstest(law.rvs(2000, random_state=1), peer.cdf).pvalue > 1e-3
+
+
+def test_a_moment_that_does_not_exist_is_infinite():
+    assert bl.BurrXII(2, 0.25).mean() == bl.BurrXII(2, 0.25).var() == np.inf
+    assert bl.BurrXII(2, 0.75).var() == bl.Pareto(2).var() == bl.Pareto(1).mean() == np.inf
+
+
+def test_random_state_is_another_name_for_rng():
+    law = bl.BurrXII(2, 3)
+    assert law.rvs(random_state=5) == law.rvs(rng=5)
+    assert law.rvs(random_state=np.random.RandomState(1)) > 0
+    with pytest.raises(ValueError, match="pass one"):
+        law.rvs(rng=1, random_state=1)

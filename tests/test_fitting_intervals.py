@@ -199,7 +199,7 @@ def test_a_profile_with_no_maximum_runs_from_one_limit_to_the_other():
         assert height == pytest.approx(limit, abs=1e-6)
     assert bl.profile_likelihood(sample, "scale", 1e12) == pytest.approx(weibull, abs=1e-6)
     assert bl.profile_likelihood(sample, "scale", 1) == pytest.approx(
-        bl.profile_likelihood(sample, "c", 1e6)
+        bl.profile_likelihood(sample, "c", 1e6, scale=1)
     )
 
 

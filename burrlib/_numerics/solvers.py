@@ -78,7 +78,10 @@ def distance_to_drop(fall: Callable[[Array], tuple[Array, Array]], drop: Array) 
         distance = np.where(np.isnan(log_distance), 0.0, np.exp(log_distance))
         fallen, slope = fall(distance)
         value = np.where(fallen <= 0, np.inf, np.log(drop / fallen))
-        return np.where(log_distance > 25, 0.0, value), -distance * abs(slope / fallen) - 1e-300
+        # At a cliff a short step is no sign of a root, so go on until the values agree.
+        most = np.where(abs(value) > 1e-3, 5e4 * abs(value), np.inf)
+        steepness = np.minimum(distance * abs(slope / fallen), most)
+        return np.where(log_distance > 25, 0.0, value), -steepness - 1e-300
 
     log_distance = newton(
         excess, np.log(np.where(drop > 1e-9, 2 * drop, np.nan)) / 2, -20, 26, 1e-5

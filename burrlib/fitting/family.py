@@ -53,7 +53,8 @@ class Family:
         self.ridge = Ridge(likelihood, c)
 
     def _candidate(self, law: str, *fields: Floats) -> Candidate:
-        values = np.array(np.broadcast_arrays(*fields, self.ridge.first))[:-1]
+        values = np.empty((4, self.ridge.first.size))
+        values[0], values[1], values[2], values[3] = fields
         values[:, np.isnan(values[0] + self.ridge.weibull.height)] = np.nan
         return Candidate(law, *(values if self.batch else values[:, 0].tolist()))
 
@@ -79,11 +80,16 @@ class Family:
     @quiet
     def burr(self) -> Candidate:
         """The highest peak that is not just a limit seen from inside the family."""
-        peaks = self.ridge.polish(self.ridge.peaks, free_k=True)
+        peaks = self.ridge.peaks
+        if self.ridge.thin is not self.likelihood:
+            peaks = self.ridge.finish(self.ridge.polish(peaks), self.likelihood)
         peaks = peaks.take(np.argsort(peaks.height))
         owner = peaks.replication.astype(np.intp)
         margin = _ROUNDING * self.likelihood.failures if self.likelihood.is_simple else 1e-7
         own = ~np.isnan(peaks.height)
+        if not self.likelihood.is_simple and self.c is None:
+            # Seen only far past its scale, or with a tiny c, a law is Pareto up to rounding.
+            own &= (peaks.a < 12) & (peaks.c > 100 * self.ridge.least_c[owner])
         for limit in self.weibull, self.pareto:
             own &= ~(abs(peaks.height - np.atleast_1d(limit.log_likelihood)[owner]) <= margin)
         fields = np.full((4, self.ridge.first.size), np.nan)
@@ -113,7 +119,9 @@ class Family:
         """Inspections and conditioning allow two more ways for the likelihood to rise for ever."""
         if self.batch or self.likelihood.is_simple:
             return
-        if self.c is None and best.c < 10 * self.ridge.least_c[0]:
+        # A Pareto law with a remote threshold is as flat as a Burr law with a tiny c.
+        steepness = 1 / (self.ridge.first[0] - best.log_scale) if best.c == np.inf else best.c
+        if self.c is None and steepness < 100 * self.ridge.least_c[0]:
             raise NoEstimate(
                 "the likelihood rises as c falls to 0: failures are no more common at later ages"
             )

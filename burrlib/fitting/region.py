@@ -12,9 +12,11 @@ from numpy.typing import NDArray
 
 from .._numerics import Array, Floats, inverse_log_softplus, log_softplus, quiet
 from .._numerics.solvers import distance_to_drop, highest, newton
+from ..designs.likelihood import Reduced
 from .derivatives import Point
 from .ridge import Ridge
-from .sheets import Paretos, Sheet, log_k_at_cut
+from .sheets import Paretos, Sheet, best_log_k, log_k_at_cut
+from .survey import needs_survey, survey
 
 Index = NDArray[np.intp]
 _ANGLES = np.pi / 2 * np.array([-1, -0.998, -0.8, -0.55, -0.28, 0, 0.28, 0.55, 0.8, 0.998, 1])
@@ -94,10 +96,11 @@ class Region:
     @quiet
     def __init__(self, ridge: Ridge, drop: float) -> None:
         self.ridge, self.paretos = ridge, Paretos(ridge.thin)
-        tail = ridge.at(
-            ridge.grid[0] - np.array([1, 2.5, 4.5, 7] + [9 + drop] * (not ridge.free_c))
+        # With c known there is no Pareto limit, and the ridge falls as fast as ln k.
+        tail = ridge.grid[0] - np.array([1, 2.5, 4.5, 7] + ([] if ridge.free_c else [9 + drop]))
+        tops = Point(
+            *np.hstack([ridge.at(np.append(tail, ridge.grid)), ridge.peaks, ridge.weibull])
         )
-        tops = Point(*np.hstack([tail, ridge.scan, ridge.peaks, ridge.weibull]))
         self.tops = tops.take(np.argsort(tops.log_k))
         pareto = self.paretos.top[1] if ridge.free_c else -np.inf
         self.cut = float(np.fmax(np.nanmax(tops.height), pareto)) - drop
@@ -145,7 +148,21 @@ class Region:
         if self.has_pareto:
             low, high = self.paretos.span(self.cut)
             found.append(over_sheet(lambda _: self.paretos, low, high, self.cut, ends))
+        if self.ridge.free_c and needs_survey(self.ridge.thin):
+            found.append(self._surveyed(ends))
         return ends.side * np.fmax.reduce(ends.side * np.array(found))
+
+    def _surveyed(self, ends: Ends) -> Array:
+        def signed(reduced: Reduced, c: Array, log_scale: Array, index: Index) -> Array:
+            wanted = ends.take(index[:, None])
+            inside = reduced(best_log_k(reduced)) > self.cut
+            cut = np.where(inside, self.cut, np.nan)
+            log_k = np.where(
+                wanted.k_side > 0, *(log_k_at_cut(reduced, cut, side) for side in (1, -1))
+            )
+            return np.where(inside, wanted.side * wanted.value(log_k, c, log_scale), np.nan)
+
+        return ends.side * survey(self.ridge.thin, signed, ends.side.size)
 
     def _at_fixed_k(self, top: Point, ends: Ends) -> Array:
         """Slide a pivot (ln t, z) away from the top, turning the line z = a + c ln x about it."""
@@ -154,7 +171,8 @@ class Region:
             log_t = top.origin + (z - top.a) / top.c
         else:
             log_t, z = ends.at, top.a + top.c * (ends.at - top.origin)
-        error = ends.side * np.sqrt(self._z_variance(top, log_t)[0])
+        # On a plateau the standard error says nothing.
+        error = ends.side * np.sqrt(np.fmin(self._z_variance(top, log_t)[0], (10 + abs(z)) ** 2))
         by_t, by_z = (error / top.c, 0 * z) if ends.target == "quantile" else (0 * z, error)
         points, reached = np.array(top), np.zeros(z.size)
 

@@ -76,35 +76,53 @@ class Ridge:
     @quiet
     def weibull(self) -> Point:
         """For each replication, the top at a k so large that the law is Weibull to rounding."""
-        c = np.where(self.depth > 0, 1.5 / self.depth, np.nan) if self.free_c else self.c
-        powers = np.exp(column(c) * np.minimum(self.thin.log_times - column(self.last), 0))
-        log_hazard = np.log(self.whole.failures / (powers @ self.thin.weights))
+        terms, c = self.thin, self._weibull_start()
+        powers = np.exp(column(c) * np.minimum(terms.log_times - column(self.last), 0))
+        log_hazard = np.log(terms.failures / (powers @ terms.weights))
         log_k = np.full(c.shape, self.grid[-1] + 25)
         a = log_hazard - log_k - c * (self.last - self.first)
         return self.climb(np.array([np.arange(c.size), self.first, a, c, log_k]))
 
+    def _weibull_start(self) -> Array:
+        """A few cheap steps on the Weibull score, 1/c = the failures' depth less the exposure's."""
+        if not self.free_c:
+            return self.c
+        c = np.where(self.depth > 0, 1.5 / self.depth, np.nan)
+        y = self.thin.log_times - column(self.last)
+        for _ in range(3 if self.whole.is_simple else 0):
+            z = column(c) * y
+            powers = np.exp(z) * self.thin.weights
+            total, pull = powers.sum(axis=-1), powers * z
+            mean, square = pull.sum(axis=-1) / total, np.vecdot(pull, z) / total
+            c = c * np.exp(np.minimum((1 - c * self.depth - mean) / (1 + square - mean**2), 1))
+        return c
+
     @quiet
-    def at(self, log_k: Array) -> Point:
+    def at(self, log_k: Array, rough: bool = False) -> Point:
         """The top at each k. In a batch, each replication's values of k follow one another."""
         end, first, last = self.weibull, column(self.first), column(self.last)
-        c, shape = column(end.c), column(end.c)
+        c = shape = column(end.c)
         if self.free_c:
             exposure = np.maximum(self.thin.log_times - first, 0) @ self.thin.weights
             c = c + column(self.whole.failures / exposure) * np.exp(-log_k)
         # The scale is near the age at which the Weibull fit's cumulative hazard reaches k.
         log_hazard = column(end.a + end.log_k)
-        bend = np.clip((log_k - log_hazard) / shape, 0, np.maximum(last - first, 0))
-        a = log_hazard + (shape - c) * bend - log_k
-        laws = np.broadcast_arrays(column(end.replication), first, a, c, log_k)
-        return self.climb(np.reshape(laws, (5, -1)))
+        bend = np.maximum(np.minimum((log_k - log_hazard) / shape, last - first), 0)
+        laws = np.empty((5, *bend.shape))
+        laws[0], laws[1], laws[3], laws[4] = column(end.replication), first, c, log_k
+        laws[2] = log_hazard + (shape - c) * bend - log_k
+        return self.climb(laws.reshape(5, -1), rough=rough)
 
     @quiet
-    def follow(self, near: Point, log_k: Array) -> Point:
-        """The top at each k, starting along the ridge's tangent at a top nearby."""
+    def follow(self, near: Point, log_k: Array, rough: bool = False) -> Point:
+        """The top at each k, starting from a top nearby."""
+        return self.climb(self._along_tangent(near, log_k), rough=rough)
+
+    def _along_tangent(self, near: Point, log_k: Array) -> Array:
         shift, (a_variance, c_variance, a_per_c) = log_k - near.log_k, self.curvature(near)
-        by_c = np.clip(-shift * (near.ck + a_per_c * near.ak) * c_variance, -2, 2)
-        by_a = np.clip(a_per_c * by_c - shift * near.ak * a_variance, -30, 30)
-        return self.climb(np.array([*near[:2], near.a + by_a, near.c * np.exp(by_c), log_k]))
+        by_c = _within(-shift * (near.ck + a_per_c * near.ak) * c_variance, 2)
+        by_a = _within(a_per_c * by_c - shift * near.ak * a_variance, 30)
+        return np.array([*near[:2], near.a + by_a, near.c * np.exp(by_c), log_k])
 
     def curvature(self, point: Point) -> Curvature:
         return Curvature.at(point, True, self.free_c)
@@ -115,79 +133,88 @@ class Ridge:
         return top.ak**2 * a_variance + (top.ck + a_per_c * top.ak) ** 2 * c_variance - top.kk
 
     @cached_property
-    def scan(self) -> Point:
-        """The tops on the grid."""
-        return self.at(self.grid)
-
-    @cached_property
     @quiet
     def peaks(self) -> Point:
         """The local maxima of all replications. There may be none."""
-        slope = self.scan.score_k.reshape(-1, self.grid.size)
+        scan = self.at(self.grid, rough=True)
+        slope = scan.score_k.reshape(-1, self.grid.size)
         replication, left = np.nonzero((slope[:, :-1] > 0) & (slope[:, 1:] <= 0))
-        near = self.scan.take(replication * self.grid.size + left)
+        near = scan.take(replication * self.grid.size + left)
         if left.size == 0:
             return near
 
         def score(log_k: Array) -> tuple[Array, Array]:
             nonlocal near
-            near = self.follow(near, log_k)
+            near = self.follow(near, log_k, rough=True)
             return near.score_k, self.bend(near)
 
         low, high = self.grid[left], self.grid[left + 1]
         share = near.score_k / (near.score_k - slope[replication, left + 1])
-        log_k = newton(score, low + share * (high - low), low, high, tolerance=1e-5)
-        return self.follow(near, log_k)
+        log_k = newton(score, low + share * (high - low), low, high, tolerance=3e-3)
+        return self.finish(self.follow(near, log_k), self.thin)
 
     @quiet
-    def polish(self, tops: Point, free_k: bool = False) -> Point:
-        """Carry tops over to the whole sample. With ``free_k``, they are peaks, and stay peaks."""
-        if self.thin is self.whole:
-            return tops
-        tops = self.climb(np.array(tops[:5]), terms=self.whole)
-        if not free_k:
-            return tops
-        log_k = tops.log_k + np.clip(np.nan_to_num(tops.score_k / abs(self.bend(tops))), -1, 1)
-        return self.climb(np.array(self.follow(tops, log_k)[:5]), terms=self.whole)
+    def finish(self, tops: Point, terms: Likelihood) -> Point:
+        """Take the last Newton steps in k, from tops that lie close to peaks."""
+        for _ in range(4):
+            bend = self.bend(tops)
+            shift = _within(np.where(bend < 0, -tops.score_k / bend, 0.0), 0.25)
+            laws = self._along_tangent(tops, tops.log_k + shift)
+            if not np.any(abs(shift) > 3e-5):
+                return Point(*laws, tops.height + tops.score_k * shift / 2, *tops[6:])
+            tops = self.climb(laws, terms=terms)
+        return tops
+
+    def polish(self, tops: Point) -> Point:
+        """Carry tops over to the whole sample."""
+        return tops if self.thin is self.whole else self.climb(np.array(tops[:5]), terms=self.whole)
 
     @quiet
-    def climb(self, laws: Array, free_a: bool = True, terms: Likelihood | None = None) -> Point:
-        """Maximise at a fixed k by Newton's method. A step that loses height is retried shorter."""
+    def climb(
+        self, laws: Array, free_a: bool = True, terms: Likelihood | None = None, rough: bool = False
+    ) -> Point:
+        """Maximise at a fixed k by Newton's method. A step that loses height is retried shorter.
+
+        A ``rough`` search stops as soon as the slope of the ridge is known to a few per cent.
+        """
         terms = terms or self.thin
         points = evaluate(terms, laws)
-        active, length = np.arange(points.shape[1]), np.ones(points.shape[1])
+        floor = self.least_c[laws[0].astype(np.intp)]
+        length = np.ones(floor.size)
         for _ in range(_MOST_STEPS):
-            point = Point(*points[:, active])
-            by_a, by_c, gain = self._step(point, free_a)
-            moving = (gain * length > _TOLERANCE) & (length > 1e-12)
-            if not moving.any():
+            point = Point(*points)
+            by_a, by_c, gain = self._step(point, free_a, floor)
+            slope = point.score_k - point.ak * by_a - point.ck * by_c
+            stride = abs(by_a) + abs(by_c)
+            close = (gain <= _TOLERANCE) & (stride < 0.01)
+            if rough:
+                close |= (gain < 0.05 * abs(slope)) & (stride < 0.7)
+            moving = np.flatnonzero((gain * length > _TOLERANCE) & (length > 1e-12) & ~close)
+            if moving.size == 0:
                 break
-            laws = np.array([*point[:2], point.a + length * by_a, point.c, point.log_k])
+            laws = points[:5].copy()
+            laws[2] += length * by_a
             laws[3] *= 1 + length * by_c
-            active, length, height = active[moving], length[moving], point.height[moving]
-            trial = evaluate(terms, laws[:, moving])
+            trial, height = evaluate(terms, laws[:, moving]), point.height[moving]
             higher = Point(*trial).height > height - 1e-14 * (abs(height) + terms.failures)
-            points[:, active[higher]] = trial[:, higher]
-            length = np.where(higher, np.minimum(3 * length, 1), length / 4)
-        return self._last_step(Point(*points), free_a)
+            points[:, moving[higher]] = trial[:, higher]
+            length[moving] = np.where(higher, np.minimum(3 * length[moving], 1), length[moving] / 4)
+        # One more step, too short to need checking, doubles the digits for nothing.
+        return point._replace(
+            a=point.a + by_a * close,
+            c=point.c * (1 + by_c * close),
+            score_k=np.where(close, slope, point.score_k),
+        )
 
-    def _step(self, point: Point, free_a: bool) -> tuple[Array, Array, Array]:
+    def _step(self, point: Point, free_a: bool, least_c: Array) -> tuple[Array, Array, Array]:
         """Newton's step in a and c, kept within bounds, and the height that it should gain."""
         a_variance, c_variance, a_per_c = Curvature.at(point, free_a, self.free_c)
         score_c = point.score_c + a_per_c * point.score_a
-        floor = np.minimum(self.least_c[point.replication.astype(np.intp)] / point.c - 1, 0)
-        by_c = np.minimum(np.maximum(score_c * c_variance, np.maximum(floor, -0.8)), 4)
-        reach = 4 + abs(point.a)
-        by_a = np.minimum(np.maximum(point.score_a * a_variance, -reach), reach)
+        floor = np.minimum(np.maximum(least_c / point.c - 1, -0.8), 0)
+        by_c = np.minimum(np.maximum(score_c * c_variance, floor), 4)
+        by_a = _within(point.score_a * a_variance, 4 + abs(point.a))
         return by_a + a_per_c * by_c, by_c, (point.score_a * by_a + score_c * by_c) / 2
 
-    def _last_step(self, point: Point, free_a: bool) -> Point:
-        """A step too small to need checking doubles the digits for nothing."""
-        by_a, by_c, gain = self._step(point, free_a)
-        small = (gain <= _TOLERANCE) & (abs(by_a) + abs(by_c) < 0.01)
-        by_a, by_c = by_a * small, by_c * small
-        return point._replace(
-            a=point.a + by_a,
-            c=point.c * (1 + by_c),
-            score_k=point.score_k - point.ak * by_a - point.ck * by_c,
-        )
+
+def _within(step: Array, reach: Floats) -> Array:
+    return np.minimum(np.maximum(step, -reach), reach)
