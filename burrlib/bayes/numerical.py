@@ -15,7 +15,7 @@ from .lattice import Lattice
 from .quantities import Quantity, log_factors
 from .tails import WHOLE, Axis, Box, Part, converged, thinned, tick_ranges
 
-_MEAN_SHIFT, _LEVEL_SHIFT = 2e-4, 1e-3
+_MEAN_SHIFT, _LEVEL_SHIFT = 2e-4, 4e-4
 _THINNEST_TAIL = 1e-6
 
 Support: TypeAlias = tuple[float, float] | None
@@ -155,7 +155,10 @@ class Target:
         # The density may have several peaks, or one at an edge, so scan before solving.
         reach = max(np.log((1 - level) / _THINNEST_TAIL) - 1, 1)
         scan = (1 - level) * special.expit(np.linspace(-reach, reach, 21))
-        best = int(np.argmin([np.nan_to_num(np.ptp(ends(below)), nan=np.inf) for below in scan]))
+        widths = np.fmin([np.ptp(ends(below)) for below in scan], np.inf)
+        best = int(widths.argmin())
+        if widths[best] == np.inf:
+            raise NoEstimate(f"{self.name} is too often infinite to have a shortest interval")
         low, high = scan[max(best - 1, 0)], scan[min(best + 1, scan.size - 1)]
         if density_gap(low) < 0 < density_gap(high):
             return optimize.brentq(density_gap, low, high, xtol=1e-9)

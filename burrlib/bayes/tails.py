@@ -78,6 +78,8 @@ def tick_ranges(survey: Nodes, log_factor: Array, depth: float, infinite: str) -
     top = np.fmax.reduce(terms, axis=None)
     if k_rises or c_rises or not top < np.inf:
         raise NoEstimate(infinite)
+    if top == -np.inf:
+        raise NoEstimate("the integrand is 0 for every law, or too small for a float")
     if max(k_height, c_height) > top - 14:
         raise NoEstimate("the integral dies away too slowly to be trusted; use firmer priors")
     ranges = []
