@@ -4,7 +4,8 @@ The likelihood is k^m exp(-kT). So a gamma prior for k gives a gamma posterior, 
 the prior's plus m, and whose rate B is the prior's plus T.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import special
@@ -16,9 +17,10 @@ from ..distribution import log_unit_hazard
 from ..priors import Gamma
 from ..results import NoEstimate, summary, value_or_missing
 from . import guards
+from .numerical import Numerical
 from .quantities import Quantity
 from .records import NextRecord
-from .targets import Targets, lattices_of_gamma
+from .targets import Targets, lattices_of_gamma, log_life
 
 
 @dataclass(frozen=True, repr=False)
@@ -149,6 +151,14 @@ class Posterior(Targets):
         """R(t) = exp(-wk), where w = ln(1 + t^c) at scale 1."""
         log_w = log_softplus(self.c * (log_t - np.log(self.scale)))
         return Reliability("R(t)", GammaQuantity("H(t)", self.shape, self.log_rate - log_w))
+
+    def _quantile(self, log_H: Floats) -> Numerical:
+        return replace(super()._quantile(log_H), formula=partial(self._life_ppf, log_H))
+
+    def _life_ppf(self, log_H: Floats, p: Floats) -> Array:
+        """The life (exp(H/k) - 1)^(1/c) falls as k rises, so its quantiles are k's in reverse."""
+        log_k = np.log(special.gammainccinv(self.shape, p)) - self.log_rate
+        return np.exp(log_life(log_H, np.log(self.c), log_k, np.log(self.scale)))
 
     def _record(self, name: str, ahead: int, log_last: Floats) -> Quantity:
         log_scale = float(np.log(self.scale))

@@ -172,6 +172,8 @@ class Numerical(Quantity):
     name: str
     targets: np.ndarray
     """None stands for a replication that has no posterior."""
+    formula: Callable[[Floats], Array] | None = None
+    """The quantile function of all the targets at once, where it is known."""
 
     @quiet
     def _each(self, method: Callable[[Target, float], float], argument: Floats) -> Any:
@@ -201,7 +203,7 @@ class Numerical(Quantity):
         return self._each(Target.cdf, v)
 
     def _ppf(self, p: Floats) -> Array:
-        return self._each(Target.ppf, p)
+        return self.formula(p) if self.formula else self._each(Target.ppf, p)
 
     def _shortest(self, level: float) -> Interval:
         below = self._each(Target.excluded_below, level)

@@ -1,6 +1,7 @@
 """From a sample and its priors to the posterior, by the quickest route that the data allow."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import overload
 
 import numpy as np
@@ -124,13 +125,12 @@ class GeneralPosterior(Targets):
         return scale
 
     def _record(self, name: str, ahead: int, log_last: Floats) -> Quantity:
-        def log_value(log_c: Array, log_gain: Array, log_scale: Array) -> Array:
-            return log_scale + log_record(log_gain, np.exp(log_c), log_last - log_scale)
-
         own = self._lattice
         lattice = RecordLattice(own.likelihood, own.c, own.prior, own.scale, ahead=ahead)
         support = float(np.exp(log_last)), np.inf
-        return Numerical(name, np.array(Target(name, lattice, log_value, support)))
+        return Numerical(
+            name, np.array(Target(name, lattice, partial(_log_record, log_last), support))
+        )
 
     def _exists(self) -> np.ndarray:
         return np.array(True)
@@ -141,6 +141,10 @@ class GeneralPosterior(Targets):
 
 def _parameter(which: int, *logs: Array) -> Array:
     return logs[which]
+
+
+def _log_record(log_last: Floats, log_c: Array, log_gain: Array, log_scale: Array) -> Array:
+    return log_scale + log_record(log_gain, np.exp(log_c), log_last - log_scale)
 
 
 def _general(

@@ -32,7 +32,7 @@ def _log_reliability(log_t: float, log_c: Array, log_k: Array, log_scale: Array)
     return -np.exp(log_k + log_softplus(np.exp(log_c) * (log_t - log_scale)))
 
 
-def _log_life(log_cumulative: float, log_c: Array, log_k: Array, log_scale: Array) -> Array:
+def log_life(log_cumulative: Floats, log_c: Array, log_k: Array, log_scale: Array) -> Array:
     return log_scale + inverse_log_softplus(log_cumulative - log_k) / np.exp(log_c)
 
 
@@ -83,7 +83,7 @@ class Targets(ABC):
     @quiet
     def _numerical(
         self, name: str, log_value: Callable[..., Array], at: Floats, support: Support = (0, np.inf)
-    ) -> Quantity:
+    ) -> Numerical:
         def target(lattice: Lattice | None, at: float) -> Target | None:
             return Target(name, lattice, partial(log_value, at), support) if lattice else None
 
@@ -95,8 +95,8 @@ class Targets(ABC):
     def _reliability(self, log_t: Floats) -> Quantity:
         return self._numerical("R(t)", _log_reliability, log_t, (0, 1))
 
-    def _quantile(self, log_cumulative: Floats) -> Quantity:
-        return self._numerical("x(p)", _log_life, log_cumulative)
+    def _quantile(self, log_cumulative: Floats) -> Numerical:
+        return self._numerical("x(p)", log_life, log_cumulative)
 
     def _log_ages(self, t: ArrayLike) -> Array:
         ages = check.paired("t", check.numbers("t", t), self._exists())
@@ -144,6 +144,7 @@ class Targets(ABC):
 
         ``function`` receives a :class:`BurrXII` whose parameters are arrays, and returns a value
         for each law. An expectation is refused unless its integrand has plainly died away.
+        A pole among laws that the data all but rule out can go unseen.
 
         Examples
         --------
