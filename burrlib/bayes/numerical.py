@@ -122,7 +122,7 @@ class Target:
     def logpdf(self, v: float) -> float:
         return self._at(v)[1]
 
-    def _table_for(self, p: float) -> Levels:
+    def _table_for(self, p: float, box: Box) -> Levels:
         """A table that resolves a quantile."""
         if min(p, 1 - p) < _THINNEST_TAIL:
             raise NoEstimate(f"the grid does not reach a tail as thin as {min(p, 1 - p):.2g}")
@@ -133,17 +133,20 @@ class Target:
                 whole.damped(self._table(box, part).log_quantile(p, whole.log_quantile(p)))
             )
 
-        return self._table(converged(quantile, self.lattice.core, _LEVEL_SHIFT)[1])
+        return self._table(converged(quantile, box, _LEVEL_SHIFT)[1])
 
     def ppf(self, p: float) -> float:
         if 0 < p < 1:
-            return np.clip(np.exp(self._table_for(p).log_quantile(p)), *self.support or (0, np.inf))
+            table = self._table_for(p, self.lattice.core)
+            return np.clip(np.exp(table.log_quantile(p)), *self.support or (0, np.inf))
         logs = np.append(self._logs(None), self._logs(self.lattice.core))
         return (self.support or np.exp([np.nanmin(logs), np.nanmax(logs)]))[int(p)]
 
     def excluded_below(self, level: float) -> float:
         """The probability below the shortest interval."""
-        table = self._table_for((1 - level) / 2)
+        # A density needs a finer lattice than a probability does.
+        finer = (axis._replace(step=min(axis.step, 0.25)) for axis in self.lattice.core)
+        table = self._table_for((1 - level) / 2, tuple(finer))
 
         def ends(below: float) -> Array:
             return np.exp([table.log_quantile(below), table.log_quantile(below + level)])
