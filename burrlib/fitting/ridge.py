@@ -161,7 +161,7 @@ class Ridge:
             shift = _within(np.where(bend < 0, -tops.score_k / bend, 0.0), 0.25)
             laws = self._along_tangent(tops, tops.log_k + shift)
             if not np.any(abs(shift) > 3e-5):
-                return Point(*laws, tops.height + tops.score_k * shift / 2, *tops[6:])
+                return Point._make([*laws, tops.height + tops.score_k * shift / 2, *tops[6:]])
             tops = self.climb(laws, terms=terms)
         return tops
 
