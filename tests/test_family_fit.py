@@ -250,6 +250,13 @@ def test_the_report_names_a_rival_only_when_there_is_one():
     assert "Nearly" not in repr(clear)
 
 
+def test_what_came_before_every_entry_is_left_open():
+    """Any earlier threshold fits as well, so R(3) may be anything below the fitted value."""
+    fit = bl.fit(bl.Inspected([2, 3, 5, 9], [3, 5, 9, np.inf], [40, 18, 9, 15], entry=[2] * 4))
+    assert (fit.law, fit.distribution.scale) == ("Pareto", pytest.approx(2))
+    assert fit.interval("reliability", t=3).low == 0
+
+
 def right_truncated(times, limit):
     return bl.Rows([*times, 0], [*times, limit], [1] * len(times) + [-len(times)])
 

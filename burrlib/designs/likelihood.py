@@ -122,6 +122,12 @@ class Likelihood:
         return np.cumsum(self.weights[::-1])[::-1]
 
     @cached_property
+    def log_start(self) -> float:
+        """ln of the age before which no unit was watched; -inf unless all entered late."""
+        from_birth = self.at_risk[0] > 0 or np.any(self.windows.log_low == -np.inf)
+        return -np.inf if from_birth else float(self.log_times[0])
+
+    @cached_property
     def is_simple(self) -> bool:
         """Whether there is no window and no late entry."""
         return self.windows.counts.size == 0 and bool(np.all(self.weights >= 0))
@@ -168,7 +174,7 @@ class Likelihood:
     def pareto(self, log_threshold: Floats) -> Reduced:
         """Hold the threshold of a Pareto law, whose index then takes the place of k."""
         (log_times, deaths), (low, high, counts) = self.log_death_times, self.windows
-        origin = column(log_threshold)
+        origin = column(np.maximum(log_threshold, self.log_start))
         hazards = np.where((log_times[..., :1] < origin).any(-1), -np.inf, -log_times @ deaths)
         exposure = np.maximum(np.maximum(self.log_times - origin, 0) @ self.weights, 0)
         gains = np.log(np.maximum(high - np.maximum(low, origin), 0))

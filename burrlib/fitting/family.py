@@ -85,7 +85,7 @@ class Family:
             peaks = self.ridge.finish(self.ridge.polish(peaks), self.likelihood)
         peaks = peaks.take(np.argsort(peaks.height))
         owner = peaks.replication.astype(np.intp)
-        margin = _ROUNDING * self.likelihood.failures if self.likelihood.is_simple else 1e-7
+        margin = _ROUNDING * (self.likelihood.failures + 100) if self.likelihood.is_simple else 1e-7
         own = ~np.isnan(peaks.height)
         if not self.likelihood.is_simple and self.c is None:
             # Seen only far past its scale, or with a tiny c, a law is Pareto up to rounding.

@@ -40,7 +40,7 @@ class FamilyFit:
             return f"FamilyFit({wins}, {np.sum(self.law == '')} missing)"
         lines = [f"{self.distribution} fits best.", f"{'':9}{'log-likelihood':>15}{'AIC':>10}"]
         for found in self._candidates:
-            figures = f"{found.log_likelihood:>15.3f}{_aic(found):>10.2f}"
+            figures = f" {found.log_likelihood:>14.3f} {_aic(found):>9.2f}"
             lines.append(f"{found.law:9}" + (f"{'no peak':>15}" if np.isnan(found.c) else figures))
         if self.rivals:
             lines.append(f"Nearly as good: {' and '.join(self.rivals)}.")

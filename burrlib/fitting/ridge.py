@@ -180,16 +180,16 @@ class Ridge:
         terms = terms or self.thin
         points = evaluate(terms, laws)
         floor = self.least_c[laws[0].astype(np.intp)]
-        length = np.ones(floor.size)
+        length, tolerance = np.ones(floor.size), max(_TOLERANCE, 1e-16 * terms.failures)
         for _ in range(_MOST_STEPS):
             point = Point(*points)
             by_a, by_c, gain = self._step(point, free_a, floor)
             slope = point.score_k - point.ak * by_a - point.ck * by_c
             stride = abs(by_a) + abs(by_c)
-            close = (gain <= _TOLERANCE) & (stride < 0.01)
+            close = (gain <= tolerance) & (stride < 0.01)
             if rough:
                 close |= (gain < 0.05 * abs(slope)) & (stride < 0.7)
-            moving = np.flatnonzero((gain * length > _TOLERANCE) & (length > 1e-12) & ~close)
+            moving = np.flatnonzero((gain * length > tolerance) & (length > 1e-12) & ~close)
             if moving.size == 0:
                 break
             laws = points[:5].copy()

@@ -119,7 +119,9 @@ class Paretos(Sheet):
 
     def grid(self) -> Array:
         first, last, _ = self.likelihood.landmarks
-        return np.append(first - (last - first) * np.exp(np.arange(12, -24, -0.75)), first)
+        below = first - (last - first) * np.exp(np.arange(12, -24, -0.75))
+        # Thresholds up to the first entry all fit alike, and the fit reports the latest of them.
+        return np.union1d(below, [first, max(self.likelihood.log_start, below[0])])
 
     @cached_property
     def top(self) -> tuple[Floats, Floats]:
