@@ -1,8 +1,9 @@
 """``fit``, with c, k and the scale all free, against ``scipy.stats.burr12.fit``.
 
 Both sides start from the raw times. SciPy runs with its defaults and the location fixed at 0, and
-its log-likelihood may never be the higher. Each size is the total over several samples of one law;
-a censored sample loses about a quarter of its lives to independent censoring. SciPy's loop over the
+its log-likelihood may never be the higher. Each size is the total over several samples of one law,
+whose scale of 1 is where SciPy starts; in other units SciPy takes longer. A
+censored sample loses about a quarter of its lives to independent censoring. SciPy's loop over the
 batch is timed on 100 of the 1,000 samples and scaled up.
 
 The varied samples are complete, with n from 20 to 200, c from 0.5 to 8, k from 0.2 to 5 and a scale
@@ -19,10 +20,9 @@ from scipy import stats
 import burrlib as bl
 from burrlib._numerics import Array
 
-from .fitting import PEER, require_no_lower, scipy_fit
+from .fitting import LAW, PEER, require_no_lower, scipy_fit
 from .timing import Row, best_time, speedup
 
-LAW = bl.BurrXII(c=2, k=1.5, scale=1000)
 Data = tuple[Array, Any]
 """Times, and which of them are failures; None for a complete sample."""
 

@@ -111,6 +111,13 @@ class Ridge:
         laws = np.empty((5, *bend.shape))
         laws[0], laws[1], laws[3], laws[4] = column(end.replication), first, c, log_k
         laws[2] = log_hazard + (shape - c) * bend - log_k
+        if self.whole.is_simple:
+            # A small k is near the odds of failures before the scale to units that outlive it.
+            terms = self.thin
+            odds = np.cumsum(terms.deaths) / np.maximum(terms.at_risk - terms.weights, 1e-9)
+            row = np.searchsorted(odds[:-1], np.exp(log_k))
+            a = c * (first - terms.log_times[..., row])
+            laws[2] = np.where((log_k < -1) & (np.exp(log_k) > odds[0]), a, laws[2])
         return self.climb(laws.reshape(5, -1), rough=rough)
 
     @quiet
