@@ -51,7 +51,7 @@ JEFFREYS = Gamma(0, 0)
 class LogUniform:
     """A prior for the scale that gives each decade from ``low`` to ``high`` the same chance.
 
-    See :doc:`/book/own-data`.
+    See :doc:`/book/own-data-extrapolation`.
 
     Examples
     --------

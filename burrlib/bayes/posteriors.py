@@ -86,7 +86,7 @@ class GeneralPosterior(Targets):
     """The posterior for any design, with a prior for the scale or without one.
 
     Its estimates and intervals are good to about one part in 10,000, and the same on every run.
-    See :doc:`/book/own-data`.
+    See :doc:`/book/own-data-extrapolation`.
 
     Examples
     --------
