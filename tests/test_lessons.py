@@ -40,6 +40,8 @@ def test_a_lesson_has_settings_steps_and_a_prediction(name):
     cells = LESSONS[name]
     assert sum(tagged(cell, "parameters") for cell in cells) == 1
     assert devices(cells, "steps") and devices(cells, "predict")
+    if any(cell.source.count("board.summary(") for cell in cells):
+        assert devices(cells, "summary")
 
 
 @every_lesson

@@ -18,13 +18,14 @@ LESSON_TAGS = {"parameters", "remove-input", "solution"}
 WHOLE_CHAPTERS = [name for name, notebook in NOTEBOOKS.items() if "burr" not in notebook.metadata]
 every_notebook = pytest.mark.parametrize("name", NOTEBOOKS)
 
-# For each paper's chapter, an estimator that it teaches.
+# For each paper's chapter, and the last, an estimator that it teaches.
 ESTIMATORS = {
     "records-linex": "Linex.bayes_rule",
     "progressive": "LogError.bayes_rule",
     "mlinex": "CompositeMlinex.bayes_rule",
     "e-bayes": "e_bayes",
     "stress-known": "stress_strength.lindley",
+    "own-data": "FamilyFit.reliability",
 }
 
 
