@@ -16,7 +16,7 @@ from scipy import special
 from .._numerics import Array, Floats, column, log_sum_exp, quiet
 from .._numerics.blocks import in_blocks
 from .._numerics.solvers import newton
-from ..designs.likelihood import Likelihood, Reduced
+from ..designs.likelihood import Likelihood, Reduced, window_slopes
 from ..priors import Gamma, LogUniform
 from .marginal import SCAN, peak
 from .tails import WHOLE, Axis, Box, Nodes, Part, converged, thinned, tick_ranges
@@ -66,9 +66,9 @@ class Lattice:
         shape, counts = self.prior.shape + reduced.deaths + 0.5, reduced.counts
 
         def slopes(log_k: Array) -> tuple[Array, Array]:
-            gain = np.exp(np.minimum(column(log_k) + reduced.log_gains, 700))
-            share, spent = 1 / special.exprel(gain), np.exp(log_k + log_rate)
-            return shape - spent + share @ counts, (share * (1 - gain - share)) @ counts - spent
+            first, second = window_slopes(column(log_k) + reduced.log_gains)
+            spent = np.exp(log_k + log_rate)
+            return shape - spent + first @ counts, second @ counts - spent
 
         centre = np.log(shape) - log_rate
         if counts.size:

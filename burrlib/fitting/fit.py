@@ -147,17 +147,12 @@ def mle(sample: Sample, c: Floats | None = None, scale: Floats | None = DEFAULT_
     if scale is None:
         return _free_scale(sample, c)
     unit = check.positive("scale", scale)
-    if c is not None:
-        found = Fit(sample, c, _only_k(sample, c, unit), unit)
-    elif (
-        require_failure(likelihood_of(sample))
-        and isinstance(sample, TimedSample)
-        and is_timed(sample)
-    ):
-        found = _with_best_k(sample, _timed_shape(sample, unit), unit)
+    if c is None:
+        shape = _best_c(sample, unit)
+        k = _best_k(sample.likelihood, shape, unit)
+        found = Fit(sample, as_floats(np.where(np.isnan(k), np.nan, shape)), k, unit, ("c", "k"))
     else:
-        unit = check.one_positive("scale", scale)
-        found = _with_best_k(sample, _any_shape(sample.likelihood, unit), unit)
+        found = Fit(sample, c, _only_k(sample, c, unit), unit)
     warn_if_scale_rejected(sample, c, scale, fitted_c=found.c)
     return found
 
@@ -181,9 +176,11 @@ def _best_k(likelihood: Likelihood, c: Floats, scale: Floats) -> Floats:
     return value_or_missing(k, k < np.inf, lambda: reason)
 
 
-def _with_best_k(sample: Sample, c: Floats, scale: Floats) -> Fit:
-    k = _best_k(sample.likelihood, c, scale)
-    return Fit(sample, as_floats(np.where(np.isnan(k), np.nan, c)), k, scale, ("c", "k"))
+def _best_c(sample: Sample, scale: Floats) -> Floats:
+    likelihood = require_failure(likelihood_of(sample))
+    if isinstance(sample, TimedSample) and is_timed(sample):
+        return _timed_shape(sample, scale)
+    return _any_shape(likelihood, check.one_positive("scale", scale))
 
 
 def _timed_shape(sample: TimedSample, scale: Floats) -> Floats:

@@ -179,10 +179,8 @@ class Region:
         def fall(distance: Array) -> tuple[Array, Array]:
             moved = abs(distance - reached) > 0
             pivot = (log_t + by_t * distance)[moved], (z + by_z * distance)[moved]
-            points[:, moved], reached[moved] = (
-                self._through(Point(*points[:, moved]), *pivot),
-                distance[moved],
-            )
+            points[:, moved] = self._through(Point(*points[:, moved]), *pivot)
+            reached[moved] = distance[moved]
             point = Point(*points)
             return top.height - point.height, point.score_a * (point.c * by_t - by_z)
 
