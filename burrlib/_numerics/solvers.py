@@ -53,11 +53,12 @@ def newton(
     for _ in range(_MOST_STEPS):
         value, slope = function(x)
         rising = value > 0
-        low, high = np.where(rising, x, low), np.where(rising, high, x)
+        # Indexing by () turns one problem's arrays into scalars, whose arithmetic is far quicker.
+        low, high = np.where(rising, x, low)[()], np.where(rising, high, x)[()]
         last, size, width = size, np.fmin(abs(value / slope), reach), high - low
         unsolved = (size > tolerance) & (np.minimum(size, width) > 1e-14 * (1 + abs(x)))
         stalled = (size >= width) | (unsolved & (size > 0.7 * last) & (width < np.inf))
-        size = np.where(stalled, width / 2, size)
+        size = np.where(stalled, width / 2, size)[()]
         x = x + np.copysign(size, rising - 0.5) * active
         active = active & unsolved
         if not active.any():

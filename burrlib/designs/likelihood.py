@@ -8,7 +8,7 @@ The last sum runs over *windows*: spans (low, high] in which units failed unseen
 H grows by dH. Both h and H are multiples of k, so with no window it is m ln k - kT and a constant.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -27,6 +27,9 @@ class Windows(NamedTuple):
     log_low: Array
     log_high: Array
     counts: Array
+
+
+_NO_WINDOWS = Windows(*np.empty((3, 0)))
 
 
 @quiet
@@ -76,7 +79,7 @@ class Likelihood:
     log_times: Array
     deaths: Array
     weights: Array
-    windows: Windows = field(default_factory=lambda: Windows(*np.empty((3, 0))))
+    windows: Windows = _NO_WINDOWS
 
     @classmethod
     def of_rows(cls, log_low: Array, log_high: Array, counts: Array) -> Self:
@@ -94,11 +97,13 @@ class Likelihood:
     @classmethod
     def merged(cls, log_times: Array, deaths: Array, weights: Array, *windows: Windows) -> Self:
         """Sort one sample's times and merge the equal ones, so that cost follows distinct rows."""
-        if not np.all(log_times[1:] > log_times[:-1]):
+        if not (log_times[1:] > log_times[:-1]).all():
             log_times, time = np.unique(log_times, return_inverse=True)
             deaths, weights = (np.bincount(time, n).astype(float) for n in (deaths, weights))
         used = (deaths != 0) | (weights != 0)
-        return cls(log_times[used], deaths[used], weights[used], *windows)
+        if not used.all():
+            log_times, deaths, weights = log_times[used], deaths[used], weights[used]
+        return cls(log_times, deaths, weights, *windows)
 
     def __getitem__(self, replications: int | slice | np.ndarray) -> Self:
         """Some replications of a batch. One sample stands for all of them."""
@@ -114,7 +119,7 @@ class Likelihood:
     @cached_property
     def failures(self) -> float:
         """How many units failed, seen or unseen."""
-        return self.m + float(self.windows.counts.clip(0).sum())
+        return self.m + float(self.windows.counts @ (self.windows.counts > 0))
 
     @cached_property
     def at_risk(self) -> Array:
@@ -155,7 +160,7 @@ class Likelihood:
         """ln T, also where T underflows."""
         z = column(c) * (self.log_times - column(log_scale))
         direct = np.maximum(softplus(z) @ self.weights, 0)
-        if not (z.size and np.any(direct < SMALLEST_EXPOSURE)):
+        if not (z.size and (direct < SMALLEST_EXPOSURE).any()):
             return np.log(direct)
         logs = np.where(self.weights == 0, -np.inf, log_softplus(z))
         top = np.nan_to_num(logs.max(axis=-1), nan=np.nan)

@@ -37,7 +37,7 @@ def require_failure(likelihood: Likelihood) -> Likelihood:
     """Refuse data that no parameter can be estimated from."""
     if likelihood.failures == 0:
         raise NoEstimate(NO_FAILURE)
-    if not np.any(likelihood.at_risk > 0):
+    if not likelihood.weights.any():
         raise NoEstimate("no unit was seen to survive for any time, so nothing bounds k")
     return likelihood
 

@@ -168,10 +168,15 @@ def _only_k(sample: Sample, c: Floats, scale: Floats) -> Floats:
 
 @quiet
 def _best_k(likelihood: Likelihood, c: Floats, scale: Floats) -> Floats:
-    reduced = likelihood.burr(c, np.log(scale))
-    log_k = best_log_k(reduced)
-    attained = reduced.counts.size == 0 or reduced(log_k) > reduced(log_k - 20) + 1e-6
-    k = value_or_missing(np.exp(log_k), attained, lambda: "the likelihood rises as k falls to 0")
+    if likelihood.windows.counts.size:
+        reduced = likelihood.burr(c, np.log(scale))
+        log_k = best_log_k(reduced)
+        attained = reduced(log_k) > reduced(log_k - 20) + 1e-6
+        k = value_or_missing(
+            np.exp(log_k), attained, lambda: "the likelihood rises as k falls to 0"
+        )
+    else:
+        k = likelihood.m * np.exp(-likelihood.log_exposure(c, np.log(scale)))
     reason = "k is beyond the range of a float; use a unit nearer the times, or pass scale=None"
     return value_or_missing(k, k < np.inf, lambda: reason)
 
@@ -184,7 +189,7 @@ def _best_c(sample: Sample, scale: Floats) -> Floats:
 
 
 def _timed_shape(sample: TimedSample, scale: Floats) -> Floats:
-    units = sample if np.all(scale == 1) and not np.ndim(scale) else sample.rescaled(scale)
+    units = sample if isinstance(scale, float) and scale == 1 else sample.rescaled(scale)
     try:
         return common_shape([units])
     except NoEstimate:

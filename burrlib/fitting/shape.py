@@ -19,16 +19,14 @@ from ..results import value_or_missing
 def shape_score(terms: Likelihood, c: Array) -> tuple[Array, Array]:
     """c and c^2 times the first and second derivatives of the profile."""
     # Far to the left every term is proportional to e^z, so a common lift only averts underflow.
-    lift = np.maximum(-NEGLIGIBLE - column(c) * terms.log_times[..., -1:], 0)
+    shape = column(c)
+    lift = np.maximum(-NEGLIGIBLE - shape * terms.log_times[..., -1:], 0)
 
     def sums(part: slice) -> Sequence[Array]:
-        z, w, failed = (
-            column(c) * terms.log_times[..., part],
-            terms.weights[part],
-            terms.deaths[part],
-        )
-        exposure = softplus(z + lift)
-        zp, zq = z * np.exp(z + lift - exposure), z * np.exp(-exposure)
+        z = shape * terms.log_times[..., part]
+        w, failed, lifted = terms.weights[part], terms.deaths[part], z + lift
+        exposure = softplus(lifted)
+        zp, zq = z * np.exp(lifted - exposure), z * np.exp(-exposure)
         bend = zp * zq
         return exposure @ w, zp @ w, bend @ w, zq @ failed, bend @ failed
 
@@ -61,7 +59,7 @@ def common_shape(samples: Sequence[TimedSample]) -> Floats:
             first, second = first + more[0], second + more[1]
         return first, second + np.minimum(first, 0) / 2
 
-    c = np.exp(newton(score, np.log(1.4 * count / depth)))
+    c = np.exp(newton(score, np.log(1.4 * count / depth), tolerance=1e-5))
     reason = (
         "c has no MLE: no failure lies below both 1 and the largest time of its sample, "
         "so the likelihood rises with c for ever"
