@@ -12,7 +12,9 @@ from .samples import Sample
 
 
 class Rows(Sample):
-    """Any design: ``counts`` lives lie in (``low``, ``high``]. See :doc:`/book/own-data`.
+    """Any design: ``counts`` lives lie in (``low``, ``high``].
+
+    See :doc:`/book/own-data-inspections`.
 
     Parameters
     ----------
@@ -73,7 +75,7 @@ class Rows(Sample):
 
 
 class Inspected(Rows):
-    """Lives known to lie between two inspections. See :doc:`/book/own-data`.
+    """Lives known to lie between two inspections. See :doc:`/book/own-data-inspections`.
 
     Parameters
     ----------
@@ -110,7 +112,7 @@ class Inspected(Rows):
 
 
 class LowerRecords(Rows):
-    """The values of a series that fell below all before them. See :doc:`/book/own-data`.
+    """The values of a series that fell below all before them.
 
     Examples
     --------

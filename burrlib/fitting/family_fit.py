@@ -38,7 +38,10 @@ class FamilyFit:
         if np.ndim(self.law):
             wins = ", ".join(f"{np.sum(self.law == law)} {law}" for law in LAWS)
             return f"FamilyFit({wins}, {np.sum(self.law == '')} missing)"
-        lines = [f"{self.distribution} fits best.", f"{'':9}{'log-likelihood':>15}{'AIC':>10}"]
+        lines = [
+            f"{self.distribution} has the highest likelihood.",
+            f"{'':9}{'log-likelihood':>15}{'AIC':>10}",
+        ]
         for found in self._candidates:
             figures = f" {found.log_likelihood:>14.3f} {_aic(found):>9.2f}"
             lines.append(f"{found.law:9}" + (f"{'no peak':>15}" if np.isnan(found.c) else figures))
@@ -146,7 +149,7 @@ def fit(sample: Sample) -> FamilyFit:
     --------
     >>> import burrlib as bl
     >>> bl.fit(bl.datasets.generator_fans())
-    BurrXII(c=2.32668, k=0.0645143, scale=1410.51) fits best.
+    BurrXII(c=2.32668, k=0.0645143, scale=1410.51) has the highest likelihood.
               log-likelihood       AIC
     Burr XII        -134.264    274.53
     Weibull         -135.153    274.31
