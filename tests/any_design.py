@@ -5,7 +5,16 @@ from scipy import optimize
 
 import burrlib as bl
 
-DESIGNS = "counts", "entry", "threshold", "inspected", "mixed", "one look", "lower records"
+DESIGNS = (
+    "counts",
+    "entry",
+    "threshold",
+    "inspected",
+    "mixed",
+    "one look",
+    "lower records",
+    "failed by",
+)
 
 
 def draw(design, seed, n=None):
@@ -21,6 +30,10 @@ def draw(design, seed, n=None):
         x = law.ppf(np.cumprod(rng.random(min(n, 8))))
         counts = np.repeat([1, -1], [x.size, x.size - 1])
         return bl.LowerRecords(x), (np.r_[x, 0 * x[:-1]], np.r_[x, x[:-1]], counts)
+    if design == "failed by":
+        limit = x.max() * np.exp(rng.exponential(0.5) * np.log(x).std())
+        rows = np.r_[x, 0], np.r_[x, limit], np.r_[ones, -n]
+        return bl.Rows(*rows), rows
     if design in ("counts", "entry", "threshold"):
         failed = (x < 2 * other) | (np.arange(n) < 3)
         x = np.where(failed, x, 2 * other)

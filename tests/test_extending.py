@@ -30,7 +30,7 @@ def test_the_design_matches_a_search_on_scipys_density(root):
 
     def pareto_loss(index):
         law = stats.pareto(index, scale=times[0])
-        return -(law.logpdf(times) - law.logcdf(12)).sum()
+        return -(law.logpdf(times) - np.log(law.cdf(12))).sum()
 
     limit = optimize.minimize_scalar(pareto_loss, bounds=(1e-9, 5), options={"xatol": 1e-9})
     assert fit.log_likelihood == pytest.approx(-min(found.fun, limit.fun), abs=1e-7)

@@ -273,12 +273,27 @@ def right_truncated(times, limit):
         (bl.Inspected([0, 0], [1, 2]), "no unit was seen to survive"),
         (bl.Inspected([0, 5], [5, np.inf], [3, 7]), "one and the same age"),
         (bl.Inspected([0, 5], [2, np.inf], [3, 7]), "c falls to 0"),
-        (right_truncated([2, 5, 8, 9, 9.5, 9.9], 10), "rises with the scale"),
+        (right_truncated([2, 5, 8, 9, 9.5, 9.9], 10), "earliest failures"),
+        # SciPy's burr12(4.7344, 0.001, scale=44.836) scores -68.688; no Weibull law passes -69.232.
+        (
+            right_truncated([27, 46, 47, 51, 56, 57, 59, 72, 73, 99, 102, 105, 111, 111, 112], 120),
+            "earliest failures",
+        ),
+        (
+            right_truncated([25, 32, 43, 48, 49, 60, 62, 66, 73, 81, 86, 88, 103, 114], 120),
+            "earliest failures",
+        ),
     ],
 )
 def test_samples_with_no_estimate(sample, reason):
     with pytest.raises(bl.NoEstimate, match=reason):
         bl.fit(sample)
+
+
+def test_a_tiny_level_gives_the_estimate():
+    fit = bl.fit(datasets.generator_fans())
+    ends = fit.interval("reliability", 1e-7, t=8000)
+    assert ends == pytest.approx([fit.reliability(8000)] * 2, abs=1e-5)
 
 
 def test_the_errors_of_mle_point_to_fit():

@@ -45,9 +45,10 @@ class Rows(Sample):
         check.require("counts", units, (units >= 0) | (low < high), rule)
         failures = int(units[(units > 0) & (high < np.inf)].sum())
         self._store(low=low, high=high, counts=units, failures=failures)
-        if np.any(self.likelihood.at_risk < 0):
+        ended = np.bincount(np.unique(high, return_inverse=True)[1], units).cumsum()
+        if np.any(self.likelihood.at_risk < 0) or np.any(ended < 0):
             raise ValueError(
-                "counts conditions on more lives beyond some age than the sample holds; "
+                "counts conditions on more lives, above or below some age, than the sample holds; "
                 "each negative row must contain the lives that it is a condition for"
             )
 

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._numerics import Array, Floats, as_floats, quiet
-from ..designs.likelihood import Likelihood
+from ..designs.likelihood import Likelihood, Reduced
 from ..results import NoEstimate
 from .ridge import Ridge
-from .sheets import Paretos, best_log_k
+from .sheets import EARLIEST_FAILURES, Paretos, attained_log_k, best_log_k
+from .survey import survey
 
 LAWS = ("Burr XII", "Weibull", "Pareto")
 NO_FAILURE = "no unit failed, so the likelihood rises as k falls to 0"
@@ -115,8 +116,11 @@ class Family:
         self.require_attained(best)
         return best
 
-    def require_attained(self, best: Candidate) -> None:
-        """Inspections and conditioning allow two more ways for the likelihood to rise for ever."""
+    def require_attained(self, best: Candidate, rivals: bool = True) -> None:
+        """Inspections and conditioning allow two more ways for the likelihood to rise for ever.
+
+        Without ``rivals``, only the Weibull laws are in question.
+        """
         if self.batch or self.likelihood.is_simple:
             return
         # A Pareto law with a remote threshold is as flat as a Burr law with a tiny c.
@@ -125,12 +129,19 @@ class Family:
             raise NoEstimate(
                 "the likelihood rises as c falls to 0: failures are no more common at later ages"
             )
-        end = self.ridge.weibull
-        log_hazard = end.a + end.log_k + end.c * (self.ridge.last - end.origin)
-        if log_hazard[0] < self.ridge.grid[0] - 1 and (
-            best.log_likelihood < self.weibull.log_likelihood + 1e-6
-        ):
-            raise NoEstimate(
-                "the likelihood rises with the scale for ever: the data may be just the earliest "
-                "failures of a population that lives far longer"
-            )
+        # Under right truncation k cancels as it falls to 0, so the likelihood stays level there.
+        if self.likelihood.m + self.likelihood.windows.counts.sum() > 0:
+            return
+        if rivals:
+            remote = survey(self.ridge.thin, _at_vanishing_k, 1, self.c)[0]
+            # A survey comes near a Pareto law, and does not reach it.
+            if best.law == "Pareto":
+                attained_log_k(self.likelihood.pareto(best.log_scale))
+        else:
+            remote = _at_vanishing_k(self.likelihood.burr(best.c, self.ridge.last[0] + 40 / best.c))
+        if remote > best.log_likelihood - 1e-5:
+            raise NoEstimate(EARLIEST_FAILURES)
+
+
+def _at_vanishing_k(reduced: Reduced, *_: object) -> Array:
+    return reduced(-40 - np.logaddexp(reduced.log_exposure, reduced.log_gains.max(axis=-1)))

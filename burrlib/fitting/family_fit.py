@@ -51,7 +51,7 @@ class FamilyFit:
 
     @property
     def law(self) -> Any:
-        """The winner: "Burr XII", "Weibull" or "Pareto". In a batch, "" marks a missing fit."""
+        """Which of "Burr XII", "Weibull" and "Pareto" won. In a batch, "" marks a missing fit."""
         return self._best.law
 
     @property

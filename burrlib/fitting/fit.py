@@ -17,7 +17,7 @@ from . import intervals
 from .family import NO_FAILURE, UNBOUNDED, Family, require_failure
 from .limits import NoMaximum, as_limit, pareto_limit
 from .shape import common_shape
-from .sheets import KnownScale, best_log_k
+from .sheets import KnownScale, attained_log_k
 
 _USE_FIT = "fit(sample) takes the best law, limits included"
 
@@ -169,12 +169,7 @@ def _only_k(sample: Sample, c: Floats, scale: Floats) -> Floats:
 @quiet
 def _best_k(likelihood: Likelihood, c: Floats, scale: Floats) -> Floats:
     if likelihood.windows.counts.size:
-        reduced = likelihood.burr(c, np.log(scale))
-        log_k = best_log_k(reduced)
-        attained = reduced(log_k) > reduced(log_k - 20) + 1e-6
-        k = value_or_missing(
-            np.exp(log_k), attained, lambda: "the likelihood rises as k falls to 0"
-        )
+        k = np.exp(attained_log_k(likelihood.burr(c, np.log(scale))))
     else:
         k = likelihood.m * np.exp(-likelihood.log_exposure(c, np.log(scale)))
     reason = "k is beyond the range of a float; use a unit nearer the times, or pass scale=None"

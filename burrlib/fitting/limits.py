@@ -10,7 +10,7 @@ from .._numerics import checks as check
 from ..designs.samples import Sample, likelihood_of
 from ..results import NoEstimate, summary, value_or_missing
 from .family import UNBOUNDED, Candidate, Family, require_failure
-from .sheets import Paretos, best_log_k
+from .sheets import Paretos, attained_log_k
 
 
 @dataclass(frozen=True, repr=False)
@@ -103,7 +103,7 @@ def weibull_limit(sample: Sample, c: ArrayLike | None = None) -> Limit:
     -135.1527
     """
     family = Family(likelihood_of(sample), None if c is None else check.positive("c", c))
-    family.require_attained(family.weibull)
+    family.require_attained(family.weibull, rivals=False)
     return as_limit(family.weibull)
 
 
@@ -132,5 +132,5 @@ def pareto_limit(sample: Sample, scale: ArrayLike | None = None) -> Limit:
     if scale is not None:
         # Exactly at a fixed scale, the Burr density tends to half of the Pareto density.
         height -= np.log(2) * (likelihood.log_times == column(threshold)) @ likelihood.deaths
-    shape = np.exp(best_log_k(sheet.reduced(threshold)))
+    shape = np.exp(attained_log_k(sheet.reduced(threshold)))
     return Limit("Pareto", as_floats(shape), as_floats(threshold), as_floats(height))

@@ -103,7 +103,7 @@ class Region:
         )
         self.tops = tops.take(np.argsort(tops.log_k))
         pareto = self.paretos.top[1] if ridge.free_c else -np.inf
-        self.cut = float(np.fmax(np.nanmax(tops.height), pareto)) - drop
+        self.cut = float(np.fmax(np.nanmax(tops.height), pareto)) - max(drop, 1e-9)
         self.has_pareto, self.has_weibull = pareto > self.cut, ridge.weibull.height[0] > self.cut
         self.pieces = self._pieces()
 

@@ -12,6 +12,12 @@ import numpy as np
 from .._numerics import Array, Floats, column, quiet
 from .._numerics.solvers import distance_to_drop, find_root, highest, newton
 from ..designs.likelihood import Likelihood, Reduced, window_slopes
+from ..results import value_or_missing
+
+EARLIEST_FAILURES = (
+    "the likelihood rises as k falls to 0 or the scale grows: the data may be just the earliest "
+    "failures of a population that lives far longer"
+)
 
 
 def _k_slopes(reduced: Reduced, log_k: Array) -> tuple[Array, Array]:
@@ -29,6 +35,13 @@ def best_log_k(reduced: Reduced) -> Array:
     start = np.log(failures) - np.logaddexp(reduced.log_exposure, reduced.log_gains.max(axis=-1))
     high = np.fmin(np.log(failures) - reduced.log_exposure + 40, start + 1e3)
     return newton(lambda log_k: _k_slopes(reduced, log_k), start, start - 40, high)
+
+
+def attained_log_k(reduced: Reduced) -> Floats:
+    """The best ln k, or no estimate if the likelihood has no top in k."""
+    log_k = best_log_k(reduced)
+    falls = reduced.counts.size == 0 or reduced(log_k) > reduced(log_k - 20) + 1e-6
+    return value_or_missing(log_k, falls, lambda: EARLIEST_FAILURES)
 
 
 @quiet

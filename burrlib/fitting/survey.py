@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from .._numerics import Array, column, quiet
+from .._numerics import Array, Floats, column, quiet
 from .._numerics.blocks import blocks
 from ..designs.likelihood import Likelihood, Reduced
 
@@ -31,7 +31,9 @@ def needs_survey(likelihood: Likelihood) -> bool:
 
 
 @quiet
-def survey(likelihood: Likelihood, score: Score, problems: int) -> Array:
+def survey(
+    likelihood: Likelihood, score: Score, problems: int, known_c: Floats | None = None
+) -> Array:
     """The greatest score for each problem: the best peaks on a grid, then a pattern search."""
     first, last, _ = likelihood.landmarks
     width = likelihood.weights.size + likelihood.windows.counts.size
@@ -39,6 +41,7 @@ def survey(likelihood: Likelihood, score: Score, problems: int) -> Array:
     def scores(places: Array, which: NDArray[np.intp]) -> Array:
         # A place is ln c and arcsinh of z at the first failure, which straightens both limits.
         c = np.exp(np.clip(places[0], -9, 18)) / (last - first)
+        c = c if known_c is None else np.full_like(c, known_c)
         log_scale = first - np.sinh(np.clip(places[1], -18, 10)) / c
         laws = (
             (c[:, part], log_scale[:, part]) for part in blocks(c.shape[1], width * len(c) // 8 + 1)
