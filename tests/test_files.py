@@ -130,6 +130,8 @@ def test_one_column_with_decimal_commas():
 
 PAIR, THOUSANDS = bl.Censored([450, 460], [1, 0]), bl.Censored([450, 1150], [1, 0])
 AMBIGUOUS = [
+    ("unit hours\n1 450\n2 520", "row 2.*two numbers", {"separator": " "}, bl.Complete([450, 520])),
+    ("hours\n1 450\n2 520", "row 2.*two numbers", {"decimal": "."}, bl.Complete([1450, 2520])),
     ("time;failed\n450;1\n1.150;0", "row 3 has '1.150'.*decimal=','", {"decimal": ","}, THOUSANDS),
     ('time,failed\n450,1\n"1,150",0', "row 3 has '1,150'.*decimal=", {"decimal": "."}, THOUSANDS),
     (
@@ -262,6 +264,12 @@ def test_a_fault_is_named(content, options, message):
         read(content, **options)
 
 
+@pytest.mark.parametrize("spoilt", ["1150*", "1O", "4.5x0"])
+def test_a_spoilt_first_value_is_no_header(spoilt):
+    with pytest.raises(ValueError, match="row 1 has"):
+        read(f"{spoilt}\n450\n520\n")
+
+
 def test_a_header_of_numbers_can_be_named():
     assert_same(read("34,36\n5,1\n7,2", "34", header=1, ignore="36"), bl.Complete([5, 7]))
 
@@ -300,7 +308,7 @@ def test_the_other_shipped_files_say_what_to_pass():
 
 def test_a_warning_about_the_scale_leaves_out_the_reading():
     fans = bl.read(bl.datasets.path("generator_fans"))
-    with pytest.warns(bl.ScaleWarning, match=r"Censored\(70 units, 12 failed\) plainly"):
+    with pytest.warns(bl.ScaleWarning, match=r"^[^\n]*these data plainly reject[^\n]*$"):
         bl.posterior(fans, c=2)
 
 

@@ -29,6 +29,10 @@ INF = np.inf
         (lambda: bl.LowerRecords([3, 1, 1]), r"times\[2\] is 1.*fall strictly"),
         (lambda: bl.Rows([1, 2], [1, 2], [1, -1]), "only an interval"),
         (lambda: bl.Rows([1, 2], [1, INF], [1, -1]), "more lives"),
+        (lambda: bl.Rows([1, 2, 3, 0], [1, 2, 3, 5], [1, 1, 1, -4]), "more lives"),
+        (lambda: bl.Rows([1, 9, 0], [1, 9, 8], [1, 1, -2]), "more lives"),
+        (lambda: bl.Records.from_series([0, 3.1]), r"values\[0\] is 0"),
+        (lambda: bl.umvue(bl.Complete([1, 2]), 2, scale=None), "needs it known"),
     ],
 )
 def test_bad_rows_are_named(build, message):
@@ -44,6 +48,15 @@ def test_late_entry_divides_by_scipys_survival_and_a_loss_may_lie_on_its_thresho
     exposure = (law.logsf(entry) - law.logsf(times)) @ [1, 5, 2] / 3
     assert (sample.failures, sample.exposure(2, 4)) == (3, pytest.approx(exposure))
     assert sample.rescaled(4).exposure(2) == pytest.approx(exposure)
+
+
+def test_one_entry_serves_every_row():
+    one, each = (bl.Censored([1, 2], [1, 1], entry=entry) for entry in (0.5, [0.5, 0.5]))
+    assert one.exposure(1) == each.exposure(1) == pytest.approx(np.log(2 * 3 / 1.5**2))
+
+
+def test_a_zero_that_is_no_record_does_no_harm():
+    assert bl.Records.from_series([3.1, 0, -1, 4.2]).times.tolist() == [3.1, 4.2]
 
 
 def test_a_narrow_window_is_the_density_times_its_width():

@@ -75,3 +75,20 @@ def test_true_samples_seldom_warn():
             count += len(alarms(bl.e_bayes, sample, c))
             count += len(alarms(warn_if_scale_rejected, sample, None, DEFAULT_SCALE))
     assert count <= 3
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: bl.mle(bl.Censored([500, 500], [1, 0], [40, 60]), c=2),
+        lambda: bl.mle(bl.Censored([500, 1000], [1, 0], [10, 3]), c=2),
+        lambda: bl.posterior(bl.Complete([500] * 10), c=bl.Gamma(1, 1)),
+        lambda: bl.stress_strength.mle(bl.Complete([250] * 30), bl.Complete([600] * 30), c=2),
+        lambda: bl.stress_strength.mle(
+            bl.Complete([200, 250, 300]), bl.Complete([500, 600, 700]), c=2
+        ),
+    ],
+)
+def test_failures_at_one_time_and_two_small_samples_are_evidence_too(call):
+    with pytest.warns(bl.ScaleWarning):
+        call()

@@ -91,6 +91,7 @@ def test_a_kink_and_a_step():
         (lambda law: law.k / law.k.sum(), "from that law alone"),
         (lambda law: law.k > 1, "bool"),
         (lambda law: None, "not a number"),
+        (lambda law: law.sf([1, 2]), "a value for each law"),
         (3, "lambda law"),
     ],
 )

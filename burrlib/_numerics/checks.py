@@ -88,7 +88,7 @@ def vector(name: str, values: Any, *, booleans: bool = False) -> Array:
 
 def one_each(name: str, values: Any, rows: Array, *, booleans: bool = False) -> Array:
     """Return a column with a value for each of ``rows``."""
-    array = vector(name, values, booleans=booleans)
+    array = vector(name, [values] if isinstance(values, Real) else values, booleans=booleans)
     if array.size != rows.size:
         raise ValueError(
             f"{name} has length {array.size} and the times have length {rows.size}; "
@@ -114,6 +114,7 @@ def entry_ages(entry: Any, times: Array, name: str) -> Array:
     """Return the age at which each row came under observation."""
     if entry is None:
         return np.zeros(times.size)
+    entry = np.full(times.size, entry) if isinstance(entry, Real) else entry
     ages = np.asarray(non_negative("entry", one_each("entry", entry, times)))
     require(name, times, times >= ages, "be no less than the entry of the same row")
     return ages
@@ -128,6 +129,11 @@ def positive(name: str, values: Any) -> Floats:
     """Return one or many positive, finite numbers."""
     if _is_plain(values) and values > 0:
         return float(values)
+    if name == "scale" and (values is None or hasattr(values, "low")):
+        raise ValueError(
+            f"scale is {values}, but this method needs it known; fit and mle can estimate it, "
+            "and posterior takes a prior for it"
+        )
     array = numbers(name, values)
     rule = "be positive and finite"
     if array.ndim and np.isnan(array).any():

@@ -26,7 +26,7 @@ from .targets import Targets
 
 @dataclass(frozen=True, repr=False)
 class JointPosterior(Targets):
-    """The posterior of c and k together, by quadrature over c. See :doc:`/book/own-data`.
+    """The posterior of c and k together, by quadrature over c. See :doc:`/book/own-data-details`.
 
     Examples
     --------

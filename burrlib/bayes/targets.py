@@ -42,11 +42,12 @@ def _log_of(function: Callable[[BurrXII], ArrayLike], _: float, *logs: Array) ->
     usable = abs(logs[1]) < 700
     laws, values = parameters[:, usable], np.full(usable.shape, np.nan)
     some = slice(laws.shape[1] // 2, None, 1 + laws.shape[1] // 7)
-    together, apart = (
-        check.numbers("the function's result", function(BurrXII(*part)))
-        for part in (laws, laws[:, some])
-    )
     rule = "the law's parameters are arrays, and it must return a value for each law"
+    try:
+        results = [function(BurrXII(*part)) for part in (laws, laws[:, some])]
+    except ValueError as error:
+        raise ValueError(f"function failed ({str(error).strip()}); {rule}") from error
+    together, apart = (check.numbers("the function's result", result) for result in results)
     if together.shape != laws.shape[1:] or apart.shape != together[some].shape:
         raise ValueError(
             f"function returned shape {together.shape} for {laws.shape[1]} laws; {rule}"

@@ -22,9 +22,9 @@ from ..fitting.thinning import thinned
 from .likelihood import Likelihood, Windows
 from .samples import Sample, TimedSample, is_timed
 
-_SCREEN, _SCREEN_ROWS = 0.01, 200
-_PLAIN_GAIN = 8.0
-"""What a free scale must add to the log-likelihood. Its chi-squared p-value is 6e-5."""
+_SCREEN, _SCREEN_ROWS = {1: 0.01, 2: 0.1}, 200
+_PLAIN_GAIN = {1: 8.0, 2: 9.7}
+"""What one or two free scales must add to the log-likelihood. The chi-squared p-value is 6e-5."""
 _LIBRARIES = tuple(str(Path(file).parent) for file in (Path(__file__).parent, np.__file__))
 
 
@@ -45,16 +45,24 @@ DEFAULT_SCALE: float = _Default(1)
 
 
 def warn_if_scale_rejected(
-    sample: Sample, c: Any, scale: Any, fitted_c: Any = None, outliers: bool = False
-) -> bool:
-    """Warn at the user's line if ``scale`` is the default and the sample rejects it; say if so.
+    sample: Sample | tuple[Sample, Sample],
+    c: Any,
+    scale: Any,
+    fitted_c: Any = None,
+    outliers: bool = False,
+) -> None:
+    """Warn at the user's line if ``scale`` is the default and the data reject it.
 
     ``c`` is a number, or None or a prior when it is unknown. A caller that already has the MLE of
     an unknown c saves a second fit by passing it as ``fitted_c``. With ``outliers``, the last
-    quarter of the failures is no evidence.
+    quarter of the failures is no evidence. A pair of samples is tested together.
     """
-    if not (isinstance(scale, _Default) and _rejects(sample, c, fitted_c, outliers)):
-        return False
+    if not isinstance(scale, _Default):
+        return
+    samples = sample if isinstance(sample, tuple) else (sample,)
+    gains = [_evidence(one, c, fitted_c, outliers, _SCREEN[len(samples)]) for one in samples]
+    if not sum(gains) > _PLAIN_GAIN[len(samples)]:
+        return
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_code.co_filename.startswith(_LIBRARIES):
         frame, level = frame.f_back, level + 1
@@ -64,21 +72,20 @@ def warn_if_scale_rejected(
         "scale=LogUniform(low, high) in posterior; or pass a known scale, or scale=1 to insist"
     )
     warnings.warn(message, ScaleWarning, stacklevel=level)
-    return True
 
 
-def _rejects(sample: Sample, c: Any, fitted_c: Any, outliers: bool) -> bool:
+def _evidence(sample: Sample, c: Any, fitted_c: Any, outliers: bool, screen: float) -> float:
     if not isinstance(sample, Sample) or getattr(sample, "size", None):
-        return False
+        return 0.0
     try:
         terms = sample.likelihood
         known = None if c is None or hasattr(c, "rate") else check.one_positive("c", c)
         suspect = terms.windows.counts.size or (
-            _uniformity(terms, known or fitted_c or _best_c(sample), outliers) < _SCREEN
+            _uniformity(terms, known or fitted_c or _best_c(sample), outliers) < screen
         )
-        return bool(suspect and _gain(terms, known) > _PLAIN_GAIN)
+        return float(np.fmax(_gain(terms, known), 0)) if suspect else 0.0
     except ValueError:
-        return False  # With no times, no failure, no maximum or many values of c, there is no test.
+        return 0.0  # With no times, no failure, no maximum or many values of c, there is no test.
 
 
 @quiet
@@ -86,6 +93,9 @@ def _gain(terms: Likelihood, c: float | None) -> Floats:
     """What a free scale adds to the log-likelihood."""
     if c is not None:
         return Family(terms, c).best.log_likelihood - KnownScale(terms, 0).profile(np.log(c))
+    if not terms.landmarks[2] > 0:
+        # With every failure at the last time c has no bound, and a moderate one gains enough.
+        return Family(terms, 3).best.log_likelihood - KnownScale(terms, 0).top[1]
     # With c free, a Pareto law gains a great deal from a few lives that lie close together. So
     # small samples are discounted, and a tie at the first time is taken as failures before it.
     if not terms.windows.counts.size and terms.deaths[0] > 1:
@@ -124,7 +134,7 @@ def _uniformity(terms: Likelihood, c: float, outliers: bool) -> float:
         at_risk, ended = at_risk - leaving, ended + leaving * hazard
     *earlier, (total, _, m) = failures[: len(failures) - outliers * (len(failures) // 4)]
     if not (earlier and total > 0):
-        return 1.0
+        return float(m < 2)  # Failures at one time have no spacings, so a tie goes to the test.
     # Tied failures were rounded, so each tie takes whichever of its ranks fits best.
     n, rate = m - 1, (m - 1) / total
     gap = max(max(rate * t - last + 1, first - rate * t, 0) for t, first, last in earlier)

@@ -124,7 +124,11 @@ class Records(TimedSample):
     @classmethod
     def from_series(cls, values: ArrayLike) -> Self:
         """Pick the records of a series in time order. The first value counts; a tie does not."""
-        return cls(np.unique(np.maximum.accumulate(_lifetimes(values, "values"))))
+        series = check.vector("values", values)
+        highest = np.maximum.accumulate(series)
+        rule = "be finite, and positive where it is a record"
+        check.require("values", series, np.isfinite(series) & (highest > 0), rule)
+        return cls(np.unique(highest))
 
     @classmethod
     def simulate(
@@ -147,7 +151,7 @@ class Censored(TimedSample):
     counts
         The units in each row; one if not given.
     entry
-        The age at which each row came under observation; 0 if not given.
+        The age at which each row came under observation, or one age for all; 0 if not given.
 
     Examples
     --------
@@ -203,8 +207,8 @@ class Censored(TimedSample):
         return Likelihood.merged(*np.hstack([(self.log_times, self.deaths, self.weights), entries]))
 
 
-def _lifetimes(times: ArrayLike, name: str = "times") -> Array:
-    return np.asarray(check.positive(name, check.vector(name, times)))
+def _lifetimes(times: ArrayLike) -> Array:
+    return np.asarray(check.positive("times", check.vector("times", times)))
 
 
 def _draw_log_times(

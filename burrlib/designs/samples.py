@@ -244,7 +244,7 @@ def timed(sample: Sample, purpose: str) -> TimedSample:
     likelihood_of(sample)
     if not (isinstance(sample, TimedSample) and is_timed(sample)):
         raise ValueError(
-            f"{purpose} needs units that were watched from age 0 until they failed or left, "
-            f"and this {type(sample).__name__} sample has others; fit takes every design"
+            f"{purpose} needs Complete, Progressive, Records or Censored data with no late entry; "
+            f"for this {type(sample).__name__} sample, pass scale=None to mle, or a known c"
         )
     return sample

@@ -70,6 +70,7 @@ def mentions_survival(text: str) -> bool:
 def _is_value(cell: str) -> bool:
     """Whether a cell belongs to the data, though it may be spoilt: 12, <0.5, 450 h or n/a."""
     spoilt = rf"(?i)[<>~≤≥]?\s*[\d.,]+\s*({_UNIT})?|na|n/a|nan|null|-?inf(inity)?|[-?]|#\S+[!?a]"
+    spoilt += r"|\d[\d.,]*\S[\d.,]*"  # A mark or a slip of the finger: 1150* or 1O5.
     return is_number(cell) or bool(re.fullmatch(spoilt, cell))
 
 
@@ -158,6 +159,9 @@ class Table:
         if open_end.any():
             bound = 0 if role == "low" else np.inf
             self.notes.append(f"rows whose {role} was taken as {bound}: {open_end.sum()}")
+        if len(self.names) == 1 and not decimal and all(" " in text for text in texts):
+            fault = "which may be two numbers; pass separator=' ' if so, and decimal='.' if not"
+            self.require(column, [False], fault)
         mark = decimal or self._decimal_mark(column, texts)
         fault = (
             f"which is not a number with the decimal mark {mark!r}; correct or delete the row, "

@@ -35,14 +35,13 @@ def check_samples(stress: Sample, strength: Sample, *, need_failures: bool = Fal
 
 
 def known_scale(stress: Sample, strength: Sample, c: Any, scale: Any) -> float:
-    """Check the common scale, and warn once if it is the default and a sample rejects it."""
+    """Check the common scale, and warn once if it is the default and the samples reject it."""
     if scale is None:
         raise ValueError(
             "scale is None, but this method needs it known; "
             "mle(stress, strength, scale=None) estimates a common scale"
         )
-    if not warn_if_scale_rejected(stress, c, scale):
-        warn_if_scale_rejected(strength, c, scale)
+    warn_if_scale_rejected((stress, strength), c, scale)
     return check.one_positive("scale", scale)
 
 
