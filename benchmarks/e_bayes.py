@@ -35,8 +35,8 @@ def _with_burrlib(sample: bl.Complete, c: float) -> list[Floats]:
         bl.mle(totals, c).k,
         *(belief.estimate(loss) for loss in LOSSES),
         *(bl.e_bayes(totals, c, loss, power) for loss in LOSSES for power in range(3)),
-        bl.least_squares(sample, c).k,
-        bl.huber(sample, c).k,
+        bl.least_squares(sample, c, scale=1).k,
+        bl.huber(sample, c, scale=1).k,
     ]
 
 

@@ -2,9 +2,9 @@
 
 Both sides start from the raw times. SciPy runs with its defaults and the location fixed at 0, and
 its log-likelihood may never be the higher. Each size is the total over several samples of one law,
-whose scale of 1 is where SciPy starts; in other units SciPy takes longer. A
-censored sample loses about a quarter of its lives to independent censoring. SciPy's loop over the
-batch is timed on 100 of the 1,000 samples and scaled up.
+whose scale of 1 is where SciPy starts; in other units SciPy takes longer. A censored sample loses
+about a quarter of its lives to independent censoring. SciPy's loop over the batch is timed on
+100 of the 1,000 samples and scaled up.
 
 The varied samples are complete, with n from 20 to 200, c from 0.5 to 8, k from 0.2 to 5 and a scale
 from 0.001 to 1,000, each uniform in its logarithm. A maximum counts as missed when the other side

@@ -20,7 +20,7 @@ from ..fitting.shape import common_shape
 from ..fitting.sheets import KnownScale
 from ..fitting.thinning import thinned
 from .likelihood import Likelihood, Windows
-from .samples import Sample, TimedSample, is_timed
+from .samples import Sample, Summary, TimedSample, is_timed
 
 _SCREEN, _SCREEN_ROWS = {1: 0.01, 2: 0.1}, 200
 _PLAIN_GAIN = {1: 8.0, 2: 9.7}
@@ -57,7 +57,7 @@ def warn_if_scale_rejected(
     an unknown c saves a second fit by passing it as ``fitted_c``. With ``outliers``, the last
     quarter of the failures is no evidence. A pair of samples is tested together.
     """
-    if not isinstance(scale, _Default):
+    if not isinstance(scale, _Default) or isinstance(sample, Summary):
         return
     samples = sample if isinstance(sample, tuple) else (sample,)
     gains = [_evidence(one, c, fitted_c, outliers, _SCREEN[len(samples)]) for one in samples]
