@@ -18,7 +18,7 @@ MOVED = {
     "quantities": ["bayes.quantities"],
     "risk": ["risk.simulated"],
     "robust": ["fitting.robust"],
-    "samples": ["designs.samples"],
+    "samples": ["designs.samples", "designs.needs"],
     "schemes": ["designs.schemes"],
     "stress_strength.share": ["stress_strength.ratio"],
     "targets": ["bayes.conjugate", "bayes.records"],

@@ -9,7 +9,8 @@ from ._numerics import checks as check
 from ._numerics.solvers import find_root
 from .designs.default_scale import DEFAULT_SCALE, warn_if_scale_rejected
 from .designs.named import Records
-from .designs.samples import Sample, statistics
+from .designs.needs import statistics
+from .designs.samples import Sample
 from .results import NoEstimate, summary
 
 

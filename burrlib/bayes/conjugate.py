@@ -12,7 +12,8 @@ from scipy import special
 
 from .._numerics import Array, Floats, as_floats, log_gamma_slope, log_softplus, quiet
 from .._numerics import checks as check
-from ..designs.samples import Sample, statistics
+from ..designs.needs import statistics
+from ..designs.samples import Sample
 from ..distribution import log_unit_hazard
 from ..priors import Gamma
 from ..results import NoEstimate, summary, value_or_missing

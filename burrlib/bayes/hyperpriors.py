@@ -6,7 +6,8 @@ from scipy import special
 from .._numerics import NEGLIGIBLE, Array, Floats, column, log_softplus, quiet, softplus
 from .._numerics import checks as check
 from ..designs.default_scale import DEFAULT_SCALE, warn_if_scale_rejected
-from ..designs.samples import Sample, statistics
+from ..designs.needs import statistics
+from ..designs.samples import Sample
 from ..losses import SQUARED_ERROR, Linex, Loss, SquaredError
 from ..results import value_or_missing
 

@@ -9,8 +9,9 @@ import numpy as np
 from .._numerics import Array, Floats
 from .._numerics import checks as check
 from ..designs.default_scale import DEFAULT_SCALE, warn_if_scale_rejected
+from ..designs.needs import is_timed, likelihood_of, timed
 from ..designs.rows import Rows
-from ..designs.samples import Sample, is_timed, likelihood_of, timed
+from ..designs.samples import Sample
 from ..priors import JEFFREYS, Gamma, LogUniform
 from ..results import summary
 from . import conjugate

@@ -8,8 +8,9 @@ from scipy import optimize
 
 from .._numerics import Array
 from ..designs.named import Records
+from ..designs.needs import likelihood_of
 from ..designs.rows import LowerRecords
-from ..designs.samples import Sample, likelihood_of
+from ..designs.samples import Sample
 
 _NO_STEP = 1e-6
 """A step of less than this share of one failure is what the search leaves of a zero."""

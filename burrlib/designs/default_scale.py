@@ -20,7 +20,8 @@ from ..fitting.shape import common_shape
 from ..fitting.sheets import KnownScale
 from ..fitting.thinning import thinned
 from .likelihood import Likelihood, Windows
-from .samples import Sample, Summary, TimedSample, is_timed
+from .needs import is_timed
+from .samples import Sample, Summary, TimedSample
 
 _SCREEN, _SCREEN_ROWS = {1: 0.01, 2: 0.1}, 200
 _PLAIN_GAIN = {1: 8.0, 2: 9.7}

@@ -16,8 +16,8 @@ from .._numerics import (
 )
 from .._numerics import checks as check
 from .._numerics.blocks import blocks
-from ..results import summary, value_or_missing
-from .likelihood import SMALLEST_EXPOSURE, Likelihood
+from ..results import summary
+from .likelihood import Likelihood
 
 
 class Sample:
@@ -193,58 +193,3 @@ class TimedSample(Sample):
     def log_exposure(self, c: Floats) -> Array:
         """ln T at scale 1, also where T underflows."""
         return self.likelihood.log_exposure(c)
-
-
-def known_c(c: Any) -> Floats:
-    """Check the shape that a known-c estimator was given."""
-    if c is None:
-        raise ValueError(
-            "c is None, but this method needs a known c; mle(sample).c estimates it, "
-            "and Bayesian methods also take a prior for it, such as c=Gamma(1, 1)"
-        )
-    if not isinstance(c, float | int) and hasattr(c, "rate"):
-        raise ValueError(f"c is the prior {c}, but this method takes a number; use posterior")
-    return check.positive("c", c)
-
-
-def statistics(sample: Sample, c: Any, scale: Any = 1) -> tuple[int, Floats]:
-    """Check the arguments of a known-c estimator, and return m and T."""
-    check.instance("sample", sample, Sample, "Complete(times)")
-    _refuse_own(sample, "log_likelihood")
-    exposure = sample.exposure(known_c(c), check.positive("scale", scale))
-    reason = "the exposure is beyond the range of a float at this c; use a unit nearer the times"
-    usable = (exposure >= SMALLEST_EXPOSURE) & (exposure < np.inf)
-    return sample.failures, value_or_missing(exposure, usable, lambda: reason)
-
-
-def likelihood_of(sample: Sample) -> Likelihood:
-    """Return a sample's likelihood, unless a subclass has a formula that this would overlook."""
-    check.instance("sample", sample, Sample, "Complete(times)")
-    likelihood = sample.likelihood
-    _refuse_own(sample, "log_likelihood", "exposure", "log_exposure", "exposed")
-    return likelihood
-
-
-def _refuse_own(sample: Sample, *methods: str) -> None:
-    for name in methods:
-        if not getattr(sample, name, timed).__module__.startswith("burrlib."):
-            raise ValueError(
-                f"{type(sample).__name__} has its own {name}, which the estimators do not call; "
-                "state the design as Rows(low, high, counts)"
-            )
-
-
-def is_timed(sample: Sample) -> bool:
-    """Whether every unit was watched from age 0 until it failed or left."""
-    return isinstance(sample, TimedSample) and getattr(sample, "log_entry", None) is None
-
-
-def timed(sample: Sample, purpose: str) -> TimedSample:
-    """Refuse a sample that does not hold the times that ``purpose`` needs."""
-    likelihood_of(sample)
-    if not (isinstance(sample, TimedSample) and is_timed(sample)):
-        raise ValueError(
-            f"{purpose} needs Complete, Progressive, Records or Censored data with no late entry; "
-            f"for this {type(sample).__name__} sample, pass scale=None to mle, or a known c"
-        )
-    return sample

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from .._numerics import Floats, as_floats, quiet
 from .._numerics import checks as check
-from ..designs.samples import Sample, likelihood_of
+from ..designs.needs import likelihood_of
+from ..designs.samples import Sample
 from ..distribution import BurrXII, Law
 from ..limit_laws import Pareto, Weibull
 from ..results import Interval, NoEstimate, describe

@@ -9,8 +9,9 @@ from .._numerics import Floats, as_floats, quiet
 from .._numerics import checks as check
 from ..designs.default_scale import DEFAULT_SCALE, warn_if_scale_rejected
 from ..designs.likelihood import Likelihood
+from ..designs.needs import is_timed, known_c, likelihood_of, statistics
 from ..designs.rows import Rows
-from ..designs.samples import Sample, TimedSample, is_timed, known_c, likelihood_of, statistics
+from ..designs.samples import Sample, TimedSample
 from ..distribution import BurrXII
 from ..results import Interval, NoEstimate, summary, value_or_missing
 from . import intervals

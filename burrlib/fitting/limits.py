@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from .._numerics import Floats, as_floats, column, quiet
 from .._numerics import checks as check
-from ..designs.samples import Sample, likelihood_of
+from ..designs.needs import likelihood_of
+from ..designs.samples import Sample
 from ..results import NoEstimate, summary, value_or_missing
 from .family import UNBOUNDED, Candidate, Family, require_failure
 from .sheets import Paretos, attained_log_k

@@ -8,7 +8,8 @@ from .._numerics import checks as check
 from .._numerics.solvers import highest
 from ..designs.default_scale import DEFAULT_SCALE, warn_if_scale_rejected
 from ..designs.likelihood import Likelihood
-from ..designs.samples import Sample, likelihood_of
+from ..designs.needs import likelihood_of
+from ..designs.samples import Sample
 from .family import Family, require_failure
 from .sheets import KnownScale
 

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 from .._numerics import Floats, as_floats, quiet
 from .._numerics import checks as check
 from ..designs.default_scale import DEFAULT_SCALE, warn_if_scale_rejected
-from ..designs.samples import Sample, statistics
+from ..designs.needs import statistics
+from ..designs.samples import Sample
 from ..distribution import BurrXII
 from ..results import summary, value_or_missing
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from .._numerics import checks as check
 from ..designs.default_scale import warn_if_scale_rejected
+from ..designs.needs import timed
 from ..designs.rows import Rows
-from ..designs.samples import Sample, TimedSample, timed
+from ..designs.samples import Sample, TimedSample
 from ..priors import Gamma
 from ..results import NoEstimate
 

@@ -20,7 +20,8 @@ from .._numerics import checks as check
 from .._numerics.blocks import in_blocks
 from ..designs.default_scale import DEFAULT_SCALE
 from ..designs.named import Records
-from ..designs.samples import Sample, TimedSample, statistics
+from ..designs.needs import statistics
+from ..designs.samples import Sample, TimedSample
 from ..fitting.shape import common_shape, log_best_k
 from ..results import Interval, NoEstimate, summary
 from ._shared import check_samples, in_units, known_scale

@@ -14,7 +14,8 @@ from scipy import optimize, special
 from .._numerics import checks as check
 from .._numerics import quiet
 from ..designs.likelihood import Likelihood
-from ..designs.samples import Sample, known_c, likelihood_of
+from ..designs.needs import known_c, likelihood_of
+from ..designs.samples import Sample
 from ..fitting.family import Family
 from ..results import Interval, NoEstimate, summary
 
