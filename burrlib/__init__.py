@@ -18,6 +18,7 @@ from .distribution import BurrXII, Law
 from .fitting.family_fit import FamilyFit, fit
 from .fitting.fit import Fit, mle
 from .fitting.limits import Limit, NoMaximum, pareto_limit, weibull_limit
+from .fitting.pivot import exact_c_interval
 from .fitting.profiles import profile_likelihood
 from .fitting.robust import LineFit, huber, least_squares
 from .fitting.unbiased import Unbiased, umvue
@@ -73,6 +74,7 @@ __all__ = [
     "duration_quantile",
     "e_bayes",
     "empirical_prior",
+    "exact_c_interval",
     "exact_risk",
     "fit",
     "from_scipy",

@@ -17,6 +17,7 @@ from ..results import Interval, NoEstimate, summary, value_or_missing
 from . import intervals
 from .family import NO_FAILURE, UNBOUNDED, Family, require_failure
 from .limits import NoMaximum, as_limit, pareto_limit
+from .pivot import exact_c_interval
 from .shape import common_shape
 from .sheets import KnownScale, attained_log_k
 
@@ -93,11 +94,13 @@ class Fit:
         level: float = 0.95,
         t: ArrayLike | None = None,
         p: ArrayLike | None = None,
+        kind: str | None = None,
     ) -> Interval:
         """A confidence interval for "c", "k", "scale", "reliability" at t, or "quantile" at p.
 
         It is the exact chi-squared one if only k was estimated and the design fixes the number
         of failures. Otherwise it is by profile likelihood, and an unbounded end is 0 or inf.
+        ``kind`` asks for "exact" or "profile"; for c, the exact one is :func:`exact_c_interval`.
 
         Examples
         --------
@@ -111,8 +114,19 @@ class Fit:
                 f"{parameter} was fixed, so it has no interval; "
                 f"pass {parameter}=None to mle to estimate it"
             )
+        check.choice("kind", kind, (None, "exact", "profile"))
+        if kind == "exact" and self.estimated != ("k",):
+            if (parameter, self.estimated) != ("c", ("c", "k")) or t is not None or p is not None:
+                raise ValueError(
+                    'kind is "exact", which needs a known scale, and a known c unless the interval '
+                    'is for "c" alone; use kind="profile"'
+                )
+            return exact_c_interval(self.sample, level=level, scale=self.scale)
         if self.estimated == ("k",):
-            method = intervals.only_k(self.sample, self.c, self.k, self.scale, level)
+            if kind == "exact":
+                check.fixed_failures('kind "exact"', 'kind="profile"', self.sample)
+            exact = self.sample.fixed_failures and kind != "profile"
+            method = intervals.only_k(self.sample, self.c, self.k, self.scale, level, exact)
         elif "scale" in self.estimated:
             known = None if "c" in self.estimated else self.c
             method = intervals.whole_family(self.sample.likelihood, known, level)

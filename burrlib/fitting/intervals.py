@@ -63,13 +63,15 @@ def _of(values: Floats, replication: Index) -> Floats:
     return np.ravel(values)[replication] if np.size(values) > 1 else values
 
 
-def only_k(sample: Sample, c: Floats, k: Floats, scale: Floats, level: float) -> Method:
-    """Exact if the design fixes the number of failures, and else by the likelihood ratio."""
+def only_k(
+    sample: Sample, c: Floats, k: Floats, scale: Floats, level: float, exact: bool
+) -> Method:
+    """By the chi-squared law of 2kT if ``exact``, and else by the likelihood ratio."""
     m, drop = sample.failures, drop_for(level)
 
     def method(ends: Ends, replication: Index) -> Array:
         shape, log_k, log_scale = (_of(one, replication) for one in (c, np.log(k), np.log(scale)))
-        if sample.fixed_failures:
+        if exact:
             tail = (1 - level) / 2
             totals = special.gammainccinv(m, tail), special.gammaincinv(m, tail)
             return ends.value(

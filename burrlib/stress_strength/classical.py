@@ -22,6 +22,7 @@ from ..designs.default_scale import DEFAULT_SCALE
 from ..designs.named import Records
 from ..designs.needs import statistics
 from ..designs.samples import Sample, TimedSample
+from ..fitting.pivot import exact_c_interval
 from ..fitting.shape import common_shape, log_best_k
 from ..results import Interval, NoEstimate, summary
 from ._shared import check_samples, in_units, known_scale
@@ -155,6 +156,10 @@ class Fit:
         # The pivot gives the same interval as the posterior under Jeffreys priors.
         n, m = self.stress.failures, self.strength.failures
         return GammaRatio("R", n, m, np.log(n / m) - self.log_k1 + self.log_k2).interval(level)
+
+    def c_interval(self, level: float = 0.95) -> Interval:
+        """The exact interval for the common c: see :func:`~burrlib.exact_c_interval`."""
+        return exact_c_interval(self.stress, self.strength, level=level, scale=self.scale)
 
 
 @overload
