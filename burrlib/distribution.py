@@ -11,6 +11,7 @@ from ._numerics import (
     Array,
     Floats,
     as_floats,
+    inverse_log_softplus,
     inverse_softplus,
     log_failure_chance,
     log_softplus,
@@ -151,6 +152,16 @@ def log_unit_hazard(log_t: Floats, c: Floats) -> Array:
     return np.log(c) + power - np.log1p(np.exp(-np.abs(c * log_t)))
 
 
+def log_cumulative(log_t: Floats, c: Floats, log_k: Floats, log_scale: Floats = 0.0) -> Array:
+    """ln of k ln(1 + (t/scale)^c), the cumulative hazard H."""
+    return log_k + log_softplus(c * (log_t - log_scale))
+
+
+def log_life(log_H: Floats, c: Floats, log_k: Floats, log_scale: Floats = 0.0) -> Array:
+    """ln of scale (exp(H/k) - 1)^(1/c), the age at which the cumulative hazard reaches H."""
+    return log_scale + inverse_log_softplus(log_H - log_k) / c
+
+
 @dataclass(frozen=True, repr=False)
 class BurrXII(Law):
     """The law F(x) = 1 - (1 + (x/scale)^c)^(-k), for x > 0. See :doc:`/book/model`.
@@ -180,7 +191,7 @@ class BurrXII(Law):
         return as_floats(-self.k * softplus(self.c * self._log_units(x)))
 
     def _log_cumulative(self, log_units: Array) -> Array:
-        return np.log(self.k) + log_softplus(self.c * log_units)
+        return log_cumulative(log_units, self.c, np.log(self.k))
 
     def _log_unit_rate(self, log_units: Array) -> Array:
         return np.log(self.k) + log_unit_hazard(log_units, self.c)

@@ -18,9 +18,7 @@ REJECTED = {
     "a prior for c": lambda **s: bl.posterior(FANS, G(1, 1), G(1, 1), **s),
     "stress and strength": lambda **s: ss.posterior(LOADS, LIMITS, 2, **s),
     "a profile": lambda **s: bl.profile_likelihood(FANS, "c", [1, 2], **s),
-    "the exact interval for c": lambda **s: bl.exact_c_interval(
-        bl.datasets.insulating_fluid(30), **s
-    ),
+    "the exact interval for c": lambda **s: bl.exact_c_interval(HOURS, **s),
     "inspections": lambda **s: bl.mle(bl.datasets.cracks(), c=2, **s),
     "inspections, c free": lambda **s: bl.profile_likelihood(bl.datasets.cracks(), "c", 1, **s),
     "late entry": lambda **s: bl.mle(bl.Censored(TEN.times, [1] * 10, entry=[9] * 10), 2, **s),

@@ -1,9 +1,11 @@
 """Searches for roots and peaks, each over a whole batch at once."""
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy import optimize
 from scipy.optimize import elementwise
 
 from . import Array, Floats, column, quiet
@@ -124,3 +126,36 @@ def highest(
             if height > top[which]:
                 place[which], top[which] = x, height
     return place, np.where(top > -1e100, top, np.nan)
+
+
+def walk_to_root(
+    excess: Callable[[float], float], start: float, step: float, limit: float, growth: float = 1
+) -> float:
+    """Step away from ``start`` until a costly function falls below 0, and find where it does.
+
+    Each step is ``growth`` times the last. The answer is infinite if abs(x) reaches ``limit``.
+    """
+    if np.isinf(start):
+        return start
+    excess, near = cache(excess), start
+    while excess(far := min(max(near + step, -limit), limit)) > 0:
+        if abs(far) == limit:
+            return step * np.inf
+        near, step = far, step * growth
+    return optimize.brentq(excess, near, far, xtol=1e-10)
+
+
+def peak(function: Callable[[Array], Array], nodes: Array, bend: float) -> tuple[Array, ...]:
+    """Zoom in on a maximum until the second difference is under ``bend``: place, width, height."""
+    for _ in range(14):
+        values = function(nodes)
+        around = np.clip(values.argmax(axis=-1), 1, values.shape[-1] - 2)[..., None] + [-1, 0, 1]
+        x = nodes[around] if nodes.ndim == 1 else np.take_along_axis(nodes, around, -1)
+        y = np.take_along_axis(values, around, -1)
+        span, slopes = x[..., 2] - x[..., 0], np.diff(y) / np.diff(x)
+        curvature = 2 * (slopes[..., 0] - slopes[..., 1]) / span
+        if not (curvature * span**2 > 4 * bend).any():
+            break
+        nodes = x[..., :1] + column(span) * np.linspace(0, 1, 11)
+    vertex = (x[..., 0] + x[..., 1]) / 2 + slopes[..., 0] / curvature
+    return np.fmin(np.fmax(vertex, x[..., 0]), x[..., 2]), curvature**-0.5, y.max(axis=-1)

@@ -14,14 +14,14 @@ from .._numerics import Array, Floats, as_floats, log_gamma_slope, log_softplus,
 from .._numerics import checks as check
 from ..designs.needs import statistics
 from ..designs.samples import Sample
-from ..distribution import log_unit_hazard
+from ..distribution import log_life, log_unit_hazard
 from ..priors import Gamma
 from ..results import NoEstimate, summary, value_or_missing
 from . import guards
 from .numerical import Numerical
 from .quantities import Quantity
 from .records import NextRecord
-from .targets import Targets, lattices_of_gamma, log_life
+from .targets import Targets, lattices_of_gamma
 
 
 @dataclass(frozen=True, repr=False)
@@ -159,7 +159,7 @@ class Posterior(Targets):
     def _life_ppf(self, log_H: Floats, p: Floats) -> Array:
         """The life (exp(H/k) - 1)^(1/c) falls as k rises, so its quantiles are k's in reverse."""
         log_k = np.log(special.gammainccinv(self.shape, p)) - self.log_rate
-        return np.exp(log_life(log_H, np.log(self.c), log_k, np.log(self.scale)))
+        return np.exp(log_life(log_H, self.c, log_k, np.log(self.scale)))
 
     def _record(self, name: str, ahead: int, log_last: Floats) -> Quantity:
         log_scale = float(np.log(self.scale))

@@ -15,10 +15,10 @@ from scipy import special
 
 from .._numerics import Array, Floats, column, log_sum_exp, quiet
 from .._numerics.blocks import in_blocks
-from .._numerics.solvers import newton
-from ..designs.likelihood import Likelihood, Reduced, window_slopes
+from .._numerics.solvers import newton, peak
+from ..designs.likelihood import Likelihood, Reduced
 from ..priors import Gamma, LogUniform
-from .marginal import SCAN, peak
+from .marginal import SCAN
 from .tails import WHOLE, Axis, Box, Nodes, Part, converged, thinned, tick_ranges
 
 LOG_C_RANGE = -25.0, 18.0
@@ -61,27 +61,17 @@ class Lattice:
 
     def _given(self, reduced: Reduced) -> Conditional:
         """ln k given c and the scale. With no window, k is gamma and the first guess is right."""
-        log_rate = np.logaddexp(np.log(self.prior.rate), reduced.log_exposure)
+        log_density = reduced.with_prior(self.prior.shape, self.prior.rate)
         # The extra half keeps a centre in being where the posterior is improper.
-        shape, counts = self.prior.shape + reduced.deaths + 0.5, reduced.counts
-
-        def slopes(log_k: Array) -> tuple[Array, Array]:
-            first, second = window_slopes(column(log_k) + reduced.log_gains)
-            spent = np.exp(log_k + log_rate)
-            return shape - spent + first @ counts, second @ counts - spent
-
+        guide = log_density._replace(deaths=log_density.deaths + 0.5)
+        shape, log_rate, counts = guide.deaths, guide.log_exposure, guide.counts
         centre = np.log(shape) - log_rate
         if counts.size:
             unseen = np.maximum(counts, 0)
             halfway = np.logaddexp(log_rate, log_sum_exp(reduced.log_gains + np.log(unseen / 2)))
             start = np.log(shape + unseen.sum()) - halfway
-            centre = newton(slopes, np.where(log_rate > -np.inf, start, np.nan))
-
-        def log_density(log_k: Array) -> Array:
-            log_prior = self.prior.shape * log_k - np.exp(log_k + np.log(self.prior.rate))
-            return reduced(log_k) + log_prior
-
-        return centre, (2 + abs(slopes(centre)[1])) ** -0.5, log_density
+            centre = newton(guide.slopes, np.where(log_rate > -np.inf, start, np.nan))
+        return centre, (2 + abs(guide.slopes(centre)[1])) ** -0.5, log_density.__call__
 
     def _over_k(
         self, use: Callable[..., Array], nodes: int, log_c: Array, log_scale: Array

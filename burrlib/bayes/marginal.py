@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from .._numerics import Array, Floats, column, log_sum_exp, quiet
+from .._numerics.solvers import peak
 from ..designs.samples import TimedSample
 from ..priors import Gamma
 from ..results import value_or_missing
@@ -35,22 +36,6 @@ class Grid(NamedTuple):
 def take(values: Any, rows: slice) -> Any:
     """The part of ``values`` for some replications, which lie along the last axis."""
     return values[..., rows] if np.ndim(values) and np.shape(values)[-1] > 1 else values
-
-
-def peak(function: Callable[[Array], Array], nodes: Array, bend: float) -> tuple[Array, ...]:
-    """Zoom in on a maximum until the second difference is under ``bend``: place, width, height."""
-    for _ in range(14):
-        values = function(nodes)
-        around = np.clip(values.argmax(axis=-1), 1, values.shape[-1] - 2)[..., None] + [-1, 0, 1]
-        x = nodes[around] if nodes.ndim == 1 else np.take_along_axis(nodes, around, -1)
-        y = np.take_along_axis(values, around, -1)
-        span, slopes = x[..., 2] - x[..., 0], np.diff(y) / np.diff(x)
-        curvature = 2 * (slopes[..., 0] - slopes[..., 1]) / span
-        if not (curvature * span**2 > 4 * bend).any():
-            break
-        nodes = x[..., :1] + column(span) * np.linspace(0, 1, 11)
-    vertex = (x[..., 0] + x[..., 1]) / 2 + slopes[..., 0] / curvature
-    return np.fmin(np.fmax(vertex, x[..., 0]), x[..., 2]), curvature**-0.5, y.max(axis=-1)
 
 
 def _cut_off(log_shares: Array) -> Flags:

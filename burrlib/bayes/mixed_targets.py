@@ -7,9 +7,10 @@ import numpy as np
 from scipy import special
 
 from .._numerics import Array, Floats, column, log_softplus, softplus
+from .._numerics.solvers import peak
 from ..distribution import log_unit_hazard
 from .conjugate import GammaQuantity, Reliability
-from .marginal import Flags, Grid, peak
+from .marginal import Flags, Grid
 from .mixture import Mixture
 from .quantities import Quantity
 from .records import NextRecord

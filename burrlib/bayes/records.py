@@ -126,8 +126,8 @@ class RecordLattice(Lattice):
     ahead: int = 1
 
     def _given(self, reduced: Reduced) -> Conditional:
-        log_rate = np.logaddexp(np.log(self.prior.rate), reduced.log_exposure)
-        j, shape = self.ahead, self.prior.shape + reduced.deaths
+        of_k = reduced.with_prior(self.prior.shape, self.prior.rate)
+        j, shape, log_rate = self.ahead, of_k.deaths, of_k.log_exposure
 
         def log_density(log_gain: Array) -> Array:
             z = log_gain - log_rate

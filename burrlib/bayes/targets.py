@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._numerics import Array, Floats, inverse_log_softplus, log_softplus, quiet
+from .._numerics import Array, Floats, quiet
 from .._numerics import checks as check
 from ..designs.likelihood import Likelihood
 from ..designs.named import Records
-from ..distribution import BurrXII, log_unit_hazard
+from ..distribution import BurrXII, log_cumulative, log_life, log_unit_hazard
 from ..priors import Gamma
 from .guards import Pinned
 from .lattice import Lattice
@@ -29,11 +29,11 @@ def _log_hazard(log_t: float, log_c: Array, log_k: Array, log_scale: Array) -> A
 
 
 def _log_reliability(log_t: float, log_c: Array, log_k: Array, log_scale: Array) -> Array:
-    return -np.exp(log_k + log_softplus(np.exp(log_c) * (log_t - log_scale)))
+    return -np.exp(log_cumulative(log_t, np.exp(log_c), log_k, log_scale))
 
 
-def log_life(log_cumulative: Floats, log_c: Array, log_k: Array, log_scale: Array) -> Array:
-    return log_scale + inverse_log_softplus(log_cumulative - log_k) / np.exp(log_c)
+def _log_life(log_H: float, log_c: Array, log_k: Array, log_scale: Array) -> Array:
+    return log_life(log_H, np.exp(log_c), log_k, log_scale)
 
 
 def _log_of(function: Callable[[BurrXII], ArrayLike], _: float, *logs: Array) -> Array:
@@ -96,8 +96,8 @@ class Targets(ABC):
     def _reliability(self, log_t: Floats) -> Quantity:
         return self._numerical("R(t)", _log_reliability, log_t, (0, 1))
 
-    def _quantile(self, log_cumulative: Floats) -> Numerical:
-        return self._numerical("x(p)", log_life, log_cumulative)
+    def _quantile(self, log_H: Floats) -> Numerical:
+        return self._numerical("x(p)", _log_life, log_H)
 
     def _log_ages(self, t: ArrayLike) -> Array:
         ages = check.paired("t", check.numbers("t", t), self._exists())

@@ -63,6 +63,17 @@ class Reduced(NamedTuple):
         unseen = log_failure_chance(column(log_k) + self.log_gains) @ self.counts
         return self.log_hazards + self.deaths * log_k - np.exp(log_k + self.log_exposure) + unseen
 
+    def slopes(self, log_k: Array) -> tuple[Array, Array]:
+        """The first two derivatives in ln k."""
+        first, second = window_slopes(column(log_k) + self.log_gains)
+        load = np.exp(log_k + self.log_exposure)
+        return self.deaths - load + first @ self.counts, second @ self.counts - load
+
+    def with_prior(self, shape: float, rate: Floats) -> "Reduced":
+        """The log-density of ln k under a gamma prior, which acts as more deaths and exposure."""
+        log_rate = np.logaddexp(np.log(rate), self.log_exposure)
+        return self._replace(deaths=self.deaths + shape, log_exposure=log_rate)
+
 
 @dataclass(frozen=True, eq=False)
 class Likelihood:

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from .._numerics import Floats, column, inverse_log_softplus, log_softplus, quiet
+from .._numerics import Floats, column, quiet
 from .._numerics import checks as check
+from ..distribution import log_cumulative, log_life
 from .default_scale import DEFAULT_SCALE, warn_if_scale_rejected
 from .named import Complete
 
@@ -65,8 +66,7 @@ def contaminate(
             np.log(column(check.positive("scale", scale))),
         )
         warn_if_scale_rejected(sample, c, scale, outliers=True)
-        log_w = log_softplus(shape * (log_times - origin)) + shift
-        moved = origin + inverse_log_softplus(log_w) / shape
+        moved = log_life(log_cumulative(log_times, shape, shift, origin), shape, 0.0, origin)
     if not np.isfinite(moved).all():
         raise ValueError(f"factor is {factor:g}, which overflows even ln x; choose a smaller one")
     generator = check.generator(rng)

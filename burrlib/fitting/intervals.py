@@ -2,15 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize, special
+from scipy import special
 
 from .._numerics import Array, Floats, as_floats, column, quiet
 from .._numerics import checks as check
-from .._numerics.solvers import distance_to_drop
+from .._numerics.solvers import distance_to_drop, walk_to_root
 from ..designs.likelihood import Likelihood, Reduced
 from ..designs.rows import Rows
 from ..designs.samples import Sample
@@ -162,7 +161,6 @@ def _parameter_range(family: Family, parameter: str, drop: float) -> tuple[float
     inside = places[np.array([*peaks.height, weibull.log_likelihood, pareto.log_likelihood]) > cut]
 
     def end(start: float, step: float) -> float:
-        @cache
         def excess(x: float) -> float:
             # A limit is approached but never reached, so the start counts as inside.
             if x == start:
@@ -170,11 +168,6 @@ def _parameter_range(family: Family, parameter: str, drop: float) -> tuple[float
             height = profile(family.likelihood, parameter, np.array([x]), family.c, None)[0]
             return float(np.fmax(height - cut, -1e6))
 
-        near, far = start, start + step
-        while abs(far) < _FARTHEST and excess(far) > 0:
-            near, far = far, start + 2 * (far - start)
-        if abs(far) >= _FARTHEST:
-            return step * np.inf
-        return optimize.brentq(excess, near, far, xtol=1e-10)
+        return walk_to_root(excess, start, step, _FARTHEST, growth=2)
 
     return end(inside.min(), -0.5), end(inside.max(), 0.5)

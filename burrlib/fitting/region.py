@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from .._numerics import Array, Floats, inverse_log_softplus, log_softplus, quiet
 from .._numerics.solvers import distance_to_drop, highest, newton
 from ..designs.likelihood import Reduced
+from ..distribution import log_cumulative, log_life
 from .derivatives import Point
 from .ridge import Ridge
 from .sheets import Paretos, Sheet, best_log_k, log_k_at_cut
@@ -45,16 +46,15 @@ class Ends(NamedTuple):
 
     def value(self, log_k: Array, c: Floats | None, log_scale: Floats) -> Array:
         """The target for Burr XII laws; for Pareto laws if c is None."""
-        if self.target == "quantile":
-            log_clock = self.at - log_k
-            return log_scale + (
-                inverse_log_softplus(log_clock) / c if c is not None else np.exp(log_clock)
-            )
         if self.target == "k":
             return log_k
-        y = self.at - log_scale
-        log_clock = np.log(np.maximum(y, 0)) if c is None else log_softplus(c * y)
-        return np.where(log_clock == -np.inf, -np.inf, log_k + log_clock)
+        if self.target == "quantile":
+            if c is None:
+                return log_scale + np.exp(self.at - log_k)
+            return log_life(self.at, c, log_k, log_scale)
+        if c is None:
+            return np.where(self.at <= log_scale, -np.inf, log_k + np.log(self.at - log_scale))
+        return log_cumulative(self.at, c, log_k, log_scale)
 
 
 def _across(

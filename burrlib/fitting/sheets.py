@@ -9,21 +9,15 @@ from functools import cached_property
 
 import numpy as np
 
-from .._numerics import Array, Floats, column, quiet
+from .._numerics import Array, Floats, quiet
 from .._numerics.solvers import distance_to_drop, find_root, highest, newton
-from ..designs.likelihood import Likelihood, Reduced, window_slopes
+from ..designs.likelihood import Likelihood, Reduced
 from ..results import value_or_missing
 
 EARLIEST_FAILURES = (
     "the likelihood rises as k falls to 0 or the scale grows: the data may be just the earliest "
     "failures of a population that lives far longer"
 )
-
-
-def _k_slopes(reduced: Reduced, log_k: Array) -> tuple[Array, Array]:
-    first, second = window_slopes(column(log_k) + reduced.log_gains)
-    load = np.exp(log_k + reduced.log_exposure)
-    return reduced.deaths - load + first @ reduced.counts, second @ reduced.counts - load
 
 
 @quiet
@@ -34,7 +28,7 @@ def best_log_k(reduced: Reduced) -> Array:
     failures = reduced.deaths + reduced.counts.clip(0).sum()
     start = np.log(failures) - np.logaddexp(reduced.log_exposure, reduced.log_gains.max(axis=-1))
     high = np.fmin(np.log(failures) - reduced.log_exposure + 40, start + 1e3)
-    return newton(lambda log_k: _k_slopes(reduced, log_k), start, start - 40, high)
+    return newton(reduced.slopes, start, start - 40, high)
 
 
 def attained_log_k(reduced: Reduced) -> Floats:
@@ -48,11 +42,11 @@ def attained_log_k(reduced: Reduced) -> Floats:
 def log_k_at_cut(reduced: Reduced, cut: Floats, side: Floats) -> Array:
     """The ln k, above or below the best one, at which the log-likelihood has fallen to the cut."""
     best = best_log_k(reduced)
-    top, unit = reduced(best), side / np.sqrt(abs(_k_slopes(reduced, best)[1]) + 1e-6)
+    top, unit = reduced(best), side / np.sqrt(abs(reduced.slopes(best)[1]) + 1e-6)
 
     def fall(distance: Array) -> tuple[Array, Array]:
         log_k = best + unit * distance
-        return top - reduced(log_k), -unit * _k_slopes(reduced, log_k)[0]
+        return top - reduced(log_k), -unit * reduced.slopes(log_k)[0]
 
     return best + unit * distance_to_drop(fall, top - cut + 0 * unit)
 

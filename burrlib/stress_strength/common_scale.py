@@ -13,10 +13,12 @@ from scipy import optimize, special
 
 from .._numerics import checks as check
 from .._numerics import quiet
+from .._numerics.solvers import walk_to_root
 from ..designs.likelihood import Likelihood
 from ..designs.needs import known_c, likelihood_of
 from ..designs.samples import Sample
 from ..fitting.family import Family
+from ..fitting.intervals import drop_for
 from ..results import Interval, NoEstimate, summary
 
 _REACH = 6.5
@@ -101,20 +103,14 @@ class CommonScaleFit:
     @quiet
     def interval(self, level: float = 0.95) -> Interval:
         """The profile-likelihood interval for R, over all three laws."""
-        cut = self.log_likelihood - special.erfinv(check.level(level)) ** 2
+        cut = self.log_likelihood - drop_for(level)
 
         def excess(s: float) -> float:
             return self._pooled.height(s) - cut
 
-        def end(inner: float, step: float) -> float:
-            while excess(outer := np.clip(inner + step, -_REACH, _REACH)) > 0:
-                if abs(outer) == _REACH:
-                    return step * np.inf
-                inner = outer
-            return optimize.brentq(excess, inner, outer, xtol=1e-9)
-
         inside = [s for s in self._peaks if excess(s) >= 0]
-        ends = end(min(inside), -0.25), end(max(inside), 0.25)
+        ways = (min(inside), -0.25), (max(inside), 0.25)
+        ends = [walk_to_root(excess, start, step, _REACH) for start, step in ways]
         return Interval(*special.expit(np.sinh(ends)).tolist())
 
 

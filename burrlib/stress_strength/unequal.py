@@ -20,7 +20,7 @@ from .._numerics.blocks import in_blocks
 from ..designs.default_scale import DEFAULT_SCALE
 from ..designs.named import Complete, Progressive, Records
 from ..designs.samples import Sample, TimedSample
-from ..distribution import BurrXII, Law
+from ..distribution import BurrXII, Law, log_life
 from ..fitting.shape import common_shape, log_best_k
 from ..limit_laws import Pareto, Weibull
 from ..results import NoEstimate, summary, value_or_missing
@@ -107,8 +107,7 @@ def _resample(like: TimedSample, c: Array, log_k: Array, rng: np.random.Generato
             "mle gives an interval for a common c"
         )
     # Rescale the exposures in logs, because a fitted k can pass the largest float.
-    log_w = log_softplus(drawn.log_times) - log_k
-    return drawn.with_log_times(inverse_log_softplus(log_w) / c)
+    return drawn.with_log_times(log_life(log_softplus(drawn.log_times), c, log_k))
 
 
 @dataclass(frozen=True, repr=False)
