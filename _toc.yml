@@ -28,7 +28,13 @@ parts:
           - file: book/records-paper
       - file: book/progressive
       - file: book/mlinex
-      - file: book/e-bayes
+      - file: book/e-bayes-chapter
+        sections:
+          - file: book/e-bayes
+          - file: book/e-bayes-linex
+          - file: book/e-bayes-outliers
+          - file: book/e-bayes-robust
+          - file: book/e-bayes-paper
       - file: book/stress-strength
         sections:
           - file: book/stress-known

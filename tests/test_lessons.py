@@ -84,6 +84,8 @@ def test_every_call_in_a_summary_runs():
     names |= {"a": 1, "c": 2, "j": 2, "p": 0.3, "r": 1, "t": 2, "x": 2, "level": 0.9}
     names |= {"m": 5, "k": 2, "rule": lambda sample: bl.mle(sample, 2).k}
     own = {"toolkit": {"special": special, "law": stats.gamma(2), "A": 2, "q": 1}}
+    own["e-bayes"] = own["e-bayes-linex"] = {"p": 1, "U": 4}
+    own["e-bayes-outliers"] = {"sample": bl.Complete([0.5, 1.2, 3]), "tau": 0.2}
     own["own-data-inspections"] = {"low": [0, 1], "high": [1, 2], "counts": [3, 2]}
     own["own-data-inspections"] |= {"times": [2, 3], "failed": [1, 0], "entry": [0, 1]}
     calls = [

@@ -24,6 +24,9 @@ ESTIMATORS = {
     "progressive": "LogError.bayes_rule",
     "mlinex": "CompositeMlinex.bayes_rule",
     "e-bayes": "e_bayes",
+    "e-bayes-linex": "e_bayes",
+    "e-bayes-outliers": "huber",
+    "e-bayes-robust": "huber",
     "stress-known": "stress_strength.lindley",
     "own-data": "FamilyFit.reliability",
 }
@@ -97,6 +100,8 @@ def test_a_fault_of_a_tenth_of_a_percent_fails_the_chapter(name, root, tmp_path)
     with open(tmp_path / "burrlib" / "__init__.py", "a", encoding="utf-8") as package:
         package.write(f"\n_sound = {ESTIMATORS[name]}\n")
         package.write(f"{ESTIMATORS[name]} = lambda *a, **k: 1.001 * _sound(*a, **k)\n")
+        # Huber's estimate comes inside a fit, so there the fault goes into its k.
+        package.write("LineFit.__rmul__ = lambda f, x: LineFit(x * f.k, f.residuals, f.weights)\n")
     run = subprocess.run(
         [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "-x", f"{name}.ipynb"],
         cwd=tmp_path,

@@ -137,7 +137,7 @@ def test_without_javascript_an_explorer_is_its_default_figure(browser, site):
 
 def test_search_works_offline(visit):
     page = visit("search.html?q=Huber")
-    page.locator("#search-results a[href*='e-bayes.html']").first.wait_for()
+    page.locator("#search-results a[href*='e-bayes-outliers.html']").first.wait_for()
     assert page.problems == []
     page.close()
 
