@@ -27,7 +27,12 @@ parts:
           - file: book/records-prediction
           - file: book/records-paper
       - file: book/progressive
-      - file: book/mlinex
+      - file: book/mlinex-chapter
+        sections:
+          - file: book/mlinex
+          - file: book/mlinex-minimax
+          - file: book/mlinex-admissible
+          - file: book/mlinex-paper
       - file: book/e-bayes-chapter
         sections:
           - file: book/e-bayes

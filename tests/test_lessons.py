@@ -81,7 +81,7 @@ def test_every_call_in_a_summary_runs():
     records, prior = bl.Records([0.5, 1.2, 3]), bl.Gamma(1, 1)
     names = {"bl": bl, "law": bl.BurrXII(3, 2), "loss": bl.Linex(1), "prior": prior}
     names |= {"sample": records, "records": records, "post": bl.posterior(records, 2, prior)}
-    names |= {"a": 1, "c": 2, "j": 2, "p": 0.3, "r": 1, "t": 2, "x": 2, "level": 0.9}
+    names |= {"a": 1, "c": 2, "j": 2, "p": 0.3, "q": 1, "r": 1, "t": 2, "x": 2, "level": 0.9}
     names |= {"m": 5, "k": 2, "rule": lambda sample: bl.mle(sample, 2).k}
     own = {"toolkit": {"special": special, "law": stats.gamma(2), "A": 2, "q": 1}}
     own["e-bayes"] = own["e-bayes-linex"] = {"p": 1, "U": 4}

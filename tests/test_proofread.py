@@ -35,14 +35,9 @@ def test_the_book_passes(root):
 @pytest.mark.parametrize(
     ("page", "true", "false", "named"),
     [
-        ("mlinex.ipynb", r"\frac{E\,V^q}{E\,V^{-q}}", r"\frac{E\,V^{-q}}{E\,V^q}", None),
-        (
-            "mlinex.ipynb",
-            r"\frac{\Gamma(m + q)}{\Gamma(m - q)}",
-            r"\frac{\Gamma(m - q)}{\Gamma(m + q)}",
-            None,
-        ),
-        ("mlinex.ipynb", r"\Gamma(m-q)}\right)^{1/q}", r"\Gamma(m-q)}\right)^{2/q}", None),
+        ("mlinex-paper.ipynb", r"\frac{E[V^q]}{E[V^{-q}]}", r"\frac{E[V^{-q}]}{E[V^q]}", None),
+        ("mlinex-paper.ipynb", r"}}{\Gamma(m)}.", r"}}{\Gamma(m + 1)}.", r"\Gamma(m + 1)"),
+        ("mlinex-minimax.ipynb", "a risk of 0.619", "a risk of 0.691", "0.691"),
         ("progressive.ipynb", r"\right)^{m-1} \text", r"\right)^{m} \text", r"\right)^{m}"),
         ("progressive.ipynb", r"(\ln d - \ln v)^2", r"(\ln d - \ln v)^3", None),
         ("progressive.ipynb", "sample gives 15.686", "sample gives 15.636", "15.636"),
