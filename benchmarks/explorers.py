@@ -20,9 +20,11 @@ GOAL_MS = 50
 SWEEP = """async (explorer) => {
   const times = [];
   const {controls} = JSON.parse(explorer.querySelector("script").textContent);
+  const holders = [...explorer.querySelector(".burr-controls").children];
   for (const input of explorer.querySelectorAll("input, select, button")) {
     const start = input.value;
-    const count = controls.shift().length;
+    const names = controls[holders.findIndex((holder) => holder.contains(input))];
+    const count = input.type === "range" ? Number(input.max) + 1 : names.length;
     for (const value of [...Array(count).keys(), start]) {
       await new Promise(requestAnimationFrame);
       const drawn = new Promise((done) => explorer.addEventListener("drawn", done, {once: true}));

@@ -54,28 +54,71 @@
     return { element, views };
   }
 
+  /** @param {Element} slider @param {string} text */
+  function showValue(slider, text) {
+    slider.setAttribute("aria-valuetext", text);
+    if (slider.nextElementSibling) slider.nextElementSibling.textContent = text;
+  }
+
+  // Each of these two wires a control, and returns a function that gives the index of its value.
+  /** @param {Element} holder @param {string[]} names @param {() => void} draw */
+  function wireOne(holder, names, draw) {
+    const input = /** @type {Control} */ (holder.querySelector("input, select") ?? holder);
+    input.addEventListener("input", draw);
+    if (input.type === "button") {
+      input.addEventListener("click", () => {
+        input.value = String((Number(input.value) + 1) % names.length);
+        draw();
+      });
+    }
+    return () => {
+      if (input.type === "range") showValue(input, names[Number(input.value)]);
+      return Number(input.value);
+    };
+  }
+
+  /** @param {Element} holder @param {string[]} names @param {() => void} draw */
+  function wireScheme(holder, names, draw) {
+    const sliders = [...holder.querySelectorAll("input")];
+    const spare = Number(sliders[0].max);
+    for (const moved of sliders) {
+      // The others make way, the latest first, as in Scheme.moved.
+      moved.addEventListener("input", () => {
+        let left = spare - moved.valueAsNumber;
+        for (const other of sliders.filter((slider) => slider !== moved)) {
+          other.valueAsNumber = Math.min(other.valueAsNumber, left);
+          left -= other.valueAsNumber;
+        }
+        draw();
+      });
+    }
+    return () => {
+      const counts = sliders.map((slider) => slider.valueAsNumber);
+      const rest = counts.reduce((left, count) => left - count, spare);
+      sliders.forEach((slider) => showValue(slider, slider.value));
+      part(holder, ".burr-rest .burr-value").textContent = String(rest);
+      return names.indexOf([...counts, rest].join(", "));
+    };
+  }
+
   /** @param {HTMLElement} explorer */
   async function start(explorer) {
     /** @type {Data} */
     const data = JSON.parse(part(explorer, "script").textContent ?? "");
     const controls = part(explorer, ".burr-controls");
-    const inputs = /** @type {Control[]} */ ([...controls.querySelectorAll("input, select, button")]);
     const picture = part(explorer, ".burr-picture");
     const readout = part(explorer, ".burr-readout");
     /** @type {{ element: HTMLElement, views: VegaView[] }[]} */
     const layouts = [];
     for (const specs of data.specs) layouts.push(await embedLayout(picture, specs));
 
+    const readers = [...controls.children].map((holder, place) =>
+      (holder.matches(".burr-scheme") ? wireScheme : wireOne)(holder, data.controls[place], draw),
+    );
+
     async function draw() {
       let index = 0;
-      inputs.forEach((input, position) => {
-        const [names, value] = [data.controls[position], Number(input.value)];
-        index = index * names.length + value;
-        if (input.type === "range" && input.nextElementSibling) {
-          input.setAttribute("aria-valuetext", names[value]);
-          input.nextElementSibling.textContent = names[value];
-        }
-      });
+      readers.forEach((read, place) => (index = index * data.controls[place].length + read()));
       const [shown, text, panels] = data.frames[index];
       layouts.forEach(({ element }, layout) => element.classList.toggle("shown", layout === shown));
       readout.textContent = text;
@@ -92,14 +135,6 @@
 
     part(picture, "img").remove();
     controls.hidden = readout.hidden = false;
-    inputs.forEach((input, position) => {
-      input.addEventListener("input", draw);
-      if (input.type !== "button") return;
-      input.addEventListener("click", () => {
-        input.value = String((Number(input.value) + 1) % data.controls[position].length);
-        draw();
-      });
-    });
     await draw();
   }
 

@@ -16,7 +16,7 @@ from .board.board import Board, FalseStep
 from .brute_force import maximise, minimise_linex, minimise_loss, rows_log_likelihood, search_family
 from .checks import Simulated, check, mean_of, share_of, unless_no_estimate
 from .claims import claims
-from .controls import Again, Choice, Slider, TextBox
+from .controls import Again, Choice, Scheme, Slider, TextBox
 from .explorer import Explorer
 from .frames import Band, Frame, Line, Panel, Points, Rule
 from .nonparametric import nonparametric, rows_of
@@ -38,6 +38,7 @@ __all__ = [
     "Panel",
     "Points",
     "Rule",
+    "Scheme",
     "Simulated",
     "Slider",
     "TextBox",

@@ -1,12 +1,20 @@
 """The controls of an explorer."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from numbers import Real
 from typing import Any
+
+from .. import scheme
+
+MAX_FRAMES = 5000
 
 
 class Control:
     """A label, the values that it can take, and the one that it starts on."""
+
+    rescales = False
+    """Whether each of its values may have axes of its own."""
 
     def __init__(self, label: str, values: Iterable[Any], start: Any = None) -> None:
         self.label = label
@@ -26,12 +34,70 @@ class Slider(Control):
 class Choice(Control):
     """A drop-down list. Each choice may have axes of its own."""
 
+    rescales = True
+
 
 class Again(Control):
-    """A button that steps through the seeds 0 to ``runs`` - 1, to show sampling noise."""
+    """A button that steps through the seeds 0 to ``runs`` - 1, to show sampling noise.
 
-    def __init__(self, label: str = "Run another test", runs: int = 20) -> None:
+    With ``rescales``, each run may have axes of its own.
+    """
+
+    def __init__(
+        self, label: str = "Run another test", runs: int = 20, *, rescales: bool = False
+    ) -> None:
         super().__init__(label, range(runs))
+        self.rescales = rescales
+
+
+class Scheme(Control):
+    """A censoring scheme that the reader builds, with a slider for each failure but the last.
+
+    Its value is a tuple of removals. The sliders keep the units and the failures of ``start``.
+    In JupyterLab the reader may also type a scheme of another size, and the sliders follow.
+    """
+
+    MAX_FAILURES, MAX_UNITS = 30, 200
+
+    def __init__(self, label: str, start: str | Sequence[int]) -> None:
+        first = self.read(start)
+        spare, failures = sum(first), len(first)
+        count = math.comb(spare + failures - 1, spare)
+        if not 2 <= count <= MAX_FRAMES:
+            raise ValueError(
+                f"the control {label!r} needs 2 to {MAX_FRAMES:,} schemes to choose from, and "
+                f"{spare} spare units over {failures} failures make {count:,}; change its start"
+            )
+        super().__init__(label, _shares(spare, failures), first)
+        self.names = [self.write(value) for value in self.values]
+
+    @classmethod
+    def read(cls, removals: str | Sequence[int]) -> tuple[int, ...]:
+        """A scheme that is small enough to draw."""
+        counts = tuple(scheme(removals).tolist())
+        failures, units = len(counts), len(counts) + sum(counts)
+        if failures > cls.MAX_FAILURES or units > cls.MAX_UNITS:
+            raise ValueError(
+                f"the scheme has {failures:,} failures among {units:,} units, and the picture "
+                f"holds {cls.MAX_FAILURES} among {cls.MAX_UNITS}"
+            )
+        return counts
+
+    @staticmethod
+    def write(removals: Sequence[int]) -> str:
+        """A scheme as the reader would type it."""
+        return ", ".join(map(str, removals))
+
+    @staticmethod
+    def moved(removals: Sequence[int], stage: int, count: int) -> tuple[int, ...]:
+        """Withdraw ``count`` at one stage. The others make way, the latest first."""
+        counts, left = list(removals), sum(removals) - count
+        counts[stage] = count
+        for other in range(len(counts) - 1):
+            if other != stage:
+                counts[other] = min(counts[other], left)
+                left -= counts[other]
+        return (*counts[:-1], left)
 
 
 class TextBox(Control):
@@ -43,6 +109,15 @@ class TextBox(Control):
     def __init__(self, label: str, example: str) -> None:
         super().__init__(label, [""])
         self.example = example
+
+
+def _shares(total: int, parts: int) -> Iterator[tuple[int, ...]]:
+    """Every way to share out a whole number, from all in the last part to all in the first."""
+    if parts == 1:
+        yield (total,)
+        return
+    for first in range(total + 1):
+        yield from ((first, *rest) for rest in _shares(total - first, parts - 1))
 
 
 def _tidy(value: Any) -> Any:

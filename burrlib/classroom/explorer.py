@@ -9,11 +9,9 @@ from typing import Any
 
 from ..results import NoEstimate
 from . import digest, live, static
-from .controls import Choice, Control, TextBox
+from .controls import MAX_FRAMES, Choice, Control, TextBox
 from .frames import Frame, Palette
 from .markup import STATIC_FLAG
-
-MAX_FRAMES = 5000
 
 
 class Explorer:
@@ -27,7 +25,7 @@ class Explorer:
     alt
         What the picture shows, for a reader who cannot see it.
     **controls
-        A ``Slider``, ``Choice``, ``Again`` or ``TextBox`` for each argument of ``draw``.
+        A ``Slider``, ``Choice``, ``Again``, ``Scheme`` or ``TextBox`` for each argument of ``draw``.
     """
 
     def __init__(self, draw: Callable[..., Frame], *, alt: str, **controls: Control) -> None:
@@ -68,7 +66,7 @@ class Explorer:
         for values in product(*(control.values for control in self.controls.values())):
             setting = dict(zip(self.controls, values, strict=True))
             frame = self.frame(**setting)
-            chosen = tuple(v for n, v in setting.items() if isinstance(self.controls[n], Choice))
+            chosen = tuple(v for n, v in setting.items() if self.controls[n].rescales)
             drawn = any(panel.marks for panel in frame.panels)
             if drawn and layouts.setdefault(chosen, frame.axes()) != frame.axes():
                 raise ValueError(f"the axes must hold still while a slider moves; see {setting}")

@@ -11,9 +11,9 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from traitlets import Int
+from traitlets import Int, Tuple
 
-from .controls import Again, Control, Slider, TextBox
+from .controls import Again, Control, Scheme, Slider, TextBox
 from .frames import Band, Frame, Line, Palette, Panel
 from .style import STYLE, png, screen_width
 
@@ -96,7 +96,64 @@ def _again(control: Again) -> widgets.Button:
     return button
 
 
+class _SchemeBuilder(widgets.VBox):
+    """The sliders and the text are two views of ``value``, so they cannot disagree."""
+
+    value = Tuple()
+
+    def __init__(self, control: Scheme) -> None:
+        self.text = widgets.Text(
+            description=control.label,
+            continuous_update=False,
+            style={"description_width": "initial"},
+            layout={"width": "36em", "max_width": "98%"},
+        )
+        self.row = widgets.HBox(layout={"flex_flow": "row wrap"})
+        self.rest, self.refusal = widgets.Label(), widgets.HTML()
+        self.sliders: list[widgets.IntSlider] = []
+        self._showing = False
+        super().__init__([self.text, self.row, self.refusal])
+        self.text.observe(self._typed, names="value")
+        self._show(control.values[control.start])
+
+    def _typed(self, change: Any) -> None:
+        if self._showing:
+            return
+        try:
+            removals = Scheme.read(change.new)
+        except ValueError as error:
+            self._show(self.value, f"“{change.new[:40]}” cannot be used: {error}.")
+        else:
+            self._show(removals)
+
+    def _slid(self, change: Any) -> None:
+        if not self._showing:
+            self._show(Scheme.moved(self.value, self.sliders.index(change.owner), change.new))
+
+    def _show(self, removals: tuple[int, ...], refusal: str = "") -> None:
+        self._showing = True
+        for stage in range(len(self.sliders) + 1, len(removals)):
+            slider = widgets.IntSlider(
+                description=f"At failure {stage}",
+                continuous_update=False,
+                layout={"width": "19em"},
+            )
+            slider.observe(self._slid, names="value")
+            self.sliders.append(slider)
+        in_use = self.sliders[: len(removals) - 1]
+        for slider, count in zip(in_use, removals, strict=False):
+            slider.max, slider.value = sum(removals), count
+        self.row.children = [*in_use, self.rest]
+        self.rest.value = f"At failure {len(removals)}, all that remain: {removals[-1]}"
+        self.text.value = Scheme.write(removals)
+        self.refusal.value = refusal and f'<span role="alert">{escape(refusal)}</span>'
+        self._showing = False
+        self.value = removals
+
+
 def _input(control: Control) -> widgets.ValueWidget:
+    if isinstance(control, Scheme):
+        return _SchemeBuilder(control)
     if isinstance(control, Again):
         return _again(control)
     look = {

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._numerics import Array
-from .controls import Again, Control, Slider, TextBox
+from .controls import Again, Control, Scheme, Slider, TextBox
 from .frames import Band, Line, Palette, Panel, Points
 from .text import superscript
 
@@ -50,14 +50,33 @@ def _control(control: Control) -> str:
     if isinstance(control, Again):
         return f'<button type="button" value="0">{label}</button>'
     if isinstance(control, Slider):
-        ends = f'min="0" max="{len(control.values) - 1}" step="1" value="{control.start}"'
-        shown = '<span class="burr-value" aria-hidden="true"></span>'
-        return f'<label>{label}<input type="range" {ends} autocomplete="off">{shown}</label>'
+        return _slider(label, len(control.values) - 1, control.start)
+    if isinstance(control, Scheme):
+        return _scheme(control)
     options = "".join(
         f'<option value="{i}"{" selected" * (i == control.start)}>{escape(name)}</option>'
         for i, name in enumerate(control.names)
     )
     return f'<label>{label}<select autocomplete="off">{options}</select></label>'
+
+
+def _slider(label: str, top: int, start: int) -> str:
+    ends = f'min="0" max="{top}" step="1" value="{start}"'
+    shown = '<span class="burr-value" aria-hidden="true"></span>'
+    return f'<label>{label}<input type="range" {ends} autocomplete="off">{shown}</label>'
+
+
+def _scheme(control: Scheme) -> str:
+    removals = control.values[control.start]
+    sliders = "".join(
+        _slider(f"<span>At failure {stage}</span>", sum(removals), count)
+        for stage, count in enumerate(removals[:-1], start=1)
+    )
+    return (
+        f'<fieldset class="burr-scheme"><legend>{escape(control.label)}</legend>{sliders}'
+        f'<div class="burr-rest"><span>At failure {len(removals)}</span>'
+        '<span>all that remain</span><span class="burr-value"></span></div></fieldset>'
+    )
 
 
 def _data(explorer: "Explorer") -> dict[str, Any]:
