@@ -25,7 +25,7 @@ class Explorer:
     alt
         What the picture shows, for a reader who cannot see it.
     **controls
-        A ``Slider``, ``Choice``, ``Again``, ``Scheme`` or ``TextBox`` for each argument of ``draw``.
+        A ``Slider``, ``Choice``, ``Again``, ``Scheme`` or ``TextBox`` for each argument.
     """
 
     def __init__(self, draw: Callable[..., Frame], *, alt: str, **controls: Control) -> None:
