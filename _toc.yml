@@ -26,7 +26,13 @@ parts:
           - file: book/records-empirical
           - file: book/records-prediction
           - file: book/records-paper
-      - file: book/progressive
+      - file: book/progressive-chapter
+        sections:
+          - file: book/progressive
+          - file: book/progressive-interval
+          - file: book/progressive-unbiased
+          - file: book/progressive-bayes
+          - file: book/progressive-paper
       - file: book/mlinex-chapter
         sections:
           - file: book/mlinex

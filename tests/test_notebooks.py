@@ -21,7 +21,11 @@ every_notebook = pytest.mark.parametrize("name", NOTEBOOKS)
 # For each paper's chapter, and the last, an estimator that it teaches.
 ESTIMATORS = {
     "records-linex": "Linex.bayes_rule",
-    "progressive": "LogError.bayes_rule",
+    "progressive": "Progressive.exposure",
+    "progressive-interval": "Progressive.exposure",
+    "progressive-unbiased": "Unbiased.reliability",
+    "progressive-bayes": "LogError.bayes_rule",
+    "progressive-paper": "LogError.bayes_rule",
     "mlinex": "CompositeMlinex.bayes_rule",
     "mlinex-minimax": "CompositeMlinex.bayes_rule",
     "mlinex-admissible": "CompositeMlinex.bayes_rule",
