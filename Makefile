@@ -8,7 +8,7 @@ BUILD := $(BIN)/jupyter-book build . --warningiserror --nitpick --keep-going --a
 export OMP_NUM_THREADS := 1
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book test proofread lab notebooks pdf lint bench tables pins clean
+.PHONY: book test proofread faults lab notebooks pdf lint bench tables pins clean
 
 book: $(READY)
 	$(BUILD)
@@ -18,6 +18,9 @@ test: proofread
 
 proofread: $(READY)
 	$(BIN)/python -m scripts.proofread
+
+faults: $(READY)
+	BURR_FAULTS=all $(BIN)/pytest -n 2 tests/test_faults.py
 
 lab: $(READY)
 	$(BIN)/jupyter lab book/welcome.ipynb

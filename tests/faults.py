@@ -1,0 +1,52 @@
+"""Makes one of burrlib's estimators wrong by a tenth of a percent."""
+
+import dataclasses
+
+import burrlib as bl
+from burrlib import stress_strength as ss
+
+FACTOR = 1.001
+LOSSES = ("CompositeMlinex", "Mlinex", "LogError", "Linex", "AbsoluteError", "SquaredError")
+
+# Each call, as a page writes it, and where its answers come out: (owner, name, *fields).
+# The more special come first.
+ESTIMATORS = {
+    "ss.lindley": [(ss, "lindley")],
+    "ss.mcmc": [(ss.Chains, "estimate")],
+    "ss.umvue": [(ss, "umvue", "R")],
+    "bl.exact_c_interval": [(bl, "exact_c_interval", "low", "high")],
+    "ss.posterior": [(ss.Posterior, "estimate")],
+    "ss.mle": [(ss.Fit, "R"), (ss.classical, "fit_common_scale", "R")],
+    "bl.huber": [(bl, "huber", "k")],
+    "bl.least_squares": [(bl, "least_squares", "k")],
+    "bl.e_bayes": [(bl, "e_bayes")],
+    **{f"bl.{loss}": [(getattr(bl, loss), "bayes_rule")] for loss in LOSSES},
+    "bl.empirical_prior": [(bl, "empirical_prior", "rate")],
+    "bl.umvue": [(bl.Unbiased, "k"), (bl.Unbiased, "reliability")],
+    "bl.fit": [(bl.FamilyFit, "reliability")],
+    "bl.mle": [(bl, "mle", "c", "k")],
+}
+
+
+def _spoilt(answer, fields):
+    if not fields:
+        return FACTOR * answer
+    wrong = {field: FACTOR * getattr(answer, field) for field in fields}
+    if isinstance(answer, tuple):
+        return answer._replace(**wrong)
+    return dataclasses.replace(answer, **wrong)
+
+
+def _spoil(owner, name, *fields):
+    sound = getattr(owner, name)
+    call = sound.fget if isinstance(sound, property) else sound
+
+    def faulty(*arguments, **options):
+        return _spoilt(call(*arguments, **options), fields)
+
+    setattr(owner, name, property(faulty) if isinstance(sound, property) else faulty)
+
+
+def plant(estimator):
+    for place in ESTIMATORS[estimator]:
+        _spoil(*place)
