@@ -30,7 +30,6 @@ sphinx:
     - sphinx-mathjax-offline
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
-    - sphinx_exercise
   local_extensions:
     burr_site: book/_ext
     burr_outputs: book/_ext

@@ -49,8 +49,14 @@ parts:
       - file: book/stress-strength
         sections:
           - file: book/stress-known
+          - file: book/stress-posterior
           - file: book/stress-unknown
+          - file: book/stress-shape
+          - file: book/stress-mcmc
+          - file: book/stress-lindley
           - file: book/stress-evidence
+          - file: book/stress-paper
+          - file: book/stress-tables
   - caption: Practice
     numbered: 2
     chapters:

@@ -111,7 +111,7 @@ class Linex(Loss):
 
 @dataclass(frozen=True)
 class LogError(Loss):
-    """(ln estimate - ln truth)^2; its Bayes rule is exp(E ln V). See :doc:`/book/progressive`.
+    """(ln estimate - ln truth)^2, with the rule exp(E ln V). See :doc:`/book/progressive-bayes`.
 
     Examples
     --------

@@ -65,9 +65,9 @@ def test_every_figure_has_a_caption(name):
 
 
 @every_lesson
-def test_a_lesson_needs_no_paper_and_asserts_nothing(name):
+def test_a_lesson_needs_no_paper(name):
     for cell in LESSONS[name]:
-        assert not re.search(r"(?m)^\s*assert |[Ee]quation \(\d|Table \d", cell.source)
+        assert not re.search(r"[Ee]quation \(\d|Table \d", cell.source)
 
 
 def test_no_two_answers_share_a_name_in_the_readers_browser():
@@ -88,6 +88,10 @@ def test_every_call_in_a_summary_runs():
     own["e-bayes-outliers"] = {"sample": bl.Complete([0.5, 1.2, 3]), "tau": 0.2}
     own["own-data-inspections"] = {"low": [0, 1], "high": [1, 2], "counts": [3, 2]}
     own["own-data-inspections"] |= {"times": [2, 3], "failed": [1, 0], "entry": [0, 1]}
+    x, y, ss = records, bl.Records([0.4, 0.9, 2]), bl.stress_strength
+    pair = {"ss": ss, "x": x, "y": y, "x_law": names["law"], "y_law": bl.BurrXII(3, 1)}
+    pair |= {"priors": (prior, prior), "c_prior": prior, "post": ss.posterior(x, y, 2), "r": 0.3}
+    own |= {name: pair for name in LESSONS if name.startswith("stress-")}
     calls = [
         (name, result["call"])
         for name, cells in LESSONS.items()

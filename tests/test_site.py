@@ -92,12 +92,12 @@ def assert_boxes_know_their_answers(page):
 
 
 def assert_a_solution_opens_when_its_title_is_clicked(page):
-    for solution in page.locator("div.solution, .burr-solution").all()[:1]:
-        title, address = solution.locator(".admonition-title, summary").first, page.url
+    for solution in page.locator(".burr-solution").all()[:1]:
+        title, address = solution.locator("summary").first, page.url
         folded = solution.bounding_box()["height"]
         assert re.match(r"Solution (to Exercise )?\d", title.inner_text())
         title.click()
-        expect(solution.locator("section, summary + *").first).to_be_visible()
+        expect(solution.locator("summary + *").first).to_be_visible()
         assert solution.bounding_box()["height"] > folded and page.url == address
 
 
@@ -173,7 +173,7 @@ def test_pages_are_light_and_every_figure_has_alt_text(documents):
 def test_the_book_has_its_explorers_and_exercises(site, documents):
     chapters = [documents[site / "book" / f"{name}.html"] for name in CHAPTERS]
     assert sum(len(soup.select(".burr-explorer")) for soup in chapters) >= 12
-    assert sum(len(soup.select(".exercise, .burr-exercise")) for soup in chapters) >= 50
+    assert sum(len(soup.select(".burr-exercise")) for soup in chapters) >= 50
 
 
 def test_no_two_questions_share_a_place_in_the_browsers_storage(documents):
@@ -181,12 +181,10 @@ def test_no_two_questions_share_a_place_in_the_browsers_storage(documents):
     assert names and [name for name, count in names.items() if count > 1] == []
 
 
-def test_every_solution_is_folded_and_has_its_words(site, documents):
+def test_every_solution_is_there_and_folded(site, documents):
     for name in CHAPTERS:
         soup = documents[site / "book" / f"{name}.html"]
-        for solution in soup.select("div.solution"):
-            assert "dropdown" in solution["class"] and solution.select("section > p"), name
-        assert not soup.select(".solution > .admonition-title a, .burr-solution[open]"), name
+        assert not soup.select(".burr-solution[open]"), name
         assert len(soup.select(".burr-solution")) == len(soup.select(".burr-exercise")), name
 
 
@@ -201,8 +199,8 @@ def test_both_zips_are_linked_and_the_students_has_no_solutions(site, documents)
         cells = [cell for notebook in notebooks for cell in notebook["cells"]]
         source = "".join("".join(cell["source"]) for cell in cells)
         return (
-            len(re.findall(r"\{exercise\}|cr\.exercise\(", source)),
-            len(re.findall(r"\{solution-start\}|cr\.solution\(", source)),
+            source.count("cr.exercise("),
+            source.count("cr.solution("),
             sum("solution" in cell["metadata"].get("tags", []) for cell in cells),
         )
 

@@ -9,32 +9,14 @@ import vl_convert
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
-from sphinx.transforms import SphinxTransform
 from sphinx.util.math import get_node_equation_number
 from sphinx.writers.html5 import HTML5Translator
-from sphinx_exercise.nodes import solution_node, solution_start_node
 
 from burrlib.classroom import breaks
 from burrlib.classroom.markup import ASSETS, STATIC_FLAG
 
 COLAB = "https://colab.research.google.com"
 MAX_KERNELS = 4
-
-
-class KeepSolutionText(SphinxTransform):
-    """sphinx-exercise drops the body of a ``solution-start``, so move it just inside the gate.
-
-    The notebooks keep it in the body, because only there does JupyterLab fold it.
-    """
-
-    default_priority = 5
-
-    def apply(self, **_: Any) -> None:
-        for start in list(self.document.findall(solution_start_node)):
-            body = start.next_node(nodes.section)
-            after = start.parent.index(start) + 1
-            start.parent[after:after] = body.children
-            start.remove(body)
 
 
 def ask_for_frames(app: Sphinx) -> None:
@@ -71,13 +53,6 @@ def choose_scripts(
         files[:] = [
             file for file in files if "thebe" not in f"{file.filename}{file.attributes}".lower()
         ]
-
-
-def unlink_solution_titles(app: Sphinx, doctree: nodes.document, page: str) -> None:
-    """A click on the title should open the solution, and not jump back to its exercise."""
-    for solution in doctree.findall(solution_node):
-        for link in list(solution.children[0].findall(nodes.reference)):
-            link.parent.replace(link, link.children)
 
 
 def write_display(writer: HTML5Translator, node: nodes.math_block) -> None:
@@ -132,10 +107,8 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("html-page-context", point_colab_at_its_branch, priority=900)
     app.connect("builder-inited", ask_for_frames)
     app.connect("builder-inited", share_the_work)
-    app.add_transform(KeepSolutionText)
     app.add_node(nodes.math_block, override=True, html=(write_display, None))
     app.connect("doctree-read", ask_for_mathjax, priority=900)
-    app.connect("doctree-resolved", unlink_solution_titles)
     app.connect("html-page-context", choose_scripts, priority=900)
     app.connect("build-finished", write_vega)
     return {"parallel_read_safe": True}

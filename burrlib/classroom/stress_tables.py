@@ -2,7 +2,7 @@
 
 A column is named by a method and a statistic, such as ``"mle risk"`` or ``"hpd coverage"``.
 ``"lindley(-1)"`` is under LINEX loss with a = -1, and a bare name is under squared error.
-See :doc:`/book/stress-evidence`.
+See :doc:`/book/stress-tables`.
 """
 
 import csv

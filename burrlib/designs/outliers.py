@@ -19,7 +19,7 @@ def contaminate(
     rng: check.Seed = None,
     scale: Floats = DEFAULT_SCALE,
 ) -> Complete:
-    """Turn units, chosen at random, into outliers. See :doc:`/book/e-bayes`.
+    """Turn units, chosen at random, into outliers. See :doc:`/book/e-bayes-robust`.
 
     Parameters
     ----------

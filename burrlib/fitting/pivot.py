@@ -31,7 +31,7 @@ def _pivot(sample: TimedSample, c: Array) -> Array:
 def exact_c_interval(
     *samples: Sample, level: float = 0.95, scale: Floats = DEFAULT_SCALE
 ) -> Interval:
-    """The exact interval for a c that the samples share. See :doc:`/book/stress-unknown`.
+    """The exact interval for a c that the samples share. See :doc:`/book/stress-shape`.
 
     Each sample has its own k. No MLE is needed. If every time is above the scale, the upper end
     may be inf.

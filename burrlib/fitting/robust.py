@@ -14,12 +14,12 @@ from ..results import summary, value_or_missing
 
 @dataclass(frozen=True, repr=False, eq=False)
 class LineFit:
-    """A line of slope 1 and intercept ln k through the probability plot. See :doc:`/book/e-bayes`.
+    """A line of slope 1 through the probability plot. See :doc:`/book/e-bayes-outliers`.
 
     Attributes
     ----------
     k
-        The estimate.
+        The estimate. The intercept is its logarithm.
     residuals, weights
         Each point's height above the line, and its weight in the fit, from 0 to 1. They follow
         ``sample.times``, shortest life first, and not the order in which the times were given.
@@ -43,7 +43,7 @@ class LineFit:
 
 @quiet
 def least_squares(sample: Complete, c: Floats, scale: Floats = DEFAULT_SCALE) -> LineFit:
-    """Fit the probability plot by least squares. See :doc:`/book/e-bayes`.
+    """Fit the probability plot by least squares. See :doc:`/book/e-bayes-outliers`.
 
     The plot sets ln(-ln(1 - (i - 0.5)/n)) against ln ln(1 + x^c), for the i-th shortest life x,
     measured in units of the known ``scale``.
@@ -63,7 +63,7 @@ def least_squares(sample: Complete, c: Floats, scale: Floats = DEFAULT_SCALE) ->
 def huber(
     sample: Complete, c: Floats, threshold: float = 1.345, scale: Floats = DEFAULT_SCALE
 ) -> LineFit:
-    """Fit the probability plot, capping the pull of each point. See :doc:`/book/e-bayes`.
+    """Fit the probability plot, with a cap on each pull. See :doc:`/book/e-bayes-outliers`.
 
     The residuals, clipped at the threshold, sum to zero. If a whole interval of ln k does that,
     the answer is its midpoint, where the median residual is zero.

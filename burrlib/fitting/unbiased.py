@@ -18,7 +18,7 @@ _ONE_FAILURE = "no estimate of k from one failure is unbiased; it takes two or m
 
 @dataclass(frozen=True, repr=False)
 class Unbiased:
-    """The UMVUEs that :func:`umvue` finds. See :doc:`/book/progressive`.
+    """The UMVUEs that :func:`umvue` finds. See :doc:`/book/progressive-unbiased`.
 
     Examples
     --------
@@ -53,7 +53,7 @@ class Unbiased:
 
 
 def umvue(sample: Sample, c: Floats, scale: Floats = DEFAULT_SCALE) -> Unbiased:
-    """Estimate k and the reliability without bias, for a known c. See :doc:`/book/progressive`.
+    """The UMVUEs of k and the reliability, for a known c. See :doc:`/book/progressive-unbiased`.
 
     Parameters
     ----------

@@ -42,7 +42,7 @@ def exact_risk(
     loss: Callable[[Array, Array], ArrayLike] = SQUARED_ERROR,
     truth: float | None = None,
 ) -> Floats:
-    """The expected loss of an estimator of (m, T), which may be inf. See :doc:`/book/progressive`.
+    """The expected loss of a rule in m and T, perhaps inf. See :doc:`/book/progressive-bayes`.
 
     Parameters
     ----------

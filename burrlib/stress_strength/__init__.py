@@ -1,6 +1,6 @@
 """R = P(stress < strength), which is k1/(k1 + k2) for two Burr XII laws that share c.
 
-See :doc:`/book/stress-known` and :doc:`/book/stress-unknown`.
+See :doc:`/book/stress-strength`.
 """
 
 from .approximation import lindley

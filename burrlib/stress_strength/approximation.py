@@ -60,7 +60,7 @@ def lindley(
     raw: bool = False,
     scale: float = DEFAULT_SCALE,
 ) -> Floats:
-    """Approximate the Bayes estimate of R. See :doc:`/book/stress-unknown`.
+    """Approximate the Bayes estimate of R. See :doc:`/book/stress-lindley`.
 
     Parameters
     ----------

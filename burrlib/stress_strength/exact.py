@@ -36,7 +36,7 @@ def posterior(
     priors: tuple[Gamma, Gamma] = (JEFFREYS, JEFFREYS),
     scale: float = DEFAULT_SCALE,
 ) -> Posterior:
-    """The posterior of R, by quadrature. See :doc:`/book/stress-known`.
+    """The posterior of R, by quadrature. See :doc:`/book/stress-posterior`.
 
     Parameters
     ----------

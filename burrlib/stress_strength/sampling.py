@@ -170,7 +170,7 @@ def mcmc(
     step: str = "collapsed",
     scale: float = DEFAULT_SCALE,
 ) -> Chains:
-    """Draw from the posterior of R. See :doc:`/book/stress-unknown`.
+    """Draw from the posterior of R. See :doc:`/book/stress-mcmc`.
 
     Parameters
     ----------

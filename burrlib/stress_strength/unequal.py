@@ -72,7 +72,7 @@ def _as_burr(name: str, law: Any) -> tuple[Floats, Floats, Floats]:
 
 
 def reliability(stress: Law, strength: Law) -> Floats:
-    """P(stress < strength) for any two laws, or arrays of laws. See :doc:`/book/stress-evidence`.
+    """P(stress < strength) for any two laws, or arrays of laws. See :doc:`/book/stress-tables`.
 
     Examples
     --------
@@ -172,7 +172,7 @@ class UnequalFit:
 
 @quiet
 def unequal_mle(stress: Sample, strength: Sample, scale: float = DEFAULT_SCALE) -> UnequalFit:
-    """Estimate R with each sample's own c and k. See :doc:`/book/stress-evidence`.
+    """Estimate R with each sample's own c and k. See :doc:`/book/stress-tables`.
 
     The common ``scale`` is known. Each sample needs a failure below both it and its largest time.
 
