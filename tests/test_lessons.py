@@ -58,10 +58,11 @@ def test_each_exercise_is_followed_by_a_solution_that_the_student_copy_drops(nam
 
 
 @every_lesson
-def test_every_figure_has_a_caption(name):
+def test_a_lesson_has_a_picture_and_every_figure_a_caption(name):
     plain = [form.get("text/plain", "") for form in forms(LESSONS[name])]
     after = [plain[n + 1] for n, text in enumerate(plain) if text.startswith("Figure: ")]
-    assert after and all(text.startswith("Caption: ") for text in after)
+    assert after or any(text.startswith("Explorer: ") for text in plain)
+    assert all(text.startswith("Caption: ") for text in after)
 
 
 @every_lesson

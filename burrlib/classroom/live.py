@@ -52,7 +52,10 @@ def _draw(axes: Axes, panel: Panel, palette: Palette) -> None:
     axes.set(xscale="log" if panel.xlog else "linear", yscale="log" if panel.ylog else "linear")
     axes.set(xlabel=panel.x, ylabel=panel.y, xlim=panel.xlim, ylim=panel.ylim, title=panel.title)
     for axis, limits in ((axes.xaxis, panel.xlim), (axes.yaxis, panel.ylim)):
-        if axis.get_scale() == "log" and limits[1] < 100 * limits[0]:
+        if axis.get_scale() == "linear":
+            # Steps of 2.5 would put half a unit on an axis that counts.
+            axis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10]))
+        elif limits[1] < 100 * limits[0]:
             axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
             axis.set_major_formatter("{x:g}")
             axis.set_minor_formatter(ticker.NullFormatter())
