@@ -12,26 +12,28 @@ LOSSES = ("CompositeMlinex", "Mlinex", "LogError", "Linex", "AbsoluteError", "Sq
 # The more special come first.
 ESTIMATORS = {
     "ss.lindley": [(ss, "lindley")],
-    "ss.mcmc": [(ss.Chains, "estimate")],
+    "ss.mcmc": [(ss.sampling.Draws, "estimate"), (ss, "mcmc", "trace")],
     "ss.umvue": [(ss, "umvue", "R")],
     "bl.exact_c_interval": [(bl, "exact_c_interval", "low", "high")],
-    "ss.posterior": [(ss.Posterior, "estimate")],
-    "ss.mle": [(ss.Fit, "R"), (ss.classical, "fit_common_scale", "R")],
+    "ss.posterior": [(bl.Quantity, "estimate")],
+    "ss.mle": [(ss.Fit, "R"), (ss.Fit, "k1"), (ss.classical, "fit_common_scale", "R")],
     "bl.huber": [(bl, "huber", "k")],
     "bl.least_squares": [(bl, "least_squares", "k")],
     "bl.e_bayes": [(bl, "e_bayes")],
     **{f"bl.{loss}": [(getattr(bl, loss), "bayes_rule")] for loss in LOSSES},
-    "bl.empirical_prior": [(bl, "empirical_prior", "rate")],
+    "bl.empirical_prior": [(bl, "empirical_prior", "shape", "rate")],
     "bl.umvue": [(bl.Unbiased, "k"), (bl.Unbiased, "reliability")],
     "bl.fit": [(bl.FamilyFit, "reliability")],
     "bl.mle": [(bl, "mle", "c", "k")],
 }
 
 
-def _spoilt(answer, fields):
+def _spoilt(answer, fields=()):
+    if isinstance(answer, dict):
+        return {name: _spoilt(one) for name, one in answer.items()}
     if not fields:
         return FACTOR * answer
-    wrong = {field: FACTOR * getattr(answer, field) for field in fields}
+    wrong = {field: _spoilt(getattr(answer, field)) for field in fields}
     if isinstance(answer, tuple):
         return answer._replace(**wrong)
     return dataclasses.replace(answer, **wrong)

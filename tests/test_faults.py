@@ -12,14 +12,20 @@ import pytest
 from faults import ESTIMATORS
 
 ROOT = Path(__file__).resolve().parent.parent
-# Every pair takes a quarter of an hour, so `make faults` asks for that; else one to a page.
+# Every pair takes half an hour, so `make faults` asks for that; else one to a page.
 PER_PAGE = None if os.environ.get("BURR_FAULTS") == "all" else 1
+# These pages name a loss and never ask for its Bayes rule: it is a judge, or E-Bayes's option.
+NAMED_ONLY = {
+    "own-data-details": "bl.LogError",
+    "progressive-bayes": "bl.Linex",
+    "e-bayes-linex": "bl.SquaredError",
+}
 
 
 def called(path):
     cells = nbformat.read(path, as_version=4).cells
     code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
-    return [name for name in ESTIMATORS if f"{name}(" in code]
+    return [name for name in ESTIMATORS if f"{name}(" in code and name != NAMED_ONLY.get(path.stem)]
 
 
 CALLS = {path.stem: called(path) for path in sorted(ROOT.glob("book/*.ipynb"))}
