@@ -52,4 +52,4 @@ def test_a_fault_fails_the_page(page, estimator, tmp_path):
         text=True,
     )
     assert run.returncode == 1, run.stdout
-    assert re.search("burrlib gives|Cell outputs differ", run.stdout), run.stdout
+    assert re.search(r"gives -?\d\S*, but |Cell outputs differ", run.stdout), run.stdout
