@@ -1,20 +1,35 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
-JS_READY := scripts/js/node_modules/.package-lock.json
+LINT_READY := scripts/js/node_modules/.package-lock.json
+LIVE_READY := book/_live/node_modules/.package-lock.json
+PORT ?= 8000
 BUILD := $(BIN)/jupyter-book build . --warningiserror --nitpick --keep-going --all
 
 # The arrays are small, and parallel test workers would fight over BLAS threads.
 export OMP_NUM_THREADS := 1
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book test proofread faults lab notebooks pdf lint bench tables pins clean
+.PHONY: book live serve test test-all proofread faults lab notebooks pdf lint bench tables pins clean
 
 book: $(READY)
 	$(BUILD)
 
+# PYODIDE=, a folder or an address, reaches the first step through the environment.
+live: $(READY) $(LIVE_READY)
+	$(BIN)/python -m scripts.live build
+	$(BUILD)
+	$(BIN)/python -m scripts.live install
+
+serve: $(READY)
+	$(BIN)/python -m scripts.live serve --port $(PORT)
+
 test: proofread
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 -m "not slow"
+
+# No test downloads Pyodide, so those that need it skip unless PYODIDE= names a copy.
+test-all: test $(if $(PYODIDE),live,book)
+	$(BIN)/pytest -n 2 --dist=worksteal -m slow tests
 
 proofread: $(READY)
 	$(BIN)/python -m scripts.proofread
@@ -33,7 +48,7 @@ pdf: $(READY)
 	LATEXMKOPTS="-interaction=nonstopmode -halt-on-error -silent" $(BUILD) --builder pdflatex
 	$(BIN)/python scripts/check_pdf.py _build/latex/burr-xii.log
 
-lint: $(READY) $(JS_READY)
+lint: $(READY) $(LINT_READY) $(LIVE_READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -54,8 +69,9 @@ pins:
 clean:
 	rm -rf _build
 
-$(JS_READY): scripts/js/package-lock.json
-	npm --prefix scripts/js ci --no-audit --no-fund --ignore-scripts
+%/node_modules/.package-lock.json: %/package-lock.json
+	@command -v npm >/dev/null || { echo "This needs Node 20 or later, with npm."; exit 1; }
+	npm --prefix $* ci --no-audit --no-fund --ignore-scripts
 
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed; try make PYTHON=python3.12")'

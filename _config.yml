@@ -35,6 +35,7 @@ sphinx:
     burr_outputs: book/_ext
     burr_downloads: book/_ext
     burr_print: book/_ext
+    burr_python: book/_ext
   config:
     language: en
     autodoc_default_options: {members: true}
@@ -55,7 +56,7 @@ sphinx:
     html_domain_indices: false
     html_show_search_summary: false  # It fetches pages, which fails from disk.
     html_static_path: [book/_static]
-    html_css_files: [devices.css, book.css]
+    html_css_files: [devices.css, book.css, python.css]
     html_js_files: [[fit.js, {defer: defer}]]
     mathjax3_config:
       # An unknown command must be an error that the tests see, and not only red text.

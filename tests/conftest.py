@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-pytest.register_assert_rewrite("browsing")
+pytest.register_assert_rewrite("browsing", "live_site")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 
@@ -16,11 +16,6 @@ BROWSERS = [
     "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
     r"C:\Program Files\Google\Chrome\Application\chrome.exe",
 ]
-
-
-def pytest_collection_modifyitems(items):
-    # The site's tests are the longest job, so one worker starts on them at once.
-    items.sort(key=lambda item: item.path.name != "test_site.py")
 
 
 @pytest.fixture(scope="session")
@@ -37,6 +32,29 @@ def sample_lesson(root):
     return lambda: read_myst_markdown_notebook(text)
 
 
+@pytest.fixture(scope="session")
+def site(root):
+    """The whole book, as `make test-all` has just built it."""
+    folder = Path(os.environ.get("BURR_SITE", root / "_build" / "html")).resolve()
+    if not (folder / "index.html").exists():
+        lacking(f"no site in {folder}: run `make book`, or set BURR_SITE")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def live(site, browser):
+    from live_site import LiveSite
+
+    if not any(site.glob("_static/python/*.pack")):
+        lacking("the site has no Python: run `make test-all PYODIDE=folder`")
+    with LiveSite(site, browser) as served:
+        yield served
+
+
+def lacking(advice):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(advice)
+
+
 @pytest.fixture(scope="module")
 def browser():
     from playwright.sync_api import sync_playwright
@@ -44,8 +62,7 @@ def browser():
     names = [os.environ["CHROMIUM"]] if "CHROMIUM" in os.environ else BROWSERS
     found = next(filter(None, map(shutil.which, names)), None)
     if found is None:
-        advice = "no browser: install Chromium (apt install chromium), or set CHROMIUM to its path"
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(advice)
+        lacking("no browser: install Chromium (apt install chromium), or set CHROMIUM to its path")
     offline = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=found, args=offline)

@@ -11,6 +11,8 @@ import nbformat
 import pytest
 from faults import ESTIMATORS
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).resolve().parent.parent
 # Every pair takes half an hour, so `make faults` asks for that; else one to a page.
 PER_PAGE = None if os.environ.get("BURR_FAULTS") == "all" else 1

@@ -8,6 +8,8 @@ import subprocess
 import sys
 from zipfile import ZipFile
 
+import pytest
+
 PIP = "-m pip install"
 
 
@@ -34,6 +36,7 @@ def test_the_readme_example_prints_what_the_readme_says(root, tmp_path):
     assert succeeds(sys.executable, ["-c", code], tmp_path) == printed
 
 
+@pytest.mark.slow
 def test_the_student_copy_installs_and_runs_a_chapter(root, tmp_path):
     downloads = runpy.run_path(str(root / "book" / "_ext" / "burr_downloads.py"))
     downloads["write_zip"](root, tmp_path / "student.zip", solutions=False)

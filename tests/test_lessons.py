@@ -46,7 +46,7 @@ def test_a_lesson_has_settings_steps_and_a_prediction(name):
 
 @every_lesson
 def test_each_exercise_is_followed_by_a_solution_that_the_student_copy_drops(name):
-    cells = LESSONS[name]
+    cells = [cell for cell in LESSONS[name] if not tagged(cell, "starter")]
     places = [place for place, cell in enumerate(cells) if devices([cell], "exercise")]
     assert len(places) >= 4
     assert [n for n, cell in enumerate(cells) if tagged(cell, "solution")] == [

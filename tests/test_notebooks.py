@@ -10,7 +10,7 @@ import burrlib as bl
 
 BOOK = Path(__file__).resolve().parent.parent / "book"
 NOTEBOOKS = {path.stem: nbformat.read(path, as_version=4) for path in sorted(BOOK.glob("*.ipynb"))}
-LESSON_TAGS = {"parameters", "remove-input", "solution"}
+LESSON_TAGS = {"parameters", "own-file", "remove-input", "remove-output", "solution", "starter"}
 every_notebook = pytest.mark.parametrize("name", NOTEBOOKS)
 
 

@@ -12,6 +12,8 @@ from nbclient.exceptions import CellExecutionError
 
 from burrlib.classroom.markup import RECORD
 
+pytestmark = pytest.mark.slow
+
 HERE = Path(__file__).resolve().parent
 OTHER = tomllib.loads((HERE / "other_settings.toml").read_text(encoding="utf-8"))
 LESSONS = {

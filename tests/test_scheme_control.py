@@ -36,10 +36,17 @@ def test_the_control_holds_every_scheme_of_its_size():
     assert control.names[control.start] == "2, 0, 2, 2"
 
 
-@pytest.mark.parametrize("start", ["5", "0*4", "3*10"])
-def test_a_start_with_no_choice_or_too_much_is_refused(start):
-    with pytest.raises(ValueError, match="needs 2 to 5,000 schemes"):
+@pytest.mark.parametrize("start", ["5", "0*4"])
+def test_a_start_with_no_choice_is_refused(start):
+    with pytest.raises(ValueError, match="needs two or more schemes"):
         cr.Scheme("Withdrawn", start)
+
+
+def test_a_large_scheme_is_drawn_on_request_but_not_in_advance():
+    large = cr.Explorer(stairs, alt="Stairs.", scheme=cr.Scheme("Withdrawn", "3*10"))
+    assert large.first.readout == f"Drawn for {cr.Scheme.write([3] * 10)}."
+    with pytest.raises(ValueError, match=f"{math.comb(39, 9):,} frames"):
+        next(large.frames())
 
 
 def test_a_run_has_its_own_axes_only_on_request():

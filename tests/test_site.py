@@ -1,12 +1,7 @@
-"""The built site in Chromium, opened from disk with the network blocked.
-
-The site is built afresh. To test one that is already built, set BURR_SITE to its folder.
-"""
+"""The built site in Chromium, opened from disk with the network blocked."""
 
 import json
-import os
 import re
-import shutil
 from collections import Counter
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -19,6 +14,8 @@ from browsing import answer, assert_accessible, build
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
+pytestmark = pytest.mark.slow
+
 BOOK = browsing.ROOT / "book"
 PAGES = sorted(path.stem for path in BOOK.iterdir() if path.suffix in (".ipynb", ".md"))
 CHAPTERS = sorted(path.stem for path in BOOK.glob("*.ipynb"))
@@ -27,16 +24,6 @@ ASKED = ".burr-answer, .burr-predict"
 
 # Pygments' tokens would slow axe down, so only the test of colours keeps them.
 PLAIN_CODE = "document.querySelectorAll('article pre').forEach(e => e.textContent += '')"
-
-
-@pytest.fixture(scope="module")
-def site(root, tmp_path_factory):
-    if "BURR_SITE" in os.environ:
-        return Path(os.environ["BURR_SITE"]).resolve()
-    folder = tmp_path_factory.mktemp("site") / "source"
-    ignored = shutil.ignore_patterns(".*", "_build", "__pycache__", "node_modules")
-    shutil.copytree(root, folder, ignore=ignored)
-    return build(folder)
 
 
 @pytest.fixture(scope="module")
@@ -104,6 +91,9 @@ def assert_a_solution_opens_when_its_title_is_clicked(page):
 @pytest.mark.parametrize("name", PAGES)
 def test_a_page_works_on_a_phone_with_no_network(visit, name):
     page = visit(f"book/{name}.html")
+    notes = page.locator(".burr-python-note")
+    expect(notes).to_contain_text(["opened from disk"] * (name in CHAPTERS))
+    assert page.locator(".burr-button, .burr-formula:visible").count() == 0
     assert_controls_work_by_keyboard(page)
     assert_boxes_know_their_answers(page)
     assert_a_solution_opens_when_its_title_is_clicked(page)

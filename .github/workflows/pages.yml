@@ -23,7 +23,7 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
-      - run: make book
+      - run: make live
       - uses: actions/upload-pages-artifact@v3
         with:
           path: _build/html

@@ -1,4 +1,5 @@
-// Shows the frames that burrlib.classroom computed at build time. It only picks one and draws it.
+// Draws the frames that burrlib.classroom computed: at build time, or in the page's own Python.
+// Running this script again starts any explorer that has been added since.
 "use strict";
 
 (() => {
@@ -60,7 +61,8 @@
     if (slider.nextElementSibling) slider.nextElementSibling.textContent = text;
   }
 
-  // Each of these two wires a control, and returns a function that gives the index of its value.
+  // Each of these two wires a control, and returns a function that gives its choice:
+  // the index of its value, or a scheme as text.
   /** @param {Element} holder @param {string[]} names @param {() => void} draw */
   function wireOne(holder, names, draw) {
     const input = /** @type {Control} */ (holder.querySelector("input, select") ?? holder);
@@ -77,69 +79,123 @@
     };
   }
 
-  /** @param {Element} holder @param {string[]} names @param {() => void} draw */
-  function wireScheme(holder, names, draw) {
-    const sliders = [...holder.querySelectorAll("input")];
-    const spare = Number(sliders[0].max);
-    for (const moved of sliders) {
-      // The others make way, the latest first, as in Scheme.moved.
-      moved.addEventListener("input", () => {
-        let left = spare - moved.valueAsNumber;
-        for (const other of sliders.filter((slider) => slider !== moved)) {
-          other.valueAsNumber = Math.min(other.valueAsNumber, left);
-          left -= other.valueAsNumber;
-        }
-        draw();
-      });
+  /** @param {Element} holder @param {string[]} _ @param {() => void} draw */
+  function wireScheme(holder, _, draw) {
+    // A typed scheme brings new sliders, so they are looked up each time.
+    const sliders = () => [...part(holder, "[data-spare]").querySelectorAll("input")];
+    const spare = () => Number(part(holder, "[data-spare]").dataset.spare);
+
+    // The others make way, the latest first, as in Scheme.moved.
+    /** @param {Event} event */
+    function slid({ target }) {
+      const moved = sliders().find((slider) => slider === target);
+      if (!moved) return;
+      let left = spare() - moved.valueAsNumber;
+      for (const other of sliders().filter((slider) => slider !== moved)) {
+        other.valueAsNumber = Math.min(other.valueAsNumber, left);
+        left -= other.valueAsNumber;
+      }
+      draw();
     }
+
+    holder.addEventListener("input", slid, { capture: true });
+    holder.addEventListener("burr-typed", draw);
     return () => {
-      const counts = sliders.map((slider) => slider.valueAsNumber);
-      const rest = counts.reduce((left, count) => left - count, spare);
-      sliders.forEach((slider) => showValue(slider, slider.value));
+      const counts = sliders().map((slider) => slider.valueAsNumber);
+      const rest = counts.reduce((left, count) => left - count, spare());
+      sliders().forEach((slider) => showValue(slider, slider.value));
       part(holder, ".burr-rest .burr-value").textContent = String(rest);
-      return names.indexOf([...counts, rest].join(", "));
+      return [...counts, rest].join(", ");
     };
+  }
+
+  /**
+   * The place of a frame among the stored ones, or NaN for a scheme of another size.
+   * @param {Data} stored @param {(number | string)[]} choices
+   */
+  function indexOf(stored, choices) {
+    return stored.controls.reduce((index, names, place) => {
+      const choice = choices[place];
+      const own = typeof choice === "string" ? names.indexOf(choice) : choice;
+      return own < 0 ? NaN : index * names.length + own;
+    }, 0);
   }
 
   /** @param {HTMLElement} explorer */
   async function start(explorer) {
+    explorer.dataset.started = "";
     /** @type {Data} */
-    const data = JSON.parse(part(explorer, "script").textContent ?? "");
+    const stored = JSON.parse(part(explorer, "script").textContent ?? "");
     const controls = part(explorer, ".burr-controls");
     const picture = part(explorer, ".burr-picture");
     const readout = part(explorer, ".burr-readout");
-    /** @type {{ element: HTMLElement, views: VegaView[] }[]} */
-    const layouts = [];
-    for (const specs of data.specs) layouts.push(await embedLayout(picture, specs));
+    /** @type {Map<string, { element: HTMLElement, views: VegaView[] }>} */
+    const layouts = new Map();
+    let [asking, moved] = [false, false];
 
-    const readers = [...controls.children].map((holder, place) =>
-      (holder.matches(".burr-scheme") ? wireScheme : wireOne)(holder, data.controls[place], draw),
-    );
+    /** @param {object[]} specs */
+    async function embed(specs) {
+      const key = JSON.stringify(specs);
+      const layout = layouts.get(key) ?? (await embedLayout(picture, specs));
+      layouts.set(key, layout);
+      return layout;
+    }
 
-    async function draw() {
-      let index = 0;
-      readers.forEach((read, place) => (index = index * data.controls[place].length + read()));
-      const [shown, text, panels] = data.frames[index];
-      layouts.forEach(({ element }, layout) => element.classList.toggle("shown", layout === shown));
+    /** @param {Data} data @param {number} index */
+    async function show(data, index) {
+      const [place, text, panels] = data.frames[index];
+      const shown = data === stored ? inAdvance[place] : await embed(data.specs[place]);
+      layouts.forEach((layout) => layout.element.classList.toggle("shown", layout === shown));
       readout.textContent = text;
       await Promise.all(
-        layouts[shown].views.map((view, place) => {
-          const rows = rowsByKind(data, panels[place]);
+        shown.views.map((view, panel) => {
+          const rows = rowsByKind(data, panels[panel]);
           KINDS.forEach((kind) => view.data(kind, rows[kind]));
           return view.runAsync();
         }),
       );
-      explorer.dataset.frame = String(index);
-      explorer.dispatchEvent(new Event("drawn"));
     }
 
-    part(picture, "img").remove();
+    /** @param {(number | string)[]} choices */
+    async function ask(choices) {
+      /** @type {FrameRequest} */
+      const request = { choices };
+      asking = true;
+      explorer.setAttribute("aria-busy", "true");
+      explorer.dispatchEvent(new CustomEvent("burr-ask", { detail: request, bubbles: true }));
+      try {
+        await show(/** @type {Data} */ (await request.answer), 0);
+      } catch (error) {
+        layouts.forEach(({ element }) => element.classList.remove("shown"));
+        readout.textContent = `This cannot be drawn. ${/** @type {Error} */ (error).message}`;
+      }
+      asking = false;
+      explorer.removeAttribute("aria-busy");
+    }
+
+    async function draw() {
+      const choices = readers.map((read) => read());
+      // While Python draws one frame, only the latest move waits for the next.
+      moved = asking;
+      if (asking) return;
+      const index = indexOf(stored, choices);
+      await (stored.frames[index] ? show(stored, index) : ask(choices));
+      explorer.dataset.frame = String(index);
+      explorer.dispatchEvent(new Event("drawn"));
+      if (moved) await draw();
+    }
+
+    /** @type {Awaited<ReturnType<typeof embed>>[]} */
+    const inAdvance = [];
+    for (const specs of stored.specs) inAdvance.push(await embed(specs));
+    const readers = [...controls.children].map((holder, place) =>
+      (holder.matches(".burr-scheme") ? wireScheme : wireOne)(holder, stored.controls[place], draw),
+    );
+    picture.querySelector("img")?.remove();
     controls.hidden = readout.hidden = false;
     await draw();
   }
 
-  document.addEventListener("DOMContentLoaded", () => {
-    const explorers = document.querySelectorAll(".burr-explorer");
-    /** @type {NodeListOf<HTMLElement>} */ (explorers).forEach(start);
-  });
+  const explorers = document.querySelectorAll(".burr-explorer:not([data-started])");
+  /** @type {NodeListOf<HTMLElement>} */ (explorers).forEach(start);
 })();

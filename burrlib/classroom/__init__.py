@@ -1,11 +1,13 @@
 """What the notebooks use to show things. Install it with the ``classroom`` extra."""
 
+import sys
 from importlib.util import find_spec
 
 if _absent := [
     name
     for name in ("IPython", "ipywidgets", "markdown_it", "matplotlib", "mdit_py_plugins", "sympy")
-    if not find_spec(name)
+    # In a browser, the site has controls of its own.
+    if not find_spec(name) and (name, sys.platform) != ("ipywidgets", "emscripten")
 ]:
     raise ModuleNotFoundError(
         f"burrlib.classroom needs {', '.join(_absent)}; "
@@ -18,10 +20,11 @@ from .checks import Simulated, check, mean_of, share_of, unless_no_estimate
 from .claims import claims
 from .controls import Again, Choice, Scheme, Slider, TextBox
 from .explorer import Explorer
+from .formula import Formula
 from .frames import Band, Frame, Line, Panel, Points, Rule
 from .nonparametric import nonparametric, rows_of
 from .plots import probability_plot
-from .questions import exercise, predict, solution
+from .questions import exercise, mark, predict, solution
 from .style import COLORS, show, use_style
 from .text import against_print, formulas, table
 
@@ -33,6 +36,7 @@ __all__ = [
     "Choice",
     "Explorer",
     "FalseStep",
+    "Formula",
     "Frame",
     "Line",
     "Panel",
@@ -47,6 +51,7 @@ __all__ = [
     "claims",
     "exercise",
     "formulas",
+    "mark",
     "maximise",
     "mean_of",
     "minimise_linex",

@@ -20,6 +20,7 @@ class Control:
         self.label = label
         self.values = [_tidy(value) for value in values]
         self.names = [_name(value) for value in self.values]
+        self.count = len(self.values)
         if not self.values or len(set(self.names)) < len(self.names):
             raise ValueError(f"the control {label!r} needs distinct values; got {self.names}")
         if start is not None and _tidy(start) not in self.values:
@@ -54,7 +55,7 @@ class Scheme(Control):
     """A censoring scheme that the reader builds, with a slider for each failure but the last.
 
     Its value is a tuple of removals. The sliders keep the units and the failures of ``start``.
-    In JupyterLab the reader may also type a scheme of another size, and the sliders follow.
+    Where Python runs, the reader may also type a scheme of another size, and the sliders follow.
     """
 
     MAX_FAILURES, MAX_UNITS = 30, 200
@@ -63,12 +64,15 @@ class Scheme(Control):
         first = self.read(start)
         spare, failures = sum(first), len(first)
         count = math.comb(spare + failures - 1, spare)
-        if not 2 <= count <= MAX_FRAMES:
+        if count < 2:
             raise ValueError(
-                f"the control {label!r} needs 2 to {MAX_FRAMES:,} schemes to choose from, and "
-                f"{spare} spare units over {failures} failures make {count:,}; change its start"
+                f"the control {label!r} needs two or more schemes to choose from; "
+                "start it with at least two failures and one spare unit"
             )
-        super().__init__(label, _shares(spare, failures), first)
+        zeros = (0,) * (failures - 1)
+        ends = dict.fromkeys([(*zeros, spare), first, (spare, *zeros)])
+        super().__init__(label, _shares(spare, failures) if count <= MAX_FRAMES else ends, first)
+        self.count = count
         self.names = [self.write(value) for value in self.values]
 
     @classmethod

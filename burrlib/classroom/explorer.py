@@ -2,14 +2,14 @@
 
 import math
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
 from types import FunctionType
 from typing import Any
 
 from ..results import NoEstimate
-from . import digest, live, static
-from .controls import MAX_FRAMES, Choice, Control, TextBox
+from . import digest, static
+from .controls import MAX_FRAMES, Choice, Control, Scheme, TextBox
 from .frames import Frame, Palette
 from .markup import STATIC_FLAG
 
@@ -29,12 +29,8 @@ class Explorer:
     """
 
     def __init__(self, draw: Callable[..., Frame], *, alt: str, **controls: Control) -> None:
-        sizes = [len(control.values) for control in controls.values()]
-        if math.prod(sizes) > MAX_FRAMES:
-            raise ValueError(
-                f"these controls make {' x '.join(map(str, sizes))} = {math.prod(sizes):,} frames, "
-                f"and the limit is {MAX_FRAMES:,}; give a control fewer values"
-            )
+        # Only the site's build draws every scheme, so only it need refuse a large one.
+        _limit_frames(control for control in controls.values() if not isinstance(control, Scheme))
         self._draw, self.alt, self.controls = (
             _with_own_globals(draw),
             " ".join(alt.split()),
@@ -62,6 +58,7 @@ class Explorer:
 
     def frames(self) -> Iterator[Frame]:
         """Every frame, with the last control changing fastest."""
+        _limit_frames(self.controls.values())
         layouts: dict[tuple[Any, ...], Any] = {}
         for values in product(*(control.values for control in self.controls.values())):
             setting = dict(zip(self.controls, values, strict=True))
@@ -90,17 +87,31 @@ class Explorer:
         ends = [f"{setting}: {frame.readout}" for setting, frame in self._ends]
         return "\n".join([f"Explorer: {self.alt}", self.first.readout, *ends])
 
+    def plain_form(self) -> str:
+        """The read-outs and a digest of the curves, for nbval."""
+        frames = [self.first, *(frame for _, frame in self._ends)]
+        return "\n".join([repr(self), *(f"Drawn: {digest.of_frame(frame)}" for frame in frames)])
+
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        from . import live  # Here, since the Python in a browser has no ipywidgets.
+
         image, width = live.picture(self.first, self.palette, with_readout=True)
         bundle: dict[str, Any] = {"image/png": image}
         if os.environ.get(STATIC_FLAG):
             bundle["text/html"] = static.html(self, live.image_tag(image, width, self.alt))
         else:
             bundle |= live.widget(self)._repr_mimebundle_()
-        frames = [self.first, *(frame for _, frame in self._ends)]
-        drawn = [f"Drawn: {digest.of_frame(frame)}" for frame in frames]
-        bundle["text/plain"] = "\n".join([repr(self), *drawn])
+        bundle["text/plain"] = self.plain_form()
         return bundle, {"image/png": {"width": width, "alt": self.alt}}
+
+
+def _limit_frames(controls: Iterable[Control]) -> None:
+    sizes = [control.count for control in controls]
+    if math.prod(sizes) > MAX_FRAMES:
+        raise ValueError(
+            f"these controls make {' x '.join(map(str, sizes))} = {math.prod(sizes):,} frames, "
+            f"and the limit is {MAX_FRAMES:,}; give a control fewer values"
+        )
 
 
 def _with_own_globals(draw: Callable[..., Frame]) -> Callable[..., Frame]:

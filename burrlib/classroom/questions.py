@@ -1,4 +1,4 @@
-"""Predictions, exercises and solutions. None of them needs Python once it is on the page."""
+"""Predictions, exercises and solutions. On the page, only a formula or code needs Python."""
 
 import ast
 import inspect
@@ -7,14 +7,22 @@ import math
 import re
 import textwrap
 from collections.abc import Callable, Mapping
+from dataclasses import asdict
+from html import escape
 from numbers import Integral
 from typing import Any
 
+import sympy as sp
+
+from .formula import Formula
 from .markup import Device, block_html, inline_html, spoken, tidy
 from .text import Shown
+from .verdict import Verdict, judge_number
 
 _CLOSE = 0.025
 """A wrong answer this near the right one could not be told from a rounding of it."""
+_SET: dict[str, tuple[Any, dict[float, str], Formula | None]] = {}
+"""The answers to each exercise that has been run, for ``mark``."""
 
 
 def predict(name: str, question: str, *, right: str, **options: tuple[str, str]) -> Device:
@@ -78,6 +86,7 @@ def exercise(
     answer: Any = None,
     wrong: Mapping[Any, str] | None = None,
     label: str = "Your answer",
+    formula: Formula | None = None,
 ) -> Device:
     """An exercise with a folded hint, and a box for the answer if that is a number.
 
@@ -95,12 +104,17 @@ def exercise(
         The usual wrong values, each with what to tell the reader.
     label
         What the box asks for.
+    formula
+        An answer in letters, in place of the number or on the way to it.
     """
     question, hint = tidy(question), tidy(hint)
     slips = {float(value): tidy(why) for value, why in (wrong or {}).items()}
     if slips and answer is None:
         raise ValueError("wrong answers need the right one: pass answer=")
     box = "" if answer is None else _answer_box(_key(name), label, answer, slips)
+    if formula:
+        box = _formula_box(_key(name), formula) + box
+    _SET[name] = answer, slips, formula
     heading = f"Exercise {number}. {title}"
     return Device(
         html=f'<div class="burr-exercise" id="{_key(name)}">'
@@ -115,9 +129,30 @@ def exercise(
             "name": name,
             "question": question,
             "values": [] if answer is None else [_stored(v) for v in (answer, *slips)],
-            "prose": [hint, *slips.values()],
+            "prose": [hint, *slips.values(), *(formula.wrong.values() if formula else ())],
         },
     )
+
+
+def mark(name: str, answer: Any) -> Device:
+    """Say whether ``answer`` is right for the exercise called ``name``, and if not, why not.
+
+    It may be a number, a SymPy expression, or a formula as text, such as ``"(A - 2)/B"``.
+    """
+    if name not in _SET:
+        raise ValueError(f"no exercise called {name!r} has been run; run its cell first")
+    right, slips, formula = _SET[name]
+    in_letters = isinstance(answer, str) or (isinstance(answer, sp.Expr) and answer.free_symbols)
+    if answer is ...:
+        verdict = Verdict("unread", "Put your own code in place of each `...`, and run again.")
+    elif formula and (in_letters or right is None):
+        verdict = formula.judge(answer if in_letters else str(answer))
+    elif right is not None:
+        verdict = judge_number(answer, right, slips)
+    else:
+        raise ValueError(f"the exercise {name!r} has no short answer; compare with its solution")
+    html = f'<div data-verdict="{verdict.kind}"><div role="status">{verdict.html}</div></div>'
+    return Device(html, verdict.words, verdict.words, {"kind": "mark", "verdict": verdict.kind})
 
 
 def solution(number: int, *parts: str | Device | Shown | Callable[[], Any]) -> Device:
@@ -180,6 +215,16 @@ def _answer_box(key: str, label: str, answer: Any, slips: dict[float, str]) -> s
         f'autocapitalize="off" aria-label="{spoken(label)}"></label> '
         '<button type="button">Check</button><div role="status"></div>'
         f'<div class="burr-replies" style="display:none">{replies}</div></div>'
+    )
+
+
+def _formula_box(key: str, formula: Formula) -> str:
+    """The site turns this into a box, where it has Python. A notebook shows the call."""
+    call = inline_html(f'Check it with `cr.mark("{key}", "your formula")`.')
+    return (
+        f'<p class="burr-formula" data-name="{key}" '
+        f'data-formula="{escape(json.dumps(asdict(formula)))}">'
+        f"<span>{inline_html(formula.asks)}</span><span>. {call}</span></p>"
     )
 
 

@@ -1,7 +1,8 @@
-"""An explorer with no kernel: every frame computed in advance, as data for Vega-Lite."""
+"""An explorer on the site: its controls as HTML, and its frames as data for Vega-Lite."""
 
 import json
 import math
+from collections.abc import Iterable, Sequence
 from html import escape
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from .._numerics import Array
 from .controls import Again, Control, Scheme, Slider, TextBox
-from .frames import Band, Line, Palette, Panel, Points
+from .frames import Band, Frame, Line, Palette, Panel, Points
 from .text import superscript
 
 if TYPE_CHECKING:
@@ -29,9 +30,31 @@ class _Pool(dict[Any, int]):
 
 
 def html(explorer: "Explorer", image_tag: str) -> str:
-    """The explorer's markup. The image stands in until the site's script has drawn the chart."""
-    controls = [c for c in explorer.controls.values() if not isinstance(c, TextBox)]
-    data = _data(explorer) | {"controls": [control.names for control in controls]}
+    """With every frame. The image stands in until the site's script has drawn the chart."""
+    return _markup(explorer, _data(explorer.frames(), explorer.palette), image_tag)
+
+
+def unfilled(explorer: "Explorer") -> str:
+    """With no frame: the page asks its own Python for each, through ``one_frame``."""
+    return _markup(explorer, _data([], explorer.palette), "")
+
+
+def one_frame(explorer: "Explorer", choices: Sequence[int | str]) -> dict[str, Any]:
+    """Each choice is the index of a control's value, or a scheme as text."""
+    values = {
+        name: Scheme.read(choice) if isinstance(choice, str) else control.values[choice]
+        for (name, control), choice in zip(_shown(explorer).items(), choices, strict=True)
+    }
+    return _data([explorer.frame(**values)], explorer.palette)
+
+
+def _shown(explorer: "Explorer") -> dict[str, Control]:
+    return {name: c for name, c in explorer.controls.items() if not isinstance(c, TextBox)}
+
+
+def _markup(explorer: "Explorer", data: dict[str, Any], image_tag: str) -> str:
+    controls = _shown(explorer).values()
+    data["controls"] = [control.names for control in controls]
     payload = json.dumps(data, separators=(",", ":"), ensure_ascii=False).replace("<", r"\u003c")
     alt = escape(explorer.alt)
     return (
@@ -67,29 +90,34 @@ def _slider(label: str, top: int, start: int) -> str:
 
 
 def _scheme(control: Scheme) -> str:
-    removals = control.values[control.start]
+    sliders = scheme_sliders(control.values[control.start])
+    legend = f"<legend>{escape(control.label)}</legend>"
+    return f'<fieldset class="burr-scheme">{legend}{sliders}</fieldset>'
+
+
+def scheme_sliders(removals: Sequence[int]) -> str:
     sliders = "".join(
         _slider(f"<span>At failure {stage}</span>", sum(removals), count)
         for stage, count in enumerate(removals[:-1], start=1)
     )
     return (
-        f'<fieldset class="burr-scheme"><legend>{escape(control.label)}</legend>{sliders}'
+        f'<div data-spare="{sum(removals)}">{sliders}'
         f'<div class="burr-rest"><span>At failure {len(removals)}</span>'
-        '<span>all that remain</span><span class="burr-value"></span></div></fieldset>'
+        '<span>all that remain</span><span class="burr-value"></span></div></div>'
     )
 
 
-def _data(explorer: "Explorer") -> dict[str, Any]:
+def _data(drawn: Iterable[Frame], palette: Palette) -> dict[str, Any]:
     """A frame is [layout, read-out, panels]; a mark is [style, array, array, ...], by index."""
     layouts, styles, arrays = _Pool(), _Pool(), _Pool()
     legends: dict[tuple[int, int], dict[str, Any]] = {}
     frames = []
-    for frame in explorer.frames():
+    for frame in drawn:
         layout, panels = layouts.index(frame.axes()), []
         for place, panel in enumerate(frame.panels):
             legend, marks = legends.setdefault((layout, place), {}), []
             for mark in panel.curves():
-                style, (x, *heights) = _style(mark, explorer.palette), mark.columns
+                style, (x, *heights) = _style(mark, palette), mark.columns
                 if mark.label:
                     legend.setdefault(mark.label, style)
                 columns = [_rounded(x, panel.xlim, panel.xlog)]

@@ -22,7 +22,7 @@ class _TextbookPrinter(LatexPrinter):
         return text if exp is None else f"{text}^{{{exp}}}"
 
 
-_LATEX = _TextbookPrinter({"ln_notation": True})
+latex = _TextbookPrinter({"ln_notation": True}).doprint
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,13 +45,13 @@ def formulas(named: Mapping[str, Any]) -> Shown:
 
     A value that is itself an equation or a condition follows its key with no equals sign.
     """
-    latex, plain = [], []
+    lines, plain = [], []
     for name, value in named.items():
         statement = isinstance(value, Relational | BooleanFunction)
         joint = r"\quad" if statement else "="
-        latex.append(f"{name} &{joint} {_LATEX.doprint(value)}")
+        lines.append(f"{name} &{joint} {latex(value)}")
         plain.append(f"{name} {'' if statement else '= '}{value}")
-    body = r" \\[6pt] ".join(latex)
+    body = r" \\[6pt] ".join(lines)
     display = rf"$\displaystyle \begin{{aligned}}{body}\end{{aligned}}$"
     return Shown("text/latex", display, "\n".join(plain))
 
@@ -65,9 +65,9 @@ def number(value: Any, digits: int = 4) -> str:
     """Write a table's entry: text as it is, and a number to ``digits`` significant digits."""
     if isinstance(value, sp.Expr):
         if value.free_symbols or not value.has(sp.Float):
-            latex = _LATEX.doprint(value)
+            typed = latex(value)
             # At the size of running text, a fraction of fractions cannot be read.
-            return rf"$\displaystyle {latex}$" if latex.count(r"\frac") > 1 else f"${latex}$"
+            return rf"$\displaystyle {typed}$" if typed.count(r"\frac") > 1 else f"${typed}$"
         value = float(value)
     if isinstance(value, tuple) and not hasattr(value, "standard_error"):
         return f"({', '.join(number(end, digits) for end in value)})"

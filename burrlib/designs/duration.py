@@ -76,4 +76,5 @@ def _last_rank(removals: NDArray[np.int64]) -> tuple[NDArray[np.int64], Array]:
         waiting_for -= seen
         waiting_for[1:] += seen[:-1]
         chances[dead] = seen[-1]
-    return np.flatnonzero(chances) + 1, chances[chances > 0]
+    # An index has only 32 bits in a browser, and a rank is taken from a count of units.
+    return np.flatnonzero(chances).astype(np.int64) + 1, chances[chances > 0]

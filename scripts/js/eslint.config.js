@@ -13,4 +13,5 @@ export default [
       strict: ["error", "global"],
     },
   },
+  { files: ["book/_live/**"], languageOptions: { sourceType: "module" } },
 ];

@@ -1,4 +1,4 @@
-// The parts of Vega and MathJax that the site's scripts use.
+// The parts of Vega and MathJax that the site's scripts use, and what they share.
 
 interface VegaView {
   data(name: string, rows: object[]): VegaView;
@@ -13,5 +13,14 @@ declare function vegaEmbed(
 ): Promise<{ view: VegaView }>;
 
 interface Window {
-  MathJax?: { startup?: { promise?: Promise<void> } };
+  MathJax?: {
+    startup?: { promise?: Promise<void> };
+    typesetPromise?(parts: HTMLElement[]): Promise<void>;
+  };
+}
+
+/** An explorer's request for a frame that it does not hold. Whoever has Python sets the answer. */
+interface FrameRequest {
+  choices: (number | string)[];
+  answer?: Promise<unknown>;
 }

@@ -1,0 +1,56 @@
+// Draws from Python the frames that the page does not hold, and lets the reader type a scheme.
+import { all, element, submitter, textField } from "./dom.js";
+
+const PATIENCE_MS = 1500;
+
+/** @typedef {import("./lesson.js").Lesson} Lesson */
+
+/** @param {Lesson} lesson @param {HTMLElement} explorer @param {(number | string)[]} choices */
+async function frame(lesson, explorer, choices) {
+  const { session } = lesson;
+  const cell = lesson.cells.find(({ output }) => output.contains(explorer));
+  if (cell && !lesson.isAwake(cell)) await lesson.run(cell);
+  if (!cell || !lesson.isAwake(cell)) throw new Error("Run its cell first.");
+  // The reader's own function may never return, so a slow frame brings up Stop.
+  let slow = false;
+  const timer = setTimeout(() => (slow = session.idle) && session.busy("Drawing"), PATIENCE_MS);
+  const place = all(cell.output, ".burr-explorer").indexOf(explorer);
+  try {
+    return await session.python.call("frame", cell.about.name, place, choices);
+  } finally {
+    clearTimeout(timer);
+    if (slow && session.idle) session.done();
+  }
+}
+
+/** @param {Lesson} lesson @param {HTMLElement} control */
+function addSchemeField({ session }, control) {
+  const field = textField("Or type any scheme", "0*3, 6, 0*3, 6");
+  const refusal = element("span", { role: "alert" });
+
+  async function draw() {
+    const { sliders, refusal: why = "" } = await session.python.call("scheme", field.value);
+    session.done();
+    refusal.textContent = why;
+    if (!sliders) return;
+    all(control, "[data-spare]")[0].outerHTML = sliders;
+    control.dispatchEvent(new Event("burr-typed"));
+  }
+
+  const label = element("label", {}, "Or type any scheme", field);
+  const parts = [label, submitter(field, "Draw", () => session.task(draw)), refusal];
+  control.append(element("div", { class: "burr-typed-scheme burr-tools burr-needs-python" }, ...parts));
+}
+
+/** @param {Lesson} lesson */
+export function serveExplorers(lesson) {
+  const offerFields = () => {
+    all(document, ".burr-scheme:not(:has(.burr-typed-scheme))").forEach((one) => addSchemeField(lesson, one));
+  };
+  offerFields();
+  document.addEventListener("burr-ask", (event) => {
+    const { detail, target } = /** @type {CustomEvent<FrameRequest>} */ (event);
+    detail.answer = frame(lesson, /** @type {HTMLElement} */ (target), detail.choices);
+    offerFields(); // A new explorer makes itself known by asking for its first frame.
+  });
+}

@@ -1,0 +1,163 @@
+// Runs a page's cells in order, and knows which outputs still follow from the code above them.
+import { Cell } from "./cell.js";
+import { all, button, element, wake } from "./dom.js";
+import { markQuotes } from "./prose.js";
+import { Stopped } from "./python.js";
+import { storeEdit } from "./storage.js";
+
+/** @typedef {{ cell: Cell, text: string, file?: File, state: string }} Step */
+
+export class Lesson {
+  /** @type {string[]} The state after each cell that Python has run, in order. */
+  #ran = [];
+  /** @type {Map<Cell, string>} The state in which each cell made the explorers that Python holds. */
+  #explorers = new Map();
+  #life = 0;
+
+  /**
+   * @param {string} page
+   * @param {CellDescription[]} described
+   * @param {import("./session.js").Session} session
+   */
+  constructor(page, described, session) {
+    this.page = page;
+    this.session = session;
+    const actions = {
+      run: (/** @type {Cell} */ cell) => this.run(cell),
+      edited: (/** @type {Cell} */ cell) => this.#edited(cell),
+      openEditors: () => this.openEditors(),
+    };
+    let previous = all(document, ".burr-python-note")[0];
+    this.cells = described.map((about) => {
+      // A cell with nothing to show has no element, but may yet have an error to show.
+      const [found] = all(document, `.burr-cell-${about.index}`);
+      const holder = found ?? element("div", { class: "cell" });
+      if (!found) previous.after(holder);
+      return new Cell(about, (previous = holder), actions);
+    });
+    this.#refresh();
+  }
+
+  async openEditors() {
+    try {
+      const { createEditor } = await import("./editor.js");
+      this.cells.forEach((cell) => cell.openEditor(createEditor));
+      return true;
+    } catch {
+      this.session.say("The editor did not load. Check your connection, and reload the page.");
+      return false;
+    }
+  }
+
+  /** New settings are for the whole lesson, so that cell runs all down to the exercises. @param {Cell} cell */
+  run(cell) {
+    const before = this.cells.slice(0, this.#firstExercise());
+    return this.#run(cell, (cell.about.role === "settings" && before.at(-1)) || cell);
+  }
+
+  runAll() {
+    const chain = this.cells.filter((cell) => cell.about.role !== "starter");
+    return this.#run(chain[0], chain[chain.length - 1]);
+  }
+
+  /** Whether Python holds the explorers of this cell, as they are on show. @param {Cell} cell */
+  isAwake(cell) {
+    return this.#life === this.session.python.life && this.#explorers.get(cell) === this.#shownState(cell);
+  }
+
+  #firstExercise() {
+    const place = this.cells.findIndex((cell) => cell.about.role === "exercise");
+    return place < 0 ? undefined : place;
+  }
+
+  /** A starter is the reader's own page of working, and no later cell depends on it. @param {Cell} last */
+  #chain(last) {
+    const earlier = this.cells.slice(0, this.cells.indexOf(last));
+    return [...earlier.filter((cell) => cell.about.role !== "starter"), last];
+  }
+
+  /** A state names each edit that leads to a cell, so the book's own is empty. @param {Cell} cell */
+  #state(cell) {
+    return this.#chain(cell).filter((one) => one.isEdited)
+      .map(({ about, text, file }) => JSON.stringify([about.index, text, file?.size, file?.lastModified]))
+      .join("");
+  }
+
+  /** @param {Cell} cell */
+  #shownState(cell) {
+    return cell.shownFor ?? "";
+  }
+
+  /** @param {Cell} first @param {Cell} last */
+  #run(first, last) {
+    this.openEditors();
+    return this.session.task(async () => {
+      const { python } = this.session;
+      if (this.#life !== python.life) [this.#life, this.#ran, this.#explorers] = [python.life, [], new Map()];
+      /** @type {Step[]} Taken now, since the reader may type while they run. */
+      const steps = this.#chain(last).map((cell) => {
+        return { cell, text: cell.text, file: cell.file, state: this.#state(cell) };
+      });
+      const from = steps.findIndex(({ cell, state }, depth) => {
+        const stale = cell.showsResults && state !== this.#shownState(cell);
+        return cell === first || stale || this.#ran[depth] !== `${cell.about.index} ${state}`;
+      });
+      for (let depth = from; depth < steps.length; depth += 1) {
+        if (this.#life !== python.life) throw new Stopped("Python was stopped.");
+        this.session.busy("Running", depth, steps.length, `cell ${depth + 1} of ${steps.length}`);
+        if (!(await this.#runStep(steps[depth], depth))) return this.#pointAt(steps[depth].cell);
+      }
+      this.session.done();
+    });
+  }
+
+  /** @param {Step} step @param {number} depth @returns {Promise<boolean>} Whether it had no error. */
+  async #runStep({ cell, text, file, state }, depth) {
+    const { python } = this.session;
+    this.#ran.length = depth;
+    if (file) await python.call("file", file);
+    const { html, failed } = await python.call("run", depth, cell.about.name, text);
+    if (!failed) this.#ran.push(`${cell.about.index} ${state}`);
+    this.#explorers.set(cell, state);
+
+    // To draw these again would only lose the reader's place in them.
+    const sound = !failed && !cell.output.querySelector(".traceback");
+    const same = state === this.#shownState(cell) && (!cell.code || html.includes("burr-explorer"));
+    if (sound && cell.about.role === "exercise") cell.show(cell.output, state);
+    else if (!sound || !same) {
+      const output = element("div", { class: "cell_output burr-output" });
+      output.innerHTML = html;
+      cell.show(!failed && cell.about.role === "exercise" ? cell.stored : output, state);
+      await wake(output, python.folder);
+    }
+    this.#refresh();
+    return !failed;
+  }
+
+  /** @param {Cell} cell */
+  #pointAt(cell) {
+    cell.unfold();
+    const where = cell.code ? "A cell has an error" : "A step in the text no longer holds for the code above it";
+    const show = button("Show it", () => cell.output.scrollIntoView({ block: "center" }));
+    this.session.say(`${where}, so the run ended there.`, show);
+  }
+
+  /** @param {Cell} cell */
+  #edited(cell) {
+    const { name, source } = cell.about;
+    const edit = cell.isEdited ? { text: cell.text, original: source } : undefined;
+    if (!storeEdit(this.page, name, edit) && edit) cell.remark("This browser will not keep your edit.");
+    this.#refresh();
+  }
+
+  #refresh() {
+    for (const cell of this.cells) {
+      const state = this.#state(cell);
+      if (!state && this.#shownState(cell)) cell.show(cell.stored, undefined);
+      cell.mark(state !== this.#shownState(cell));
+    }
+    const lesson = this.cells.slice(0, this.#firstExercise());
+    const exercises = this.cells[lesson.length]?.holder;
+    markQuotes(lesson.find((cell) => cell.isEdited)?.holder, exercises);
+  }
+}

@@ -1,0 +1,292 @@
+"""A reader edits, runs, stops and resets the code on a page."""
+
+import json
+import math
+import re
+
+import browsing
+import numpy as np
+import openpyxl
+import pytest
+from live_site import PATIENCE
+from playwright.sync_api import expect
+from scipy import stats
+
+pytestmark = pytest.mark.slow
+
+EDITS = "burr-xii/edits/v1/"
+
+
+@pytest.fixture
+def reader(live):
+    with live.reader() as one:
+        yield one
+
+
+def packs_asked(live):
+    return [request for request in live.asked if request.endswith(".pack")]
+
+
+def test_python_comes_at_the_first_click_and_only_once(live, reader):
+    live.asked.clear()
+    page = reader.open("welcome")
+    assert not any(re.search(r"\.pack|/editor-|/worker-", request) for request in live.asked)
+    page.evaluate("""() => { window.said = []; const bar = document.querySelector('.burr-bar');
+        new MutationObserver(() => said.push(bar.innerText))
+            .observe(bar, { subtree: true, childList: true }) }""")
+    assert reader.run(reader.cell("log_likelihood =")) == "Done."
+    said = "\n".join(page.evaluate("said"))
+    assert re.search(r"(?s)Downloading Python: [\d.]+ of [\d.]+ MB.*Loading.*Running: cell", said)
+    fetched = packs_asked(live)
+    reader.open("toolkit")
+    assert reader.run(page.locator(".tag_parameters")) == "Done."
+    assert packs_asked(live) == fetched != []
+
+
+def test_new_data_give_a_new_estimate_and_a_redrawn_explorer(reader):
+    page = reader.open("welcome")
+    settings, explorer = reader.cell("known_c = 2"), page.locator(".burr-explorer")
+    readout, picture = explorer.get_by_role("status"), explorer.locator(".burr-layout.shown")
+    book = readout.inner_text(), picture.inner_html()
+
+    reader.type(settings, "times = [1, 2, 3]\nage = 1\nknown_c = 2")
+    expect(reader.cell("def reporting")).to_contain_text("from before your edit")
+    expect(reader.cell("# Draw three tests")).not_to_contain_text("from before your edit")
+    assert reader.run(settings) == "Done."
+    assert page.locator(".burr-stale").count() == 0
+    # By hand: the posterior is Gamma(3, T), so the mean of R(1) is (T/(T + ln 2))^3.
+    exposure = math.log(2 * 5 * 10)
+    expect(readout).to_contain_text(f"We report {(exposure / (exposure + math.log(2))) ** 3:.0%}.")
+    drawn = picture.inner_html()
+    assert drawn != book[1]
+
+    explorer.get_by_role("slider").press("End")
+    cost = stats.gamma(3, scale=1 / exposure).expect(lambda k: np.exp(-30 * 2.0**-k))
+    expect(readout).to_contain_text(f"We report {-math.log(cost) / 30:.0%}.")
+    assert picture.inner_html() != drawn
+
+    reader.press(settings, "Reset")
+    expect(settings).to_contain_text("0.09, 0.39")
+    assert readout.inner_text() == book[0]
+    assert page.evaluate("Object.keys(localStorage).filter(k => k.includes('edits'))") == []
+
+
+def test_prose_that_quotes_the_books_numbers_is_marked_after_an_edit(reader):
+    page = reader.open("own-data")
+    settings = reader.cell("file = ")
+    quoting, general = (
+        page.locator("section > p", has_text=words)
+        for words in ("77% of the fans", "Before we choose a law")
+    )
+    reader.type(settings, "\nage = 100", replace=False)
+    expect(quoting).to_contain_text("do not follow your edit")
+    expect(general).not_to_contain_text("your edit")
+    assert page.locator("#exercises .burr-quotes").count() == 0
+    browsing.assert_accessible(page)
+    reader.press(page, "Reset all")
+    expect(page.locator(".burr-quotes, .burr-stale")).to_have_count(0)
+
+
+def test_a_reader_types_a_scheme_of_another_size(reader):
+    page = reader.open("progressive")
+    builder = page.locator(".burr-explorer:has(.burr-scheme)")
+    field, readout = builder.get_by_role("textbox"), builder.get_by_role("status")
+    field.fill("0*3, 6, 0*3, 6")
+    reader.press(builder, "Draw")
+    expect(readout).to_contain_text("scheme 0, 0, 0, 6, 0, 0, 0, 6, test 1", timeout=PATIENCE)
+    builder.get_by_role("slider").first.fill("9")
+    builder.get_by_role("button", name="Run another test").click()
+    expect(readout).to_contain_text("scheme 9, 0, 0, 3, 0, 0, 0, 0, test 2", timeout=PATIENCE)
+    for text in ("1, -2", "<b>1</b>", "0*40"):
+        field.fill(text)
+        reader.press(builder, "Draw")
+        expect(builder.get_by_role("alert")).to_contain_text("cannot be used")
+        assert builder.locator("b").count() == 0
+    field.fill("5")
+    field.press("Enter")
+    expect(readout).to_contain_text("scheme 5, test 2", timeout=PATIENCE)
+
+
+def test_stop_ends_a_cell_that_hangs_and_the_next_run_works(live, reader):
+    page = reader.open("welcome")
+    cell = reader.cell("log_likelihood =")
+    assert reader.run(cell) == "Done."
+    fetched = packs_asked(live)
+    reader.type(cell, "while True: print('again')")
+    page.keyboard.press("Shift+Enter")
+    expect(reader.bar).to_contain_text("Running")
+    assert browsing.answer(page.locator(".burr-answer").nth(2), "3") == "right"  # It is not frozen.
+    assert "stopped" in reader.press(reader.bar, "Stop")
+    assert reader.run(cell, "len(times)") == "Done."
+    expect(cell.locator(".burr-output")).to_have_text("8")
+    assert packs_asked(live) == fetched
+
+
+def test_an_error_is_shown_at_its_cell_and_ends_the_run(reader):
+    page = reader.open("welcome")
+    settings, later = reader.cell("known_c = 2"), reader.cell("log_likelihood =")
+    reader.type(settings, "times = [1, 2]\nprint('<b>first</b>')\nage = 1 / 0")
+    assert "has an error" in reader.run(later)
+    error = "Line 3: age = 1 / 0\nZeroDivisionError: division by zero"
+    assert settings.locator(".traceback").inner_text().strip() == error
+    expect(settings.locator(".stream")).to_have_text("<b>first</b>")
+
+    # A mistake that surfaces in folded code opens that code.
+    assert "has an error" in reader.run(settings, "times = [-1]\nage = 1\nknown_c = 2")
+    expect(reader.cell("def reporting").locator(".traceback")).to_contain_text("ValueError: times")
+    expect(reader.cell("def reporting").get_by_role("textbox")).to_be_visible()
+    reader.press(settings, "Reset")
+    assert page.locator(".traceback").count() == 0 and page.locator(".burr-explorer").count() == 1
+
+    # The steps on the board are still held against the reader's SymPy.
+    reader.type(later, "\nbest = 2 * best", replace=False)
+    assert "no longer holds" in reader.press(page, "Run all")
+    expect(page.locator(".traceback")).to_contain_text("FalseStep")
+    reader.press(later, "Reset")
+    expect(page.locator(".burr-steps")).to_have_count(1)
+
+
+def test_a_formula_is_marked_in_any_form_and_a_starter_by_its_check(reader):
+    page = reader.open("e-bayes")
+    box = page.locator(".burr-formula[data-name=e-bayes-next-power]")
+    for typed, verdict, words in [
+        ("(1 - zS)(1 + 1/(p+1))", "right", "Right."),
+        ("1 - S z", "wrong", "holds the factor"),
+        ("(p+2)/(p+1) - S", "wrong", "It has no"),
+        ("<img src=x>", "unread", "cannot be read"),
+    ]:
+        box.get_by_role("textbox").fill(typed)
+        reader.press(box, "Check formula")
+        assert box.get_attribute("data-verdict") == verdict and box.locator("img").count() == 0
+        expect(box.get_by_role("status")).to_contain_text(words)
+    reader.open("e-bayes")
+    expect(box.get_by_role("textbox")).to_have_value("<img src=x>")
+
+    starter = reader.cell('cr.mark("e-bayes-cancel"')
+    reader.run(starter)
+    expect(starter).to_contain_text("Put your own code")
+    for value, words in [("1.5 - 3e6 + 3e12 * np.log(1 + 1e-6)", "as written"), ("1e-6", "Right.")]:
+        reader.run(starter, f'cr.mark("e-bayes-cancel", {value})')
+        expect(starter.locator(".burr-output")).to_contain_text(words)
+    assert page.locator(".burr-stale, .burr-quotes").count() == 0
+
+
+def test_the_lesson_runs_on_a_file_that_never_leaves_the_browser(live, reader, tmp_path):
+    page = reader.open("own-data")
+    picker, steps = page.locator(".burr-file"), reader.cell("steps = cr.nonparametric")
+    expect(picker).to_contain_text("never leaves your browser")
+    lives = stats.weibull_min(2, scale=9000).ppf(np.linspace(0.03, 0.97, 20)).round()
+    text = tmp_path / 'pumps "2024" $&.csv'
+    text.write_text("hours;failed\n" + "".join(f"{life:.0f};1\n" for life in lives))
+    workbook = openpyxl.Workbook()
+    for row in [("hours", "failed"), *((life / 2, 1) for life in lives)]:
+        workbook.active.append(row)
+    workbook.save(tmp_path / "pumps.xlsx")
+
+    live.asked.clear()
+    for path, times in [(text, lives), (tmp_path / "pumps.xlsx", lives / 2)]:
+        picker.locator("input").set_input_files(path)
+        # With no censoring, the Kaplan-Meier curve is the share that lasted.
+        expect(steps).to_contain_text(f"R(8000) = {np.mean(times > 8000):.4g}.", timeout=PATIENCE)
+        assert reader.wait() == "Done."
+    assert all(re.fullmatch(r"GET /_static/[\w./-]+", request) for request in live.asked)
+    assert str(int(lives[3])) not in page.evaluate("JSON.stringify(localStorage)")
+    reader.open("own-data")
+    expect(picker).to_contain_text("Choose it again")
+
+
+def test_edits_survive_a_reload_and_are_not_run_unasked(live, reader):
+    reader.open("welcome")
+    reader.type(reader.cell("known_c = 2"), "times = [7, 8]")
+    live.asked.clear()
+    page = reader.open("welcome")
+    expect(reader.cell("known_c = 2").get_by_role("textbox")).to_have_text("times = [7, 8]")
+    expect(reader.cell("def reporting")).to_contain_text("from before your edit")
+    stored = json.loads(page.evaluate(f"localStorage['{EDITS}welcome/settings']"))
+    assert stored["text"] == "times = [7, 8]" and "known_c = 2" in stored["original"]
+    assert packs_asked(live) == []
+
+
+def test_edits_outlive_a_rewrite_of_the_page(reader):
+    page = reader.open("welcome")
+    cells = page.evaluate("JSON.parse(document.getElementById('burr-cells').text).cells")
+    (moved,) = [cell["source"] for cell in cells if "log_likelihood =" in cell["source"]]
+    earlier = {
+        "settings": json.dumps({"text": "age = 5", "original": "age = 4"}),
+        "old-name": json.dumps({"text": "p = 1", "original": moved}),
+        "dropped": json.dumps({"text": "mine = '<i>'", "original": "theirs = 0"}),
+        "damaged": "{",
+    }
+    for name, edit in earlier.items():
+        page.evaluate("([key, edit]) => localStorage[key] = edit", [f"{EDITS}welcome/{name}", edit])
+    for _ in range(2):
+        reader.open("welcome")
+        expect(reader.cell("known_c = 2").get_by_role("textbox")).to_have_text("age = 5")
+        expect(reader.cell("known_c = 2")).to_contain_text("has changed since your edit")
+        expect(reader.cell("log_likelihood =").get_by_role("textbox")).to_have_text("p = 1")
+        expect(page.locator(".burr-python-note pre")).to_have_text("mine = '<i>'")
+
+
+def test_the_keyboard_can_enter_and_leave_an_editor(reader):
+    page = reader.open("welcome")
+    cell = reader.cell("known_c = 2")
+    cell.get_by_role("button", name="Edit").press("Enter")
+    expect(cell.get_by_role("textbox")).to_be_focused()
+    page.keyboard.type("1/2")
+    page.keyboard.press("ArrowRight")
+    expect(cell.get_by_role("textbox")).to_contain_text("1/2times")
+    page.keyboard.press("Tab")
+    expect(cell.get_by_role("button", name="Run", exact=True)).to_be_focused()
+
+
+def test_a_tap_opens_the_editor_where_it_lands_and_storage_may_be_forbidden(live):
+    with live.reader(has_touch=True, is_mobile=True) as reader:
+        reader.context.add_init_script(
+            "Storage.prototype.setItem = key => { if (key.startsWith('burr')) throw Error() }"
+        )
+        page = reader.open("welcome")
+        cell = reader.cell("known_c = 2")
+        cell.locator("pre span", has_text=re.compile("^age$")).tap()
+        expect(cell.get_by_role("textbox")).to_be_focused()
+        page.keyboard.insert_text("§")
+        expect(cell.locator(".cm-line").nth(1)).to_contain_text("§")
+        expect(cell).to_contain_text("will not keep your edit")
+
+
+def answering(status, body, length=None):
+    def fault(handler):
+        handler.send_response(status)
+        handler.send_header("Content-Length", length or len(body))
+        handler.end_headers()
+        handler.wfile.write(body)
+
+    return fault
+
+
+@pytest.mark.parametrize(
+    ("part", "fault"),
+    [
+        ("/scipy-", answering(200, b"\x1f\x8b", length=10**6)),
+        ("/python-", answering(200, b"<p>Sign in to this network.</p>")),
+        ("/numpy-", answering(404, b"")),
+        ("/worker-", answering(404, b"")),
+    ],
+    ids=["cut off", "not a pack", "missing", "no script"],
+)
+def test_a_failed_download_gets_one_note_and_can_be_tried_again(live, reader, part, fault):
+    page = reader.open("welcome")
+    live.faults[part] = fault
+    cell = reader.cell("log_likelihood =")
+    assert re.search("could not start.*Check your connection", reader.run(cell, "6 * 7"))
+    assert page.get_by_role("button", name=re.compile("^(Run|Update)")).count() == 0
+    live.faults.clear()
+    assert reader.press(reader.bar, "Try again") == "Done."
+    expect(cell.locator(".burr-output")).to_have_text("42")
+
+
+def test_a_site_without_python_says_so_once(live, reader):
+    live.faults["manifest.json"] = answering(200, b"null")  # as `make book` writes it
+    page = reader.open("model")
+    expect(page.locator(".burr-python-note")).to_contain_text("built without Python")
+    assert page.locator(".burr-button, .burr-formula:visible").count() == 0
+    assert browsing.answer(page.locator(".burr-answer").first, "1.44") == "right"
