@@ -166,11 +166,10 @@ class Formula:
         condition = sp.sympify(self.when or "True", locals=self.symbols)
         for tries in range(2000):
             whole = len(points) < _WHOLE_POINTS and tries < 200
+            small = draw.sample(range(2, len(self.symbols) + 4), len(self.symbols))
             point = {
-                symbol: sp.Integer(draw.randint(2, 5 if whole else 12))
-                if whole or name in _COUNTS
-                else sp.Rational(round(100 * 6 ** draw.uniform(-1, 1)), 100)
-                for name, symbol in self.symbols.items()
+                symbol: sp.Integer(count) if whole else _drawn(name, draw)
+                for (name, symbol), count in zip(self.symbols.items(), small, strict=True)
             }
             if sp.sympify(condition).subs(point):
                 points.append(point)
@@ -185,6 +184,12 @@ class Formula:
 
     def _same(self, one: sp.Expr, other: sp.Expr) -> bool:
         return all(map(_agree, self._values(one), self._values(other)))
+
+
+def _drawn(letter: str, draw: random.Random) -> sp.Rational:
+    if letter in _COUNTS:
+        return sp.Integer(draw.randint(2, 12))
+    return sp.Rational(round(100 * 6 ** draw.uniform(-1, 1)), 100)
 
 
 def _agree(one: Any, other: Any) -> bool:

@@ -26,7 +26,7 @@ _UNUSED = re.compile(
     r"|^scipy/(io|signal|cluster|datasets|odr|fftpack)/"
     r"|^sympy/(physics/(?!units/)\w+|parsing/autolev)/"
     r"|^matplotlib/mpl-data/(sample_data|images|fonts/(afm|pdfcorefonts))/"
-    r"|^matplotlib/mpl-data/fonts/ttf/(DejaVuSerif|DejaVuSansMono|DejaVuSans-BoldOblique)"
+    r"|^matplotlib/mpl-data/fonts/ttf/(DejaVuSerif|DejaVuSansMono-|DejaVuSans-BoldOblique)"
     r"|^matplotlib/fontlist\.json$"  # The first import writes another, of the fonts that are left.
 )
 

@@ -37,8 +37,8 @@ function addSchemeField({ session }, control) {
     control.dispatchEvent(new Event("burr-typed"));
   }
 
-  const label = element("label", {}, "Or type any scheme", field);
-  const parts = [label, submitter(field, "Draw", () => session.task(draw)), refusal];
+  const label = element("span", { "aria-hidden": "true" }, "Or type any scheme");
+  const parts = [label, field, submitter(field, "Draw", () => session.task(draw)), refusal];
   control.append(element("div", { class: "burr-typed-scheme burr-tools burr-needs-python" }, ...parts));
 }
 

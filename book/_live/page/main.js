@@ -51,10 +51,11 @@ export async function start(note, folder, manifest) {
   const lesson = new Lesson(page, cells, session);
   const megabytes = Math.round(manifest.packs.reduce((sum, { bytes }) => sum + bytes, 0) / 1e6);
   const words = "You can change any cell and run it, in your own browser."
-    + ` The first run downloads Python, once: ${megabytes} MB.`;
+    + ` The first run downloads Python, once: ${megabytes}\u00a0MB.`;
   const reset = () => lesson.cells.forEach((cell) => cell.code && cell.reset());
-  const buttons = [button("Run all", () => lesson.runAll()), button("Reset all", reset)];
-  note.append(element("div", { class: "burr-tools burr-needs-python" }, words, ...buttons));
+  const both = [button("Run all", () => lesson.runAll()), button("Reset all", reset)];
+  const buttons = element("span", { class: "burr-tools" }, ...both);
+  note.append(element("div", { class: "burr-tools burr-needs-python" }, words, buttons));
   serveExplorers(lesson);
   offerFormulas(session);
   await restoreEdits(lesson, note);

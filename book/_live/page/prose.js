@@ -4,7 +4,7 @@ import { all, element } from "./dom.js";
 const PASSAGES = "section > :is(p, ul, ol, .burr-equation, .pst-scrollable-table-container, .admonition),"
   + " figcaption, .burr-predict";
 const LABEL = /\b(?:1[89]|20)\d\d\b|\b(?:table|figure|equation|theorem|lemma|section|exercise)s? \(?[\d.]+/gi;
-const NUMBER = /[2-9]|\d[.,%\d]|\b(?:eleven|twelve|\w+teen|(?:twen|thir|for|fif|six|seven|eigh|nine)ty)\b/i;
+const NUMBER = /[2-9]|\d[.,]?\d|\d%|\b(?:eleven|twelve|\w+teen|(?:twen|thir|for|fif|six|seven|eigh|nine)ty)\b/i;
 
 /** @type {WeakMap<HTMLElement, boolean>} */
 const known = new WeakMap();
