@@ -24,6 +24,7 @@ from .fitting.robust import LineFit, huber, least_squares
 from .fitting.unbiased import Unbiased, umvue
 from .limit_laws import Pareto, Weibull
 from .losses import AbsoluteError, CompositeMlinex, Linex, LogError, Loss, Mlinex, SquaredError
+from .planning import Plan, best_scheme, information
 from .priors import JEFFREYS, Gamma, LogUniform, empirical_prior
 from .results import Interval, NoEstimate
 from .risk.exact import exact_risk
@@ -55,6 +56,7 @@ __all__ = [
     "NoEstimate",
     "NoMaximum",
     "Pareto",
+    "Plan",
     "Posterior",
     "Progressive",
     "Quantity",
@@ -70,6 +72,7 @@ __all__ = [
     "contaminate",
     "Unbiased",
     "Weibull",
+    "best_scheme",
     "datasets",
     "duration_quantile",
     "e_bayes",
@@ -79,6 +82,7 @@ __all__ = [
     "fit",
     "from_scipy",
     "huber",
+    "information",
     "least_squares",
     "mle",
     "pareto_limit",

@@ -1,17 +1,15 @@
 """How long a progressively censored test lasts."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import special
 
 from .._numerics import Array, Floats, as_floats, column, quiet
 from .._numerics import checks as check
 from .._numerics.solvers import find_root
 from ..distribution import BurrXII
+from .ranks import rank_chances
 from .schemes import scheme, units_at_risk
-
-MAX_DEPARTURES = 20_000
-"""The most units that may fail, or be withdrawn before the last failure."""
 
 
 @quiet
@@ -40,7 +38,8 @@ def duration_quantile(dist: BurrXII, removals: str | ArrayLike, p: ArrayLike = 0
     check.instance("dist", dist, BurrXII, "BurrXII(c=3, k=0.5)")
     counts, levels = scheme(removals), check.probabilities("p", p)
     n = int(counts.sum()) + counts.size
-    ranks, chances = _last_rank(counts)
+    _, last = rank_chances(units_at_risk(counts))
+    ranks, chances = np.flatnonzero(last) + 1.0, last[last > 0]
 
     def excess(log_hazard: Array) -> Array:
         # Work with the smaller of F and 1 - F, and with the smaller tail: the larger is rounded.
@@ -57,23 +56,3 @@ def duration_quantile(dist: BurrXII, removals: str | ArrayLike, p: ArrayLike = 0
     root = find_root(excess, np.log(one_unit / n) - 1, np.log(one_unit + np.log(n)) + 1)
     hazard = np.where((levels == 0) | (levels == 1), one_unit, np.exp(root))
     return as_floats(np.exp(dist.log_time_at(hazard)))
-
-
-def _last_rank(removals: NDArray[np.int64]) -> tuple[NDArray[np.int64], Array]:
-    """Each rank among all n lives that the test's last failure may have, and its probability."""
-    at_risk = units_at_risk(removals)
-    highest = at_risk[0] - removals[-1]
-    if highest > MAX_DEPARTURES:
-        raise ValueError(
-            f"removals has {highest:,} units that fail or leave early, and the limit for an exact "
-            f"duration is {MAX_DEPARTURES:,}; simulate the test with Progressive.simulate instead"
-        )
-    chances, waiting_for = np.zeros(highest), np.zeros(removals.size)
-    waiting_for[0] = 1
-    for dead in range(highest):
-        # The next life to end is any of those left, and the test sees it if it is still on test.
-        seen = waiting_for * (at_risk / (at_risk[0] - dead))
-        waiting_for -= seen
-        waiting_for[1:] += seen[:-1]
-        chances[dead] = seen[-1]
-    return np.flatnonzero(chances) + 1, chances[chances > 0]
