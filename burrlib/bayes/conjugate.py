@@ -18,6 +18,7 @@ from ..distribution import log_life, log_unit_hazard
 from ..priors import Gamma
 from ..results import NoEstimate, summary, value_or_missing
 from . import guards
+from .failures import FutureFailure
 from .numerical import Numerical
 from .quantities import Quantity
 from .records import NextRecord
@@ -164,6 +165,10 @@ class Posterior(Targets):
     def _record(self, name: str, ahead: int, log_last: Floats) -> Quantity:
         log_scale = float(np.log(self.scale))
         return NextRecord(name, self.k, ahead, self.c, log_last - log_scale, log_scale)
+
+    def _failure(self, name: str, j: int, n: int, log_start: Floats) -> Quantity:
+        log_scale = float(np.log(self.scale))
+        return FutureFailure(name, self.k, j, self.c, log_start - log_scale, log_scale, n)
 
     def _exists(self) -> np.ndarray:
         return ~np.isnan(self.log_rate + self.c)

@@ -1,4 +1,4 @@
-"""The posteriors of c, k, the hazard, the reliability and a future record, when c is unknown."""
+"""The posteriors of c, k, the hazard, the reliability and future events, when c is unknown."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,6 +10,8 @@ from .._numerics import Array, Floats, column, log_softplus, softplus
 from .._numerics.solvers import peak
 from ..distribution import log_unit_hazard
 from .conjugate import GammaQuantity, Reliability
+from .failures import FutureFailure
+from .forecast import Forecast
 from .marginal import Flags, Grid
 from .mixture import Mixture
 from .quantities import Quantity
@@ -189,7 +191,7 @@ class MixedRecord(Mixture):
     def support(self) -> tuple[Floats, float]:
         return np.exp(self.marginal.samples[0].log_times[..., -1] + self.log_scale), np.inf
 
-    def given(self, grid: Grid) -> NextRecord:
+    def given(self, grid: Grid) -> Forecast:
         k = GammaQuantity("k", self.marginal.shapes[0], grid.log_rates[0])
         log_last = self.marginal.samples[0].log_times[..., -1:]
         return NextRecord(self.name, k, self.ahead, np.exp(grid.log_c), log_last, self.log_scale)
@@ -212,3 +214,22 @@ class MixedRecord(Mixture):
 
     def _exponential_at(self, grid: Grid, t: float) -> Array:
         return self._by_nodes(grid, "exponential_mean", t)
+
+
+@dataclass(frozen=True, repr=False)
+class MixedFailure(MixedRecord):
+    """Failure number ``ahead`` among ``units`` that are all working at the time t."""
+
+    units: int = 1
+
+    def support(self) -> tuple[Floats, float]:
+        return np.exp(self.log_t + self.log_scale), np.inf
+
+    def given(self, grid: Grid) -> Forecast:
+        k = GammaQuantity("k", self.marginal.shapes[0], grid.log_rates[0])
+        c, log_start = np.exp(grid.log_c), column(self.log_t)
+        return FutureFailure(self.name, k, self.ahead, c, log_start, self.log_scale, self.units)
+
+    def has_power(self, q: float) -> Flags:
+        # New units have a negative power only above -cj, and c may be as small as we like.
+        return super().has_power(q) & ((q == 0) | (self.log_t > -np.inf))

@@ -16,12 +16,14 @@ from ..priors import JEFFREYS, Gamma, LogUniform
 from ..results import summary
 from . import conjugate
 from .conjugate import Posterior
+from .failures import FailureLattice
+from .forecast import log_age
 from .lattice import Lattice
 from .marginal import Marginal
-from .mixed_targets import MixedHazard, MixedK, MixedRecord, MixedReliability, Shape
+from .mixed_targets import MixedFailure, MixedHazard, MixedK, MixedRecord, MixedReliability, Shape
 from .numerical import Numerical, Target
 from .quantities import Quantity
-from .records import RecordLattice, log_record
+from .records import RecordLattice
 from .targets import Targets
 
 
@@ -63,6 +65,10 @@ class JointPosterior(Targets):
 
     def _record(self, name: str, ahead: int, log_last: Floats) -> Quantity:
         return MixedRecord(name, self._marginal, ahead=ahead, log_scale=np.log(self.scale))
+
+    def _failure(self, name: str, j: int, n: int, log_start: Floats) -> Quantity:
+        log_scale = np.log(self.scale)
+        return MixedFailure(name, self._marginal, log_start - log_scale, j, log_scale, n)
 
     def _exists(self) -> np.ndarray:
         return self._marginal.proper
@@ -128,10 +134,19 @@ class GeneralPosterior(Targets):
     def _record(self, name: str, ahead: int, log_last: Floats) -> Quantity:
         own = self._lattice
         lattice = RecordLattice(own.likelihood, own.c, own.prior, own.scale, ahead=ahead)
-        support = float(np.exp(log_last)), np.inf
-        return Numerical(
-            name, np.array(Target(name, lattice, partial(_log_record, log_last), support))
-        )
+        return _forecast(name, lattice, log_last)
+
+    def _failure(self, name: str, j: int, n: int, log_start: Floats) -> Quantity:
+        own = self._lattice
+        if own.likelihood.windows.counts.size:
+            raise ValueError(
+                f"a forecast needs exact or right-censored times, and this "
+                f"{type(self.sample).__name__} sample has windows; the chance of j failures among "
+                "n by the age t is post.of(lambda law: scipy.stats.binom.sf(j - 1, n, law.cdf(t)))"
+                ".estimate()"
+            )
+        lattice = FailureLattice(own.likelihood, own.c, own.prior, own.scale, j=j, n=n)
+        return _forecast(name, lattice, log_start)
 
     def _exists(self) -> np.ndarray:
         return np.array(True)
@@ -144,8 +159,14 @@ def _parameter(which: int, *logs: Array) -> Array:
     return logs[which]
 
 
-def _log_record(log_last: Floats, log_c: Array, log_gain: Array, log_scale: Array) -> Array:
-    return log_scale + log_record(log_gain, np.exp(log_c), log_last - log_scale)
+def _forecast(name: str, lattice: Lattice, log_start: Floats) -> Quantity:
+    """A future age, on a lattice whose last axis is the gain on the clock."""
+    support = float(np.exp(log_start)), np.inf
+    return Numerical(name, np.array(Target(name, lattice, partial(_log_age, log_start), support)))
+
+
+def _log_age(log_start: Floats, log_c: Array, log_gain: Array, log_scale: Array) -> Array:
+    return log_scale + log_age(log_gain, np.exp(log_c), log_start - log_scale)
 
 
 def _general(

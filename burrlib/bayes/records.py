@@ -1,82 +1,36 @@
 """The predictive law of a future record."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import special
 
-from .._numerics import (
-    NEGLIGIBLE,
-    Array,
-    Floats,
-    as_floats,
-    column,
-    inverse_log_softplus,
-    inverse_softplus,
-    log_softplus,
-    quiet,
-    softplus,
-    tilted_mean,
-)
+from .._numerics import NEGLIGIBLE, Array, Floats, as_floats, column, quiet, softplus, tilted_mean
 from ..designs.likelihood import Reduced
-from ..distribution import log_unit_hazard
-from ..results import value_or_missing
+from .forecast import Forecast
 from .lattice import Conditional, Lattice
-from .quantities import Quantity
-
-if TYPE_CHECKING:
-    from .conjugate import GammaQuantity
 
 
-def log_record(log_gain: Floats, c: Floats, log_last: Floats) -> Array:
-    """ln Y at scale 1, once the exposure gains g: (Y/last)^c = 1 + (1 + last^-c)(exp(g) - 1)."""
-    return log_last + softplus(inverse_log_softplus(log_gain) + softplus(-c * log_last)) / c
-
-
-@dataclass(frozen=True, repr=False)
-class NextRecord(Quantity):
+class NextRecord(Forecast):
     """The record Y that comes ``ahead`` records after the last one seen.
 
     With T the exposure and B the posterior rate, Z = (ln(1 + Y^c) - T)/B is beta prime.
     """
 
-    name: str
-    k: "GammaQuantity"
-    ahead: int
-    c: Floats
-    log_last: Floats
-    log_scale: float = 0.0
+    event = "record"
 
-    def _log_record(self, log_z: Floats) -> Array:
-        return self.log_scale + log_record(log_z + self.k.log_rate, self.c, self.log_last)
-
-    def _log_z(self, v: Array) -> Array:
-        growth = np.maximum(np.log(np.maximum(v, 0)) - self.log_scale - self.log_last, 0)
-        grown = inverse_softplus(self.c * growth) - softplus(-self.c * self.log_last)
-        return log_softplus(grown) - self.k.log_rate
-
-    @quiet
-    def log_ppf(self, p: Floats) -> Floats:
-        """The logarithm of the quantile, for records past the largest float."""
+    def _log_z_at(self, p: Floats) -> Array:
         below = special.betaincinv(self.ahead, self.k.shape, p)
         above = special.betainccinv(self.k.shape, self.ahead, p)
-        return as_floats(self._log_record(np.log(below) - np.log(above)))
-
-    def _ppf(self, p: Floats) -> Array:
-        return np.exp(np.asarray(self.log_ppf(p)))
+        return np.log(below) - np.log(above)
 
     def _cdf(self, v: Array) -> Array:
         return special.betainc(self.ahead, self.k.shape, special.expit(self._log_z(v)))
 
-    def _logpdf(self, v: Array) -> Array:
-        log_z, log_units = self._log_z(v), np.log(v) - self.log_scale
+    def _log_density(self, log_z: Array) -> Array:
         rise = (self.ahead - 1) * log_z if self.ahead > 1 else 0.0
         density = rise - (self.ahead + self.k.shape) * softplus(log_z)
-        density = density - special.betaln(self.ahead, self.k.shape)
-        slope = log_unit_hazard(log_units, self.c) - self.k.log_rate - self.log_scale
-        outside = (v <= 0) | (log_units < self.log_last) | (v == np.inf)
-        return np.where(outside, -np.inf, density + slope)
+        return density - special.betaln(self.ahead, self.k.shape)
 
     def _nodes(self, log_strength: float, sharpness: float) -> tuple[Array, Array]:
         """ln Y and log-weights on a grid in ln Z, for a factor that favours small records."""
@@ -88,12 +42,8 @@ class NextRecord(Quantity):
         log_z = np.arange(-squeeze - NEGLIGIBLE, right, step)
         log_weights = j * log_z - (j + shape) * softplus(log_z)
         batch_axes = np.ndim(log_slope)
-        log_records = self._log_record(log_z.reshape(-1, *[1] * batch_axes))
+        log_records = self._log_age(log_z.reshape(-1, *[1] * batch_axes))
         return np.moveaxis(log_records, 0, -1), log_weights
-
-    def _no_moment(self, moment: str) -> Floats:
-        reason = f"{moment} is infinite for a future record Y; use AbsoluteError() or an interval"
-        return value_or_missing(self._log_record(0.0), False, lambda: reason)
 
     @quiet
     def exponential_mean(self, t: float) -> Floats:
@@ -111,12 +61,9 @@ class NextRecord(Quantity):
         log_records, log_weights = self._nodes(np.log(-q), 3)
         if q < 0:
             return as_floats(tilted_mean(log_records, log_weights, q))
-        # c ln Y = T + BZ + ln(1 - exp(-T - BZ)). Z's tail outruns any grid, but its mean is known.
-        mean_gain = np.exp(self.k.log_rate) * self.ahead / (self.k.shape - 1)
         powers = column(self.c) * (log_records - self.log_scale)
         remainder = tilted_mean(-softplus(-powers), log_weights, 0)
-        exposure = softplus(self.c * self.log_last)
-        return as_floats(self.log_scale + (exposure + mean_gain + remainder) / self.c)
+        return self._mean_log(self.ahead / (self.k.shape - 1), remainder)
 
 
 @dataclass(frozen=True, eq=False)

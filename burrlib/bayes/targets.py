@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .._numerics import Array, Floats, quiet
 from .._numerics import checks as check
 from ..designs.likelihood import Likelihood
-from ..designs.named import Records
+from ..designs.named import Progressive, Records
 from ..distribution import BurrXII, log_cumulative, log_life, log_unit_hazard
 from ..priors import Gamma
 from .guards import Pinned
@@ -20,6 +20,7 @@ from .numerical import Numerical, Support, Target
 from .quantities import Quantity
 
 _NO_DATA = Likelihood(np.empty(0), np.empty(0), np.empty(0))
+_HIGHEST_RANK = 100_000
 
 # Each gives the logarithm of a target, from the logarithms of its argument and of the parameters.
 
@@ -80,6 +81,9 @@ class Targets(ABC):
 
     @abstractmethod
     def _record(self, name: str, ahead: int, log_last: Floats) -> Quantity: ...
+
+    @abstractmethod
+    def _failure(self, name: str, j: int, n: int, log_start: Floats) -> Quantity: ...
 
     @quiet
     def _numerical(
@@ -166,3 +170,56 @@ class Targets(ABC):
         ahead = check.count("ahead", ahead)
         name = f"record {self.sample.failures + ahead}"
         return self._record(name, ahead, self.sample.log_times[..., -1])
+
+    def withdrawn(self: Any, stage: int, j: int = 1) -> Quantity:
+        """The predictive law of the j-th failure among the units withdrawn at failure ``stage``.
+
+        Both count from 1, and the age counts from the start of the test. It has no mean; use a
+        median or an interval. See :doc:`/book/planning-prediction`.
+
+        Examples
+        --------
+        >>> import burrlib as bl
+        >>> bl.posterior(bl.datasets.progressive_fluid(), c=1.5).withdrawn(8).interval()
+        Interval(low=7.46387, high=113.747)
+        """
+        if not isinstance(self.sample, Progressive):
+            raise ValueError(
+                f"withdrawn needs the removals of a Progressive sample, and this one is a "
+                f"{type(self.sample).__name__}; for new units, use future_failure(j, n)"
+            )
+        stage, removals = check.count("stage", stage), self.sample.removals
+        if stage > removals.size or not removals[stage - 1]:
+            stages = ", ".join(map(str, np.flatnonzero(removals)[:20] + 1))
+            problem = "it has no removals: no unit was withdrawn there"
+            if stage > removals.size:
+                problem = f"the test has only {removals.size} failures"
+            advice = f"choose one of {stages}" if stages else "use future_failure(j, n)"
+            raise ValueError(f"stage is {stage}, but {problem}; {advice}")
+        n = int(removals[stage - 1])
+        j = _rank(j, n, f"units were withdrawn at stage {stage}")
+        name = f"Y({j} of {n} withdrawn at stage {stage})"
+        return self._failure(name, j, n, self.sample.log_times[..., stage - 1])
+
+    def future_failure(self, j: int, n: int) -> Quantity:
+        """The predictive law of the j-th failure among n new units.
+
+        It has no mean; use a median or an interval. The sample may be of any design without
+        windows, which excludes inspections and lower records. See :doc:`/book/planning-prediction`.
+
+        Examples
+        --------
+        >>> import burrlib as bl
+        >>> post = bl.posterior(bl.datasets.progressive_fluid(), c=1.5)
+        >>> round(post.future_failure(3, 10).median(), 6)
+        2.018327
+        """
+        n = check.count("n", n, limit=check.MAX_UNITS)
+        j = _rank(j, n, "units are on test")
+        return self._failure(f"Y({j} of {n} new)", j, n, -np.inf)
+
+
+def _rank(j: int, n: int, units: str) -> int:
+    if (j := check.count("j", j, limit=_HIGHEST_RANK)) > n:
+        raise ValueError(f"j is {j}, but only {n} {units}; choose j from 1 to {n}")
+    return j
