@@ -153,6 +153,23 @@ def test_an_unknown_scale_matches_the_mean_of_a_binomial_tail():
     assert post.withdrawn(8, 2).cdf(20) == pytest.approx(old.estimate(), abs=2e-4)
 
 
+@pytest.mark.parametrize(
+    ("sample", "c"),
+    [
+        (bl.Inspected([0, 0.5, 1, 2], [0.5, 1, 2, np.inf], [2, 5, 3, 4]), VAGUE),
+        (bl.Inspected([0], [1]), 2),
+        (bl.LowerRecords([2, 0.9, 0.4]), 2),
+        (bl.Rows([0.5, 0.8, 1.1, 0], [0.5, 0.8, 1.1, 1.5], [1, 1, 1, -3]), 2),
+    ],
+)
+def test_windows_match_the_mean_of_a_binomial_tail(sample, c):
+    post = bl.posterior(sample, c, VAGUE, scale=1)
+    for j, n in [(1, 1), (30, 100)]:
+        y = post.future_failure(j, n).ppf(0.8)
+        chance = post.of(lambda law: stats.binom.sf(j - 1, n, law.cdf(y)))  # noqa: B023
+        assert chance.estimate() == pytest.approx(0.8, abs=2e-4)
+
+
 def test_the_intervals_cover_in_tests_run_unit_by_unit():
     lives = np.sort(bl.BurrXII(2, 0.7).rvs((20_000, 7), rng=1))
     fresh = np.sort(bl.BurrXII(2, 0.7).rvs((20_000, 10), rng=2))

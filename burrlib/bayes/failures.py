@@ -6,15 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from .._numerics import Array, Floats, quiet, softplus, tilted_mean
+from .._numerics import Array, Floats, column, log_sum_exp, quiet, softplus, tilted_mean
 from .._numerics.blocks import in_blocks
 from ..designs.likelihood import Reduced
+from ..designs.ranks import rank_moments
 from ..results import value_or_missing
 from .forecast import Forecast, log_age
 from .lattice import Conditional, Lattice
 from .ratio import OrderRatio, order_ratio
 
 _STEPS = 2.0 ** -np.arange(4, 11)
+_TICKS = np.linspace(-2.4, 1.8, 22)
 
 
 @dataclass(frozen=True, repr=False)
@@ -115,6 +117,8 @@ class FailureLattice(Lattice):
     n: int = 1
 
     def _given(self, reduced: Reduced) -> Conditional:
+        if reduced.counts.size:
+            return self._given_windows(reduced)
         of_k = reduced.with_prior(self.prior.shape, self.prior.rate)
         ratio, log_rate = order_ratio(float(of_k.deaths), self.j, self.n), of_k.log_exposure
         without_k = reduced.log_hazards - of_k.deaths * log_rate
@@ -124,3 +128,26 @@ class FailureLattice(Lattice):
 
         width = (2 + ratio.width**-2) ** -0.5
         return log_rate + ratio.centre, np.full_like(log_rate, width), log_density
+
+    def _given_windows(self, reduced: Reduced) -> Conditional:
+        """Here k is not gamma, so it is integrated out numerically at each gain."""
+        over_k = super()._given
+
+        def log_density(log_gain: Array) -> Array:
+            # As more data: j - 1 lives end within the gain, one at it, and n - j outlast it.
+            earlier = reduced.log_gains + 0 * column(log_gain)
+            centre, width, joint = over_k(
+                Reduced(
+                    reduced.deaths + 1,
+                    reduced.log_hazards + log_gain,
+                    np.logaddexp(reduced.log_exposure, log_gain + np.log(self.n - self.j + 1.0)),
+                    np.concatenate([earlier, column(log_gain)], axis=-1),
+                    np.append(reduced.counts, self.j - 1),
+                )
+            )
+            terms = [joint(centre + width * 4 * np.sinh(x)) + np.log(np.cosh(x)) for x in _TICKS]
+            return log_sum_exp(np.stack(terms, axis=-1)) + np.log(width)
+
+        (log_k, width, _), (means, deviations) = over_k(reduced), rank_moments(self.j, self.n)
+        width = (2 + np.hypot(width, deviations[-1] / means[-1]) ** -2) ** -0.5
+        return np.log(means[-1]) - log_k, width, log_density

@@ -138,13 +138,6 @@ class GeneralPosterior(Targets):
 
     def _failure(self, name: str, j: int, n: int, log_start: Floats) -> Quantity:
         own = self._lattice
-        if own.likelihood.windows.counts.size:
-            raise ValueError(
-                f"a forecast needs exact or right-censored times, and this "
-                f"{type(self.sample).__name__} sample has windows; the chance of j failures among "
-                "n by the age t is post.of(lambda law: scipy.stats.binom.sf(j - 1, n, law.cdf(t)))"
-                ".estimate()"
-            )
         lattice = FailureLattice(own.likelihood, own.c, own.prior, own.scale, j=j, n=n)
         return _forecast(name, lattice, log_start)
 

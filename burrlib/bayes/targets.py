@@ -204,8 +204,7 @@ class Targets(ABC):
     def future_failure(self, j: int, n: int) -> Quantity:
         """The predictive law of the j-th failure among n new units.
 
-        It has no mean; use a median or an interval. The sample may be of any design without
-        windows, which excludes inspections and lower records. See :doc:`/book/planning-prediction`.
+        It has no mean; use a median or an interval. See :doc:`/book/planning-prediction`.
 
         Examples
         --------
