@@ -12,6 +12,7 @@ import pytest
 from faults import ESTIMATORS
 
 ROOT = Path(__file__).resolve().parent.parent
+PATH = os.pathsep.join(map(str, [ROOT / "tests", ROOT]))
 # Every pair takes half an hour, so `make faults` asks for that; else one to a page.
 PER_PAGE = None if os.environ.get("BURR_FAULTS") == "all" else 1
 # These pages name a loss and never ask for its Bayes rule: it is a judge, or E-Bayes's option.
@@ -47,7 +48,7 @@ def test_a_fault_fails_the_page(page, estimator, tmp_path):
     run = subprocess.run(
         [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "-x", f"{page}.ipynb"],
         cwd=tmp_path,
-        env=os.environ | {"PYTHONPATH": str(ROOT / "tests"), "IPYTHONDIR": str(tmp_path)},
+        env=os.environ | {"PYTHONPATH": PATH, "IPYTHONDIR": str(tmp_path)},
         capture_output=True,
         text=True,
     )
