@@ -60,6 +60,10 @@ parts:
   - caption: Practice
     numbered: 2
     chapters:
+      - file: book/planning-chapter
+        sections:
+          - file: book/planning
+          - file: book/planning-prediction
       - file: book/own-data-chapter
         sections:
           - file: book/own-data

@@ -4,6 +4,7 @@ import dataclasses
 
 import burrlib as bl
 from burrlib import stress_strength as ss
+from burrlib.bayes.failures import FutureFailure
 
 FACTOR = 1.001
 LOSSES = ("CompositeMlinex", "Mlinex", "LogError", "Linex", "AbsoluteError", "SquaredError")
@@ -14,6 +15,10 @@ ESTIMATORS = {
     "ss.lindley": [(ss, "lindley")],
     "ss.mcmc": [(ss.sampling.Draws, "estimate"), (ss, "mcmc", "trace")],
     "ss.umvue": [(ss, "umvue", "R")],
+    "bl.best_scheme": [(bl, "best_scheme", "variance")],
+    "bl.information": [(bl, "information")],
+    ".withdrawn": [(FutureFailure, "_ppf")],
+    ".future_failure": [(FutureFailure, "_ppf")],
     "bl.exact_c_interval": [(bl, "exact_c_interval", "low", "high")],
     "ss.posterior": [(bl.Quantity, "estimate")],
     "ss.mle": [(ss.Fit, "R"), (ss.Fit, "k1"), (ss.classical, "fit_common_scale", "R")],

@@ -40,6 +40,19 @@ def test_two_runs_add_their_pivots():
     assert found == pytest.approx(stats.chi2.interval(0.95, 12), rel=1e-10)
 
 
+@pytest.mark.parametrize(
+    ("sample", "at_risk"),
+    [
+        (bl.Complete([0.3, 0.8, 1.1, 2.5]), [4, 3, 2, 1]),
+        (FLUID, [19, 18, 17, 13, 12, 8, 7, 6]),
+        (RUNS[1], [1] * 4),
+    ],
+)
+def test_a_fit_gives_it_for_each_design(sample, at_risk):
+    found = [pivot(sample.times, at_risk, c) for c in bl.mle(sample).interval("c", kind="exact")]
+    assert found == pytest.approx(stats.chi2.interval(0.95, 2 * len(at_risk) - 2), rel=1e-9)
+
+
 def test_a_fit_passes_on_its_scale_and_level():
     in_seconds = bl.Progressive(60 * FLUID.times, FLUID.removals)
     ends = bl.mle(in_seconds, scale=60).interval("c", 0.8, kind="exact")

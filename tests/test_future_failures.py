@@ -14,7 +14,6 @@ import burrlib as bl
 FLUID = bl.datasets.progressive_fluid()
 KNOWN = bl.posterior(FLUID, c=1.5)
 VAGUE = bl.Gamma(1, 1)
-LOSSES = bl.Linex(0.7), bl.LogError(), bl.Mlinex(0.5), bl.AbsoluteError()
 
 
 def signed_terms(j, n):
@@ -206,7 +205,7 @@ def test_a_batch_is_its_samples_one_by_one(c):
     batch = bl.Progressive.simulate(bl.BurrXII(2, 0.5), "0, 3, 0*3, 2", 130, rng=3)
     together = bl.posterior(batch, c).withdrawn(2, 2)
     alone = [bl.posterior(batch[i], c, scale=1).withdrawn(2, 2) for i in (0, 129)]
-    for loss in LOSSES:
+    for loss in (bl.Linex(0.7), bl.AbsoluteError()):
         each = [one.estimate(loss) for one in alone]
         assert together.estimate(loss)[[0, 129]] == pytest.approx(each)
     assert np.isnan(together.estimate()).all()

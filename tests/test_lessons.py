@@ -89,6 +89,10 @@ def test_every_call_in_a_summary_runs():
     own["e-bayes-outliers"] = {"sample": bl.Complete([0.5, 1.2, 3]), "tau": 0.2}
     own["own-data-inspections"] = {"low": [0, 1], "high": [1, 2], "counts": [3, 2]}
     own["own-data-inspections"] |= {"times": [2, 3], "failed": [1, 0], "entry": [0, 1]}
+    own["planning"] = {"removals": [2, 0, 1], "n": 8}
+    fluid = bl.datasets.progressive_fluid()
+    own["planning-prediction"] = {"sample": fluid, "post": bl.posterior(fluid, 2)}
+    own["planning-prediction"] |= {"stage": 8, "n": 5}
     x, y, ss = records, bl.Records([0.4, 0.9, 2]), bl.stress_strength
     pair = {"ss": ss, "x": x, "y": y, "x_law": names["law"], "y_law": bl.BurrXII(3, 1)}
     pair |= {"priors": (prior, prior), "c_prior": prior, "post": ss.posterior(x, y, 2), "r": 0.3}
