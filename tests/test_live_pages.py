@@ -29,9 +29,7 @@ def test_a_page_runs_in_the_browser_and_gives_its_stored_text(live, name):
         shown = [page.locator(part).count() for part in ("figure img", "table", "mjx-math")]
         said = reader.press(page, "Run all")
         ran = page.evaluate("answers.map(answer => answer.plain)")
-        for cell, plain in zip(cells, ran, strict=False):
-            assert plain == stored_text(cell), cell.source[:200]
-        assert (said, len(ran)) == ("Done.", len(cells))
+        assert ran == [stored_text(cell) for cell in cells] and said == "Done."
 
         # The new outputs have taken the place of the stored ones, and look like them.
         assert [page.locator(one).count() for one in ("figure img", "table", "mjx-math")] == shown
@@ -66,6 +64,7 @@ SUITES = {
     "designs": ["samples", "rows", "duration", "files", "units", "datasets", "distribution"],
     "fits": ["fitting", "fitting_intervals", "exact_c_interval", "robust", "unbiased", "outliers"],
     "posteriors": ["known_c_posterior", "targets", "losses", "hyperpriors", "exact_risk"],
+    "planning": ["planning", "future_failures"],
     "two samples": ["stress_strength", "common_scale"],
 }
 

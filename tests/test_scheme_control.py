@@ -47,6 +47,8 @@ def test_a_large_scheme_is_drawn_on_request_but_not_in_advance():
     assert large.first.readout == f"Drawn for {cr.Scheme.write([3] * 10)}."
     with pytest.raises(ValueError, match=f"{math.comb(39, 9):,} frames"):
         next(large.frames())
+    with pytest.raises(ValueError, match="can list only 5,000"):
+        len(large.controls["scheme"].values)
 
 
 def test_a_run_has_its_own_axes_only_on_request():

@@ -26,6 +26,7 @@ class Control:
         if start is not None and _tidy(start) not in self.values:
             raise ValueError(f"the control {label!r} cannot start on {start!r}: not in its values")
         self.start = 0 if start is None else self.values.index(_tidy(start))
+        self.first, self.ends = self.values[self.start], [self.values[0], self.values[-1]]
 
 
 class Slider(Control):
@@ -70,10 +71,20 @@ class Scheme(Control):
                 "start it with at least two failures and one spare unit"
             )
         zeros = (0,) * (failures - 1)
-        ends = dict.fromkeys([(*zeros, spare), first, (spare, *zeros)])
-        super().__init__(label, _shares(spare, failures) if count <= MAX_FRAMES else ends, first)
-        self.count = count
-        self.names = [self.write(value) for value in self.values]
+        self.label, self.first, self.count = label, first, count
+        self.ends = [(*zeros, spare), (spare, *zeros)]
+        if count <= MAX_FRAMES:
+            super().__init__(label, _shares(spare, failures), first)
+            self.names = [self.write(value) for value in self.values]
+
+    def __getattr__(self, name: str) -> Any:
+        """A scheme with too many rivals can be drawn, but they cannot be listed."""
+        if name not in ("values", "names", "start"):
+            raise AttributeError(name)
+        raise ValueError(
+            f"the control {self.label!r} has {self.count:,} schemes, and can list only "
+            f"{MAX_FRAMES:,}; start it with fewer failures or fewer spare units"
+        )
 
     @classmethod
     def read(cls, removals: str | Sequence[int]) -> tuple[int, ...]:

@@ -36,7 +36,7 @@ class Explorer:
             " ".join(alt.split()),
             controls,
         )
-        self._start = {name: control.values[control.start] for name, control in controls.items()}
+        self._start = {name: control.first for name, control in controls.items()}
         self.first = self._draw(**self._start)
         self.palette = Palette(self.first)
         self._ends = list(self._try_the_ends())
@@ -75,8 +75,7 @@ class Explorer:
             if isinstance(control, TextBox):
                 values: Sequence[Any] = [control.example]
             else:
-                values = control.values
-                values = values if isinstance(control, Choice) else [values[0], values[-1]]
+                values = control.values if isinstance(control, Choice) else control.ends
             frames = [self.frame(**{name: value}) for value in values]
             if all(frame.picture() == self.first.picture() for frame in frames):
                 raise ValueError(f"the control {control.label!r} does not change the picture")

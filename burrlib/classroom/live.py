@@ -117,7 +117,7 @@ class _SchemeBuilder(widgets.VBox):
         self._showing = False
         super().__init__([self.text, self.row, self.refusal])
         self.text.observe(self._typed, names="value")
-        self._show(control.values[control.start])
+        self._show(control.first)
 
     def _typed(self, change: Any) -> None:
         if self._showing:

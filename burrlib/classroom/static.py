@@ -54,7 +54,9 @@ def _shown(explorer: "Explorer") -> dict[str, Control]:
 
 def _markup(explorer: "Explorer", data: dict[str, Any], image_tag: str) -> str:
     controls = _shown(explorer).values()
-    data["controls"] = [control.names for control in controls]
+    # Schemes may be too many to list, and need no listing where no frame is stored.
+    listed = [bool(data["frames"]) or not isinstance(control, Scheme) for control in controls]
+    data["controls"] = [c.names if one else [] for c, one in zip(controls, listed, strict=True)]
     payload = json.dumps(data, separators=(",", ":"), ensure_ascii=False).replace("<", r"\u003c")
     alt = escape(explorer.alt)
     return (
@@ -90,7 +92,7 @@ def _slider(label: str, top: int, start: int) -> str:
 
 
 def _scheme(control: Scheme) -> str:
-    sliders = scheme_sliders(control.values[control.start])
+    sliders = scheme_sliders(control.first)
     legend = f"<legend>{escape(control.label)}</legend>"
     return f'<fieldset class="burr-scheme">{legend}{sliders}</fieldset>'
 
