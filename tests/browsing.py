@@ -4,9 +4,11 @@ import re
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import TimeoutError as TimedOut
 
 ROOT = Path(__file__).resolve().parent.parent
 PHONE = 390
@@ -82,6 +84,8 @@ def unfold(page):
 
 
 def assert_typeset_and_in_reach(page):
+    with suppress(TimedOut):  # On a busy machine, the page may still be fitting itself.
+        page.wait_for_function(f"!({OUT_OF_REACH})().length", polling=500, timeout=15_000)
     assert page.locator("article .math:not(:has(mjx-container)), mjx-merror").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE
     assert page.evaluate(OUT_OF_REACH) == []

@@ -279,3 +279,7 @@ def test_on_paper_the_answers_follow_their_lesson(book):
     places = [latex.index(text) for text in order]
     assert places == sorted(places)
     assert not re.search("claimed slope|Forget my|Drawn:|Caption:", latex)
+
+
+def test_a_plain_build_says_that_it_has_no_python(site):
+    assert [path.read_text() for path in (site / "_static" / "python").iterdir()] == ["null"]

@@ -81,3 +81,10 @@ def test_shapes_and_ends():
 def test_bad_input(arguments, message):
     with pytest.raises(ValueError, match=message):
         bl.duration_quantile(*arguments)
+
+
+def test_a_count_of_units_may_pass_32_bits():
+    # So many stay at risk that the second failure's reading is Gamma(2, nk), from SciPy.
+    reading = stats.gamma.median(2) / (1e12 * 0.5)
+    median = bl.duration_quantile(bl.BurrXII(3, 0.5), [3, 10**12], 0.5)
+    assert median == pytest.approx(reading ** (1 / 3), rel=1e-6)

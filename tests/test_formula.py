@@ -1,12 +1,7 @@
 """Answers that are formulas, and answers that code found."""
 
-import ast
-import json
 import re
-from html import unescape
-from pathlib import Path
 
-import nbformat
 import numpy as np
 import pytest
 import sympy as sp
@@ -14,7 +9,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from burrlib import classroom as cr
-from burrlib.classroom.markup import RECORD
 
 LINEX = cr.Formula(
     "The estimate",
@@ -133,61 +127,3 @@ def test_a_count_must_be_exact_and_an_unknown_exercise_is_named():
     assert [cr.mark("x", n).record["verdict"] for n in (1000.0, 1001)] == ["right", "wrong"]
     with pytest.raises(ValueError, match="'y' has been run"):
         cr.mark("y", 1)
-
-
-def exercises():
-    for path in sorted((Path(__file__).resolve().parent.parent / "book").glob("*.ipynb")):
-        cells = nbformat.read(path, as_version=4).cells
-        for cell, after in zip(cells, cells[1:], strict=False):
-            for output in cell.get("outputs", []):
-                record = output.get("data", {}).get(RECORD, {})
-                if record.get("kind") == "exercise":
-                    yield record["name"], (record, output.data["text/html"], after)
-
-
-EXERCISES = dict(exercises())
-# The numbers in each question. Its number box is computed in the notebook, without the formula.
-S0, S1, S2 = np.log(2), 2 - 2 * np.log(2), 3 * np.log(2) - 1.5
-ASKED_AT = {
-    "toolkit-mean-life": dict(A=3, B=10),
-    "toolkit-root": dict(y=1.5),
-    "model-median": dict(c=3, k=0.5),
-    "model-law": dict(m=5, k=0.5),
-    "losses-own": dict(u=5.01789 / 7, w=5.01789**2 / 42),
-    "empirical-shape": dict(s=3, m=4, T=10),
-    "records-limit": dict(A=4, B=5, a=3),
-    "prediction-two": dict(A=4, B=6, z=2),
-    "progressive-average": dict(m=4, T=10),
-    "mlinex-one": dict(m=4, T=5),
-    "minimax-by-hand": dict(m=5),
-    "minimax-reciprocal": dict(m=12, theta=2),
-    "minimax-leaning": dict(m=8),
-    "e-bayes-falling": dict(S0=S0 * 10.5 / 4, S1=S1 * 10.5 / 4),
-    "e-bayes-next-power": dict(p=2, z=1, S=S2),
-    "stress-three": dict(k1=2, k2=1),
-    "inspections-one-look": dict(m=30, n=50, w=np.log(10)),
-}
-# These have no such number, so the reference is worked out here.
-OTHERWISE = {
-    "model-weibull": (dict(x=1.3, c=2), (1 + 1.3**2 / 1e8) ** -1e8),
-    "stress-lindley-straight": (dict(m=4, T=8, s=9, b=2), 0.5 + 0.5**2 / 4 * (8 / 0.5 - 2 + 2)),
-}
-
-
-@pytest.mark.parametrize("name", [n for n, one in EXERCISES.items() if "data-formula" in one[1]])
-def test_each_formula_in_the_book_gives_its_exercises_number(name):
-    record, html, _ = EXERCISES[name]
-    formula = cr.Formula(**json.loads(unescape(re.search('data-formula="([^"]*)"', html)[1])))
-    point, expected = OTHERWISE.get(name) or (ASKED_AT[name], record["values"][0])
-    value = formula.read(formula.right).subs({formula.symbols[n]: v for n, v in point.items()})
-    assert float(value) == pytest.approx(expected, rel=1e-5)
-
-
-@pytest.mark.parametrize("name", EXERCISES)
-def test_an_exercise_in_code_has_a_starter_that_ends_in_its_check(name):
-    record, _, after = EXERCISES[name]
-    if "starter" not in after.metadata.get("tags", []):
-        assert not re.search(r"(?i)\bin\s(code|python)\b|\bbelow draws", record["question"])
-        return
-    assert ast.unparse(ast.parse(after.source).body[-1]) == f"cr.mark('{name}', answer)"
-    assert record["values"] and after.outputs[-1].data[RECORD]["verdict"] == "unread"

@@ -49,21 +49,24 @@ sys.modules["hypothesis"] = MagicMock(given=lambda *_, **__: pytest.mark.skip)
 sys.modules["hypothesis"].settings = lambda *_, **__: lambda test: test
 """
 RUN_TESTS = """
-import os, sys, zipfile
+import os, sys, unittest.mock, zipfile
 import numpy as np
 assert np.intp(0).itemsize == 4
 zipfile.ZipFile("tests.zip").extractall("suite")
 os.chdir("suite")
 sys.path.insert(0, os.getcwd())
+sys.modules["pygments.lexers.diff"] = unittest.mock.Mock()  # The site leaves it out.
 import pytest
 options = "-q --tb=short --capture=sys -p no:faulthandler -W error::RuntimeWarning".split()
 assert pytest.main([*options, *{arguments}]) == 0
 """
 SUITES = {
-    "examples": ["--doctest-modules", "--pyargs", "burrlib"],
+    "examples": ["--doctest-modules", "--ignore-glob=*/live.py", "--pyargs", "burrlib"],
     "designs": ["samples", "rows", "duration", "files", "units", "datasets", "distribution"],
     "fits": ["fitting", "fitting_intervals", "exact_c_interval", "robust", "unbiased", "outliers"],
     "posteriors": ["known_c_posterior", "targets", "losses", "hyperpriors", "exact_risk"],
+    "family": ["family_fit", "scale_warning"],
+    "mixtures": ["mixture", "general_posterior"],
     "planning": ["planning", "future_failures"],
     "two samples": ["stress_strength", "common_scale"],
 }

@@ -99,7 +99,6 @@
     }
 
     holder.addEventListener("input", slid, { capture: true });
-    holder.addEventListener("burr-typed", draw);
     return () => {
       const counts = sliders().map((slider) => slider.valueAsNumber);
       const rest = counts.reduce((left, count) => left - count, spare());
@@ -191,6 +190,7 @@
     const readers = [...controls.children].map((holder, place) =>
       (holder.matches(".burr-scheme") ? wireScheme : wireOne)(holder, stored.controls[place], draw),
     );
+    explorer.addEventListener("burr-redraw", draw);
     picture.querySelector("img")?.remove();
     controls.hidden = readout.hidden = false;
     await draw();

@@ -40,7 +40,7 @@ def build(wheels: Iterable[Path], target: Path) -> None:
             groups[PACKS.get(top, "small packages")].append(path)
         packs = [_pack("Python", core, sorted(core.iterdir()), target)]
         packs += [_pack(name, site_packages, paths, target) for name, paths in groups.items()]
-    manifest = {"packs": packs, **json.loads(_node("build/bundle.js", target))}
+    manifest = {"packs": packs, **json.loads(_node("tools/bundle.js", target))}
     (target / "manifest.json").write_text(json.dumps(manifest), encoding="utf-8")
 
 
@@ -56,7 +56,7 @@ def _compile(core: Path, site_packages: Path) -> None:
     stdlib = core.with_name("stdlib")
     with ZipFile(PYODIDE / "python_stdlib.zip") as archive:
         archive.extractall(stdlib)
-    _node("build/compile.js", stdlib, site_packages)
+    _node("tools/compile.js", stdlib, site_packages)
     core.mkdir()
     for name in INTERPRETER:
         shutil.copyfile(PYODIDE / name, core / name)

@@ -19,7 +19,7 @@ async function frame(lesson, explorer, choices) {
     return await session.python.call("frame", cell.about.name, place, choices);
   } finally {
     clearTimeout(timer);
-    if (slow && session.idle) session.done();
+    if (slow && session.idle) session.hide();
   }
 }
 
@@ -34,7 +34,7 @@ function addSchemeField({ session }, control) {
     refusal.textContent = why;
     if (!sliders) return;
     all(control, "[data-spare]")[0].outerHTML = sliders;
-    control.dispatchEvent(new Event("burr-typed"));
+    control.dispatchEvent(new Event("burr-redraw", { bubbles: true }));
   }
 
   const label = element("span", { "aria-hidden": "true" }, "Or type any scheme");

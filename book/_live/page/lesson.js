@@ -120,14 +120,16 @@ export class Lesson {
     if (!failed) this.#ran.push(`${cell.about.index} ${state}`);
     this.#explorers.set(cell, state);
 
-    // To draw these again would only lose the reader's place in them.
-    const sound = !failed && !cell.output.querySelector(".traceback");
-    const same = state === this.#shownState(cell) && (!cell.code || html.includes("burr-explorer"));
-    if (sound && cell.about.role === "exercise") cell.show(cell.output, state);
-    else if (!sound || !same) {
+    // To draw an exercise or an explorer anew would lose the reader's place in it.
+    const unchanged = state === this.#shownState(cell) && !cell.output.querySelector(".traceback");
+    if (!failed && cell.about.role === "exercise") {
+      cell.show(cell.stored, state); // Its numbers are its own, whatever the settings.
+    } else if (!failed && unchanged && (!cell.code || html.includes("burr-explorer"))) {
+      all(cell.output, ".burr-explorer").forEach((one) => one.dispatchEvent(new Event("burr-redraw")));
+    } else {
       const output = element("div", { class: "cell_output burr-output" });
       output.innerHTML = html;
-      cell.show(!failed && cell.about.role === "exercise" ? cell.stored : output, state);
+      cell.show(output, state);
       await wake(output, python.folder);
     }
     this.#refresh();

@@ -69,12 +69,16 @@ export class Session {
 
   done() {
     this.#show("Done.", []);
-    this.#timer = window.setTimeout(() => (this.#bar.hidden = true), LINGER_MS);
+    this.#timer = window.setTimeout(() => this.hide(), LINGER_MS);
+  }
+
+  hide() {
+    this.#bar.hidden = true;
   }
 
   /** @param {string} words @param {HTMLElement[]} buttons */
   say(words, ...buttons) {
-    this.#show(words, [...buttons, button("Close", () => (this.#bar.hidden = true))]);
+    this.#show(words, [...buttons, button("Close", () => this.hide())]);
   }
 
   /** @param {Error} error @param {() => unknown} retry */
