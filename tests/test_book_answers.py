@@ -44,7 +44,7 @@ ASKED_AT = {
     "minimax-reciprocal": dict(m=12, theta=2),
     "minimax-leaning": dict(m=8),
     "e-bayes-falling": dict(S0=S0 * 10.5 / 4, S1=S1 * 10.5 / 4),
-    "e-bayes-next-power": dict(p=2, z=1, S=S2),
+    "e-bayes-next-power": dict(p=2, z=1, Sp=S2),
     "stress-three": dict(k1=2, k2=1),
     "inspections-one-look": dict(m=30, n=50, w=np.log(10)),
 }

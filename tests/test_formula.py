@@ -31,6 +31,10 @@ A, B, a = sp.symbols("A B a")
         "Γ(A + 1)/(a Gamma(A)) ln(1 + a e^(-ln(B)))",
         "A/a ln(1 + a/B) + k - k",
         "2 A/a ln(√(1 + a/B))",
+        "√A√(A)/a math.log(1 + a/B)",
+        "A!/(a (A - 1)!) ln(1 + a/B) 3!/6",
+        "f(A, B) = A/a ln(1 + a/B), B >= 0",
+        "A/a ln(1 + a/B) for a > 0",
         r"$\frac{A}{a} \ln\left(1 + \frac{a}{B}\right)$",
         A / a * sp.log(1 + a / B),
         0.1 * A / a * sp.log((1 + a / B) ** 10),
@@ -38,6 +42,13 @@ A, B, a = sp.symbols("A B a")
 )
 def test_any_equivalent_form_is_right(typed):
     assert LINEX.judge(typed).kind == "right"
+
+
+@pytest.mark.parametrize(
+    "typed", ["k1/Sp", "k_1/S_p", "k_{1}/S_{p}", "k₁/Sp", r"\frac{k_1}{S_p}", sp.sympify("k_1/Sp")]
+)
+def test_a_letter_may_have_an_index(typed):
+    assert cr.Formula("", "k1/Sp", letters="k1 p Sp").judge(typed).kind == "right"
 
 
 @pytest.mark.parametrize(
@@ -72,7 +83,21 @@ def test_the_example_in_a_reply_is_true():
 
 @pytest.mark.parametrize(
     "typed",
-    ["", "A/", "(A", "ln", "()", "A b", "A, B", "open('x')", "A.args", r"\frac{A}", "A < B"],
+    [
+        "",
+        "A/",
+        "(A",
+        "ln",
+        "()",
+        "A b",
+        "A, B",
+        "open('x')",
+        "A.args",
+        r"\frac{A}",
+        "A < B",
+        "!",
+        r"\ln A_2",
+    ],
 )
 def test_what_is_no_formula_is_not_marked(typed):
     assert LINEX.judge(typed).kind == "unread"

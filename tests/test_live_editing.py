@@ -91,6 +91,7 @@ def test_a_reader_types_a_scheme_of_another_size(reader):
     page = reader.open("progressive")
     builder = page.locator(".burr-explorer:has(.burr-scheme)")
     field, readout = builder.get_by_role("textbox"), builder.get_by_role("status")
+    reader.type(reader.cell("known_c, age"), "\nage = 3", replace=False)  # and does not run it
     field.fill("0*3, 6, 0*3, 6")
     reader.press(builder, "Draw")
     expect(readout).to_contain_text("scheme 0, 0, 0, 6, 0, 0, 0, 6, test 1", timeout=PATIENCE)
@@ -150,9 +151,9 @@ def test_a_formula_is_marked_in_any_form_and_a_starter_by_its_check(reader):
     page = reader.open("e-bayes")
     box = page.locator(".burr-formula[data-name=e-bayes-next-power]")
     for typed, verdict, words in [
-        ("(1 - zS)(1 + 1/(p+1))", "right", "Right."),
-        ("1 - S z", "wrong", "holds the factor"),
-        ("(p+2)/(p+1) - S", "wrong", "It has no"),
+        ("(1 - zS_p)(1 + 1/(p+1))", "right", "Right."),
+        ("1 - Sp z", "wrong", "holds the factor"),
+        ("(p+2)/(p+1) - Sp", "wrong", "It has no"),
         ("<img src=x>", "unread", "cannot be read"),
     ]:
         box.get_by_role("textbox").fill(typed)
@@ -169,6 +170,20 @@ def test_a_formula_is_marked_in_any_form_and_a_starter_by_its_check(reader):
         reader.run(starter, f'cr.mark("e-bayes-cancel", {value})')
         expect(starter.locator(".burr-output")).to_contain_text(words)
     assert page.locator(".burr-stale, .burr-quotes").count() == 0
+    reader.press(page, "Reset all")
+    expect(starter.get_by_role("textbox")).to_contain_text("1e-6")
+
+
+def test_a_new_random_draw_dates_the_outputs_that_used_the_last(reader):
+    reader.open("welcome")
+    drawing, using = reader.cell("# Imports"), reader.cell("# Draw three tests")
+    for cell in (drawing, using):
+        cell.locator("summary").click()
+    reader.type(drawing, "drawn = __import__('random').random()")
+    assert reader.run(using, "drawn") == "Done."
+    expect(using).not_to_contain_text("before your edit")
+    reader.run(drawing)
+    expect(using).to_contain_text("before your edit")
 
 
 def test_the_lesson_runs_on_a_file_that_never_leaves_the_browser(live, reader, tmp_path):
@@ -193,6 +208,9 @@ def test_the_lesson_runs_on_a_file_that_never_leaves_the_browser(live, reader, t
     assert str(int(lives[3])) not in page.evaluate("JSON.stringify(localStorage)")
     reader.open("own-data")
     expect(picker).to_contain_text("Choose it again")
+    assert "Choose your file again" in reader.run(steps)
+    reader.press(page, "Reset all")
+    expect(picker.get_by_role("status")).to_be_empty()
 
 
 def test_edits_survive_a_reload_and_are_not_run_unasked(live, reader):

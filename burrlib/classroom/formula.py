@@ -6,37 +6,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from itertools import islice
-from tokenize import TokenError
 from typing import Any
 
 import sympy as sp
-from sympy.parsing import sympy_parser as parser
 
-from .board.notation import Notation
+from . import typed
 from .text import latex, number
 from .verdict import Verdict
 
 Point = dict[sp.Symbol, sp.Rational]
 
-_NAMES = {
-    **dict.fromkeys(["ln", "log"], sp.log),
-    **dict.fromkeys(["Gamma", "gamma"], sp.gamma),
-    **dict.fromkeys(["psi", "digamma"], sp.digamma),
-    **{f.__name__: f for f in (sp.exp, sp.sqrt, sp.factorial, sp.sinh, sp.cosh)},
-    "e": sp.E,
-    "E": sp.E,
-}
-_SPELLINGS = {"[": "(", "]": ")", "{": "(", "}": ")", "^": "**", "−": "-", "–": "-", "×": "*"}
-_SPELLINGS |= {"·": "*", "÷": "/", "√": " sqrt ", "Γ": "Gamma", "ψ": "psi", "²": "**2", "³": "**3"}
-_SPELLINGS |= {"λ": "lambda", "μ": "mu", "σ": "sigma", "θ": "theta"}
-_GRAMMAR = (
-    parser.factorial_notation,
-    parser.auto_number,
-    parser.rationalize,
-    parser.implicit_multiplication,
-    parser.implicit_application,
-    parser.function_exponentiation,
-)
 _COUNTS = {"m", "n"}
 _WHOLE_POINTS, _POINTS, _DIGITS = 2, 12, 30
 
@@ -78,46 +57,13 @@ class Formula:
     def symbols(self) -> dict[str, sp.Symbol]:
         return {name: sp.Symbol(name, positive=True) for name in self.letters.split()}
 
-    def read(self, typed: str | sp.Expr) -> sp.Expr:
-        """Plain text, LaTeX or a SymPy expression, in this formula's letters."""
-        if isinstance(typed, str):
-            typed = typed.rpartition("=")[2].strip("$ .")
-            typed = Notation().read(typed) if "\\" in typed else self._parse(typed)
-        given = sp.nsimplify(typed, rational=True) if typed.has(sp.Float) else typed
-        names = {symbol: symbol.name.lstrip("\\") for symbol in given.free_symbols}
-        if strangers := sorted(set(names.values()) - set(self.symbols)):
-            raise self._unknown(strangers[0])
-        return given.xreplace({symbol: self.symbols[name] for symbol, name in names.items()})
+    def read(self, answer: str | sp.Expr) -> sp.Expr:
+        return typed.read(answer, self.symbols)
 
-    def _unknown(self, name: str) -> ValueError:
-        return ValueError(f"it has {name}, and the letters here are {', '.join(self.symbols)}")
-
-    def _parse(self, text: str) -> sp.Expr:
-        """SymPy's parser runs its input as Python, so only known words reach it."""
-        known = _NAMES | self.symbols
-        aliases = {name: f"_{place}" for place, name in enumerate(known)}
-        words = "|".join(sorted(known, key=len, reverse=True))
-        text = text.translate(str.maketrans(_SPELLINGS)).replace("_", "")
-        text = re.sub(r"(?<=\d),(?=\d)", ".", re.sub(r"\b(?:sp|np|sympy)\.", "", text))
-        tokens = []
-        pattern = rf"({words})|((?:\d+\.?\d*|\.\d+)(?:e-?\d+)?|\*\*|[-+*/()!])|([^\W\d]+|\S)"
-        for name, plain, other in re.findall(pattern, text):
-            if other:
-                raise self._unknown(other)
-            tokens.append(aliases.get(name, plain))
-        names = {aliases[name]: value for name, value in known.items()}
-        try:
-            result = parser.parse_expr(" ".join(tokens), names, _GRAMMAR)
-        except (SyntaxError, TokenError, TypeError, IndexError, AttributeError):
-            result = None
-        if not isinstance(result, sp.Expr):
-            raise ValueError("a bracket or a term is missing")
-        return result
-
-    def judge(self, typed: str | sp.Expr) -> Verdict:
+    def judge(self, answer: str | sp.Expr) -> Verdict:
         """Two forms are equivalent if they agree to 20 digits at a dozen seeded points."""
         try:
-            given = self.read(typed)
+            given = self.read(answer)
         except ValueError as error:
             reason = re.sub(r"([^\w\s])", r"\\\1", str(error))  # It quotes the reader.
             return Verdict("unread", f"That cannot be read: {reason}.")

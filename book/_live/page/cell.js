@@ -11,7 +11,9 @@ import { all, button, element } from "./dom.js";
 export class Cell {
   /** @type {File | undefined} The reader's file, if this cell names one. */
   file;
-  /** @type {string | undefined} All the code that led to the output on show. */
+  /** How often the same edit has been run again. If it draws at random, each run differs. */
+  reruns = 0;
+  /** @type {string | undefined} The state for which the output on show was made. */
   shownFor;
   /** @type {import("@codemirror/view").EditorView | undefined} */
   #editor;
@@ -89,6 +91,7 @@ export class Cell {
     if (document.activeElement === this.resetButton) all(this.holder, ".burr-run")[0].focus();
     this.show(this.stored, undefined);
     this.write(this.about.source);
+    this.holder.dispatchEvent(new Event("burr-reset"));
   }
 
   /** @param {string} text */

@@ -9,8 +9,7 @@ const PATIENCE_MS = 1500;
 async function frame(lesson, explorer, choices) {
   const { session } = lesson;
   const cell = lesson.cells.find(({ output }) => output.contains(explorer));
-  if (cell && !lesson.isAwake(cell)) await lesson.run(cell);
-  if (!cell || !lesson.isAwake(cell)) throw new Error("Run its cell first.");
+  if (!cell || !(await lesson.wakeExplorers(cell))) throw new Error("Run its cell first.");
   // The reader's own function may never return, so a slow frame brings up Stop.
   let slow = false;
   const timer = setTimeout(() => (slow = session.idle) && session.busy("Drawing"), PATIENCE_MS);
@@ -24,21 +23,27 @@ async function frame(lesson, explorer, choices) {
 }
 
 /** @param {Lesson} lesson @param {HTMLElement} control */
-function addSchemeField({ session }, control) {
+function addSchemeField(lesson, control) {
+  const { session } = lesson;
   const field = textField("Or type any scheme", "0*3, 6, 0*3, 6");
   const refusal = element("span", { role: "alert" });
 
   async function draw() {
-    const { sliders, refusal: why = "" } = await session.python.call("scheme", field.value);
-    session.done();
-    refusal.textContent = why;
-    if (!sliders) return;
-    all(control, "[data-spare]")[0].outerHTML = sliders;
-    control.dispatchEvent(new Event("burr-redraw", { bubbles: true }));
+    const cell = lesson.cells.find(({ output }) => output.contains(control));
+    const place = cell ? all(cell.output, ".burr-scheme").indexOf(control) : -1;
+    if (!cell || !(await lesson.wakeExplorers(cell))) return;
+    const answer = await session.task(() => session.python.call("scheme", field.value));
+    // After an edit above it, waking the explorer has put another in its place.
+    const current = all(cell.output, ".burr-scheme")[place];
+    if (!answer || !current) return;
+    all(current, "[role=alert]")[0].textContent = answer.refusal ?? "";
+    if (!answer.sliders) return;
+    all(current, "[data-spare]")[0].outerHTML = answer.sliders;
+    current.dispatchEvent(new Event("burr-redraw", { bubbles: true }));
   }
 
   const label = element("span", { "aria-hidden": "true" }, "Or type any scheme");
-  const parts = [label, field, submitter(field, "Draw", () => session.task(draw)), refusal];
+  const parts = [label, field, submitter(field, "Draw", draw), refusal];
   control.append(element("div", { class: "burr-typed-scheme burr-tools burr-needs-python" }, ...parts));
 }
 
@@ -51,6 +56,6 @@ export function serveExplorers(lesson) {
   document.addEventListener("burr-ask", (event) => {
     const { detail, target } = /** @type {CustomEvent<FrameRequest>} */ (event);
     detail.answer = frame(lesson, /** @type {HTMLElement} */ (target), detail.choices);
-    offerFields(); // A new explorer makes itself known by asking for its first frame.
   });
+  document.addEventListener("burr-shown", offerFields);
 }

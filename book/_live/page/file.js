@@ -34,7 +34,7 @@ export function offerFile(lesson, cell) {
     cell.write(LINE.test(cell.text) ? cell.text.replace(LINE, () => line) : `${cell.text}\n${line}`);
     lesson.run(cell);
   });
-  cell.resetButton.addEventListener("click", () => status.replaceChildren());
+  cell.holder.addEventListener("burr-reset", () => status.replaceChildren());
 
   const label = element("label", {}, "Run this lesson on your own CSV or .xlsx file", input);
   const parts = [label, element("p", {}, promise), status];

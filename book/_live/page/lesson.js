@@ -51,6 +51,7 @@ export class Lesson {
 
   /** New settings are for the whole lesson, so that cell runs all down to the exercises. @param {Cell} cell */
   run(cell) {
+    if (cell.isEdited && this.#shownState(cell) === this.#state(cell)) cell.reruns += 1;
     const before = this.cells.slice(0, this.#firstExercise());
     return this.#run(cell, (cell.about.role === "settings" && before.at(-1)) || cell);
   }
@@ -60,8 +61,17 @@ export class Lesson {
     return this.#run(chain[0], chain[chain.length - 1]);
   }
 
-  /** Whether Python holds the explorers of this cell, as they are on show. @param {Cell} cell */
-  isAwake(cell) {
+  /**
+   * Run a cell, unless Python already holds its explorers as they are on show.
+   * @param {Cell} cell
+   */
+  async wakeExplorers(cell) {
+    if (!this.#isAwake(cell)) await this.#run(cell, cell);
+    return this.#isAwake(cell);
+  }
+
+  /** @param {Cell} cell */
+  #isAwake(cell) {
     return this.#life === this.session.python.life && this.#explorers.get(cell) === this.#shownState(cell);
   }
 
@@ -79,7 +89,7 @@ export class Lesson {
   /** A state names each edit that leads to a cell, so the book's own is empty. @param {Cell} cell */
   #state(cell) {
     return this.#chain(cell).filter((one) => one.isEdited)
-      .map(({ about, text, file }) => JSON.stringify([about.index, text, file?.size, file?.lastModified]))
+      .map(({ about, text, reruns, file }) => JSON.stringify([about.index, text, reruns, file?.lastModified]))
       .join("");
   }
 
@@ -105,7 +115,7 @@ export class Lesson {
       for (let depth = from; depth < steps.length; depth += 1) {
         if (this.#life !== python.life) throw new Stopped("Python was stopped.");
         this.session.busy("Running", depth, steps.length, `cell ${depth + 1} of ${steps.length}`);
-        if (!(await this.#runStep(steps[depth], depth))) return this.#pointAt(steps[depth].cell);
+        if (!(await this.#runStep(steps[depth], depth))) return this.#pointAt(steps[depth]);
       }
       this.session.done();
     });
@@ -130,18 +140,22 @@ export class Lesson {
       const output = element("div", { class: "cell_output burr-output" });
       output.innerHTML = html;
       cell.show(output, state);
+      document.dispatchEvent(new Event("burr-shown"));
       await wake(output, python.folder);
     }
     this.#refresh();
     return !failed;
   }
 
-  /** @param {Cell} cell */
-  #pointAt(cell) {
+  /** @param {Step} step */
+  #pointAt({ cell, state }) {
+    if (state !== this.#state(cell)) return this.session.say("The code changed while it ran. Run it again.");
     cell.unfold();
-    const where = cell.code ? "A cell has an error" : "A step in the text no longer holds for the code above it";
     const show = button("Show it", () => cell.output.scrollIntoView({ block: "center" }));
-    this.session.say(`${where}, so the run ended there.`, show);
+    const what = cell.code ? "A cell has an error" : "A step in the text no longer holds for the code above it";
+    const lostFile = cell.output.textContent?.includes("FileNotFoundError");
+    const advice = lostFile ? " Choose your file again, or reset the settings." : "";
+    this.session.say(`${what}, so the run ended there.${advice}`, show);
   }
 
   /** @param {Cell} cell */

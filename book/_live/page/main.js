@@ -52,7 +52,9 @@ export async function start(note, folder, manifest) {
   const megabytes = Math.round(manifest.packs.reduce((sum, { bytes }) => sum + bytes, 0) / 1e6);
   const words = "You can change any cell and run it, in your own browser."
     + ` The first run downloads Python, once: ${megabytes}\u00a0MB.`;
-  const reset = () => lesson.cells.forEach((cell) => cell.code && cell.reset());
+  // A starter holds the reader's own work, so only its own button resets it.
+  const ours = lesson.cells.filter((cell) => cell.code && cell.about.role !== "starter");
+  const reset = () => ours.forEach((cell) => cell.reset());
   const both = [button("Run all", () => lesson.runAll()), button("Reset all", reset)];
   const buttons = element("span", { class: "burr-tools" }, ...both);
   note.append(element("div", { class: "burr-tools burr-needs-python" }, words, buttons));
