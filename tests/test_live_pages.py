@@ -61,7 +61,7 @@ options = "-q --tb=short --capture=sys -p no:faulthandler -W error::RuntimeWarni
 assert pytest.main([*options, *{arguments}]) == 0
 """
 SUITES = {
-    "examples": ["--doctest-modules", "--ignore-glob=*/live.py", "--pyargs", "burrlib"],
+    "examples": ["--doctest-modules", "--ignore-glob=/*/live.py", "--pyargs", "burrlib"],
     "designs": ["samples", "rows", "duration", "files", "units", "datasets", "distribution"],
     "fits": ["fitting", "fitting_intervals", "exact_c_interval", "robust", "unbiased", "outliers"],
     "posteriors": ["known_c_posterior", "targets", "losses", "hyperpriors", "exact_risk"],

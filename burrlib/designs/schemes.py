@@ -27,8 +27,8 @@ def scheme(removals: str | ArrayLike) -> NDArray[np.int64]:
     Examples
     --------
     >>> import burrlib as bl
-    >>> bl.scheme("(0*2, 4, 0, 3)")
-    array([0, 0, 4, 0, 3])
+    >>> bl.scheme("(0*2, 4, 0, 3)").tolist()
+    [0, 0, 4, 0, 3]
     """
     values = check.vector("removals", _expand(removals) if isinstance(removals, str) else removals)
     whole = (values >= 0) & (values == np.floor(values))
