@@ -62,7 +62,7 @@ tables: $(READY)
 
 pins:
 	uv pip compile pyproject.toml --upgrade --quiet --output-file requirements.txt \
-		--extra classroom --group lab --group book --group checks \
+		--extra classroom --group lab --group book --group course --group checks \
 		--universal --python-version 3.11 --fork-strategy fewest \
 		--no-annotate --custom-compile-command "make pins"
 

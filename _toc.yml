@@ -79,4 +79,5 @@ parts:
       - file: book/api
       - file: book/speed
       - file: book/teaching
+      - file: book/homework
       - file: book/bibliography
