@@ -60,7 +60,7 @@ def read_roster(
 
 
 def _fault(student: Student) -> str:
-    if not student.id:
+    if not student.id.strip("`-=_*"):  # A rule or a fence, in a table that was pasted.
         return "an empty ID; fill it in, or delete the row"
     if not student.id.isprintable() or len(student.folder.encode()) > _MAX_BYTES:
         return f"the ID {student.id[:40]!r}, which is too long or has a hidden character; retype it"
@@ -131,7 +131,7 @@ def _header(rows: dict[int, list[str]], patterns: tuple[str, ...]) -> tuple[int,
 
 def _clean(cell: str) -> str:
     """Some exports wrap a cell as ="007", so that a spreadsheet keeps its zeros."""
-    text = unicodedata.normalize("NFC", cell).strip()
+    text = " ".join(unicodedata.normalize("NFC", cell).split())
     return re.sub(r'^="([\w-]*)"$', r"\1", text)
 
 

@@ -27,6 +27,7 @@ SAME = {
     "id before other ids": "Student,ID,SIS User ID\nZoë One,007,x\nTwo,a12,y\n",
     "kept zeros": 'id,name\n="007",Zoë One\n="a12",Two\n',
     "commas in another column": "id;name;group\n007;Zoë One;a,b,c,d\na12;Two;e\n",
+    "hard spaces": PLAIN.replace(" ", "\xa0"),
     "decomposed accents": unicodedata.normalize("NFD", PLAIN),
 }
 
@@ -77,6 +78,7 @@ def test_one_column_and_a_named_column(read):
         (PLAIN + "007,Three\n", "rows 2 and 4 both have the ID '007'"),
         (PLAIN + " A12 ,Three\n", "rows 3 and 4"),
         (PLAIN + " ,Three\n", "row 4 has an empty ID"),
+        (PLAIN + "```\n", "row 4 has an empty ID"),
         (PLAIN + "2.02612E+11,Three\n", "a spreadsheet has rounded"),
         (PLAIN + "Total,2\n", "looks like a summary"),
         (PLAIN + "a\u200b12,Three\n", "hidden character"),
