@@ -1,5 +1,6 @@
 """Answers that are formulas, and answers that code found."""
 
+import math
 import re
 
 import numpy as np
@@ -152,3 +153,15 @@ def test_a_count_must_be_exact_and_an_unknown_exercise_is_named():
     assert [cr.mark("x", n).record["verdict"] for n in (1000.0, 1001)] == ["right", "wrong"]
     with pytest.raises(ValueError, match="'y' has been run"):
         cr.mark("y", 1)
+
+
+def test_a_result_may_be_left_as_sympy_returns_it():
+    k, m, T = sp.symbols("k m T", positive=True)
+    formula = cr.Formula("", "(m - 1)/T**2", letters="m T", when="m > 2")
+    mean = k**m / sp.gamma(m) * sp.integrate(T ** (m - 3) * sp.exp(-k * T), (T, 0, sp.oo))
+    assert mean.has(sp.Piecewise)
+    assert formula.judge(k**2 / (m - 2) / mean / T**2).kind == "right"
+    assert formula.judge(k**2 / (m - 1) / mean / T**2).kind == "wrong"
+    assert formula.judge(k / (m - 2) / mean / T**2).kind == "unread"
+    assert formula.judge(sp.Piecewise(((m - 1) / T**2, T > 1), (0, True))).kind == "wrong"
+    assert cr.Formula("", "exp(-T)", letters="T").judge(math.e**-T).kind == "right"

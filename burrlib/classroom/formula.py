@@ -58,7 +58,23 @@ class Formula:
         return {name: sp.Symbol(name, positive=True) for name in self.letters.split()}
 
     def read(self, answer: str | sp.Expr) -> sp.Expr:
+        if not isinstance(answer, str):
+            answer = answer.replace(sp.Piecewise, self._branch)
+            if {symbol.name for symbol in answer.free_symbols} - set(self.symbols):
+                answer = sp.simplify(answer)  # Another letter may cancel.
         return typed.read(answer, self.symbols)
+
+    def _branch(self, *pieces: tuple[sp.Expr, Any]) -> sp.Expr:
+        """SymPy's integrals come with conditions. Keep the first piece, if ours imply its own."""
+        value, condition = pieces[0]
+        for point in self._points:
+            at = {
+                theirs: point.get(self.symbols.get(theirs.name))
+                for theirs in condition.free_symbols
+            }
+            if None in at.values() or condition.subs(at) != sp.true:
+                return sp.Piecewise(*pieces)
+        return value
 
     def judge(self, answer: str | sp.Expr) -> Verdict:
         """Two forms are equivalent if they agree to 20 digits at a dozen seeded points."""

@@ -1,5 +1,6 @@
 """Reads a formula as a student types it: plain text, with or without signs for products."""
 
+import math
 import re
 from collections.abc import Mapping
 from tokenize import TokenError
@@ -45,6 +46,7 @@ def read(typed: str | sp.Expr, letters: Letters) -> sp.Expr:
     if isinstance(typed, str):
         text = _RANGE.sub("", re.split(r"(?<![<>!])=", typed)[-1]).strip("$ .")
         typed = Notation().read(text) if "\\" in text else _parse(text, letters)
+    typed = typed.xreplace({sp.Float(math.e): sp.E})
     given = sp.nsimplify(typed, rational=True) if typed.has(sp.Float) else typed
     # In LaTeX, a letter with an index is read as a term of a sequence.
     names = {one: one.name + "".join(map(str, one.args)) for one in given.atoms(AppliedUndef)}
