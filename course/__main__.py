@@ -11,8 +11,8 @@ from pathlib import Path
 try:
     from tqdm import tqdm
 
-    from .homework import SETS, Homework
-    from .marking import OTHER_DATA, Marked, mark
+    from .homework import SETS, Homework, file_name
+    from .marking import OTHER_DATA, UNTRIED, Marked, mark
     from .reports import Reports
     from .roster import Student, read_roster
 except ModuleNotFoundError as absent:
@@ -26,7 +26,7 @@ RUNS_CODE = (
 
 def assign(students: list[Student], options: argparse.Namespace) -> None:
     def path(student: Student, name: str, key: bool) -> Path:
-        return options.out / ("keys" if key else "students") / student.folder / f"{name}.ipynb"
+        return options.out / ("keys" if key else "students") / student.folder / file_name(name)
 
     work = [(student, name) for student in students for name in options.sets]
     _keep_earlier((path(*one, key) for one in work for key in (False, True)), options)
@@ -48,6 +48,8 @@ def grade(students: list[Student], options: argparse.Namespace) -> None:
     options.out.parent.mkdir(parents=True, exist_ok=True)
     if not os.access(options.out.parent, os.W_OK):
         raise ValueError(f"{options.out.parent} cannot be written to; choose another --out")
+    for table in filter(Path.exists, (reports.marks, reports.words)):
+        table.open("a").close()  # If a spreadsheet has it locked, say so now and not in an hour.
     if not options.containers:
         print(RUNS_CODE, file=sys.stderr)
 
@@ -69,6 +71,10 @@ def grade(students: list[Student], options: argparse.Namespace) -> None:
         pool.shutdown(cancel_futures=True)
     reports.write(results)
     _doubt([marked for sets in results.values() for marked in sets])
+    for student, sets in results.items():
+        for one in sets:
+            if UNTRIED in one.faults.values() and one.notes:
+                print(f"Not marked: {student.id}, {one.homework.name}. {one.notes[-1]!r}")
     out_of = sum(c.marks for one in results[students[0]] for c in one.homework.checks.values())
     print(f"{reports.marks} has the marks, out of {out_of}; {reports.feedback} has the feedback.")
     print(f"The totals leave out the answers in words, which await you in {reports.words}.")
@@ -97,9 +103,12 @@ def _doubt(everything: list[Marked]) -> None:
     for name in dict.fromkeys(marked.homework.name for marked in everything):
         handed_in = [one for one in everything if one.homework.name == name and one.handed_in]
         if not handed_in:
-            warnings.warn(f"nobody has a readable {name}.ipynb; --set chooses sets.", stacklevel=1)
-        elif all(OTHER_DATA in one.notes for one in handed_in):
-            doubt = f"no {name}.ipynb has the data of its ID. Is this the secret that set them?"
+            warnings.warn(
+                f"nobody has a readable {file_name(name)}; --set chooses sets.", stacklevel=1
+            )
+            continue
+        if all(OTHER_DATA in one.notes for one in handed_in):
+            doubt = f"no {file_name(name)} has its ID's data. Is this the secret that set them?"
             warnings.warn(doubt, stacklevel=1)
 
 
@@ -126,7 +135,7 @@ def _parser() -> argparse.ArgumentParser:
         add("--encoding", help="the roster's, if not Unicode or Windows-1252; such as cp1251")
     add = marking.add_argument
     add("--submissions", required=True, type=Path, metavar="DIR", help="holds a folder for each ID")
-    add("--timeout", type=_at_least_one, default=60, help="seconds for a notebook; default: 60")
+    add("--timeout", type=_at_least_one, default=120, help="seconds a notebook; default: 120")
     add("--jobs", type=_at_least_one, default=2, help="notebooks at a time; default: 2")
     add("--containers", action="store_true", help="run each notebook in Docker, one at a time")
     return parser
@@ -139,6 +148,7 @@ def main(arguments: list[str] | None = None) -> None:
         if not options.secret.strip():
             raise ValueError("--secret is empty; choose a word that students will not guess")
         students = read_roster(options.roster, options.id_column, options.encoding)
+        print(f"IDs in the roster: {len(students)}, from {students[0].id} to {students[-1].id}.")
         for student in students:
             if student.folder != student.id:
                 print(f"The folder of the ID {student.id!r} is {student.folder}.")

@@ -56,6 +56,8 @@ class Derivation:
 
         formula = Formula("", self.right, letters=self.letters, when=self.when)
         given = _answer(names, self.name)
+        if isinstance(given, list) and len(given) == 1:  # As sp.solve returns it.
+            (given,) = given
         try:
             if not isinstance(given, str | sp.Expr | int | float):
                 raise ValueError(f"it is of type {type(given).__name__}")

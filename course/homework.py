@@ -27,8 +27,8 @@ Replace each `...` with your work, in as many cells as you like, and keep the na
 question asks for. SymPy's symbols take over single letters, so give your own numbers longer \
 names. A number needs four significant digits, and a question's numbers must both be right.
 
-Before you hand in `{name}.ipynb`, restart the kernel and run all the cells: \
-that is how it is marked."""
+Before you hand in `{file}`, restart the kernel and run all the cells: \
+that is how it is marked, and it should take well under a minute."""
 _SYMPY = threading.Lock()  # Its working precision is global, and notebooks are marked in threads.
 
 
@@ -36,6 +36,15 @@ _SYMPY = threading.Lock()  # Its working precision is global, and notebooks are 
 def master(name: str) -> list[NotebookNode]:
     """The cells of a set's source, which holds its solutions and its marking."""
     return jupytext.read(Path(__file__).parent / "sets" / f"{name}.py", fmt="py:percent").cells
+
+
+def file_name(name: str) -> str:
+    """Most sets are named like a lesson, and a student may keep both in one folder."""
+    return f"homework-{name}.ipynb"
+
+
+def code_of(notebook: NotebookNode) -> list[str]:
+    return [cell.source for cell in notebook.cells if cell.cell_type == "code"]
 
 
 def _role(cell: NotebookNode) -> str | None:
@@ -83,7 +92,7 @@ class Homework:
         for cell in master(self.name):
             role = _role(cell)
             if role == "data":
-                rules = RULES.format(id=self.student.replace("`", "'"), name=self.name)
+                rules = RULES.format(id=self.student.replace("`", "'"), file=file_name(self.name))
                 cells += [new_markdown_cell(rules), new_code_cell(self.data)]
             elif role == "words":
                 cells.append(new_markdown_cell(cell.source if key else PROMPT))
@@ -106,8 +115,7 @@ class Homework:
 
     def has_data(self, handed_in: NotebookNode) -> bool:
         """Whether a notebook still sets these data, however a formatter has laid them out."""
-        cells = [cell.source for cell in handed_in.cells if cell.cell_type == "code"]
-        return _statements(self.data) <= set().union(*map(_statements, cells))
+        return _statements(self.data) <= set().union(*map(_statements, code_of(handed_in)))
 
     def words(self, handed_in: NotebookNode) -> str:
         """The text below the last question. If that question's cell is gone, all the new text."""

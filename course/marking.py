@@ -7,7 +7,7 @@ from typing import NamedTuple
 from nbformat import NotebookNode, from_dict
 
 from . import autograder
-from .homework import Homework
+from .homework import Homework, code_of, file_name
 
 OTHER_DATA = "Its data cell is not the one that was set for this ID."
 UNTRIED = "Not marked."
@@ -42,30 +42,33 @@ class Marked(NamedTuple):
 def mark(homework: Homework, folder: Path, seconds: int, container: bool) -> Marked:
     untried = dict.fromkeys(homework.checks, UNTRIED)
     try:
-        path = _find(folder, homework.name)
+        path, *others = _candidates(homework, folder)
         notebook = _read(path)
     except (ValueError, OSError) as reason:
         return Marked(homework, False, untried, [str(reason)], "")
-    notes = [] if path.stem == homework.name else [f"The file that was marked is {path.name}."]
+    notes = [f"{path.name} was marked, and {other.name} was not." for other in others]
     if not homework.has_data(notebook):
         notes.append(OTHER_DATA)
-    code = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
-    outcome = autograder.run(code, homework.checks, seconds, container)
+    outcome = autograder.run(code_of(notebook), homework.checks, seconds, container)
     faults = {name: fault for name in untried if (fault := (untried | outcome.faults)[name])}
     return Marked(homework, True, faults, notes + outcome.troubles, homework.words(notebook))
 
 
-def _find(folder: Path, name: str) -> Path:
-    """A browser or a course site often adds to a file's name, as in "records (1).ipynb"."""
-    if (exact := folder / f"{name}.ipynb").is_file():
-        return exact
-    files = sorted(folder.glob("*.ipynb"))
-    found = [file for file in files if name in file.stem.lower() and file.name[0] != "."]
-    if len(found) > 1:
-        raise ValueError(f"{' and '.join(f.name for f in found)} could each be {exact.name}.")
-    if not found or not found[0].is_file():
-        raise ValueError(f"{exact.name} is missing.")
-    return found[0]
+def _candidates(homework: Homework, folder: Path) -> list[Path]:
+    """The likeliest first. A browser adds "(1)" to a name, and leaves the blank copy beside it."""
+    blank, name = homework.notebook(key=False), file_name(homework.name)
+
+    def merit(path: Path) -> tuple[bool, ...]:
+        try:
+            found = _read(path)
+        except (ValueError, OSError):
+            return ()
+        return homework.has_data(found), code_of(found) != code_of(blank), path.name == name
+
+    files = [file for file in sorted(folder.glob("*.ipynb")) if file.name[0] != "."]
+    if not (files := [file for file in files if homework.name in file.stem.lower()]):
+        raise ValueError(f"{name} is missing.")
+    return sorted(files, key=merit, reverse=True)
 
 
 def _read(path: Path) -> NotebookNode:

@@ -28,7 +28,11 @@ class Reports(NamedTuple):
             marks.append(who | got | {"total": sum(got.values()), "feedback": _summary(sets)})
             for one in sets:
                 question = f"{one.homework.name}.{len(one.marks) + 1}"
-                rest = {"answer": one.words, "mark": "", "rubric": one.homework.rubric}
+                rest = {
+                    "answer": one.words or "(none found in the notebook's text cells)",
+                    "mark": "",
+                    "rubric": one.homework.rubric,
+                }
                 words.append(who | {"question": question} | rest)
             text = "\n\n".join(one.feedback for one in sets)
             closing = "The last question of a set is marked by your instructor."

@@ -41,7 +41,7 @@ def read_roster(
     width = max(i for i, title in enumerate(header) if title) + 1
     students, seen = [], dict[str, int]()
     for number, row in rows.items():
-        if number <= top or not any(row):
+        if number <= top or not any(row) or row == header:  # Each page may repeat the header.
             continue
         if any(row[width:]):
             raise ValueError(
@@ -66,8 +66,8 @@ def _fault(student: Student) -> str:
         return f"the ID {student.id[:40]!r}, which is too long or has a hidden character; retype it"
     if re.fullmatch(r"(?i)\d[.,]\d+e\+\d+", student.id):
         return f"the ID {student.id}, which a spreadsheet has rounded; export the IDs as text"
-    if re.match(r"(?i)(grand )?(totals?|sum|count)\b", student.id):
-        return f"the ID {student.id!r}, which looks like a summary; delete the row"
+    if re.match(r"(?i)(grand )?(totals?|sum|count|printed|exported|generated|page)\b", student.id):
+        return f"the ID {student.id!r}, which looks like a summary or a footer; delete the row"
     return ""
 
 

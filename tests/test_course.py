@@ -44,7 +44,7 @@ def files(folder):
 
 def test_students_and_keys_have_the_same_files_and_no_secret(course, tmp_path):
     course("assign --out out", ["007", "../up"])
-    expected = {f"{id}/{name}.ipynb" for id in ("007", "%2E.%2Fup") for name in SETS}
+    expected = {f"{id}/homework-{name}.ipynb" for id in ("007", "%2E.%2Fup") for name in SETS}
     assert files(tmp_path / "out/students") == files(tmp_path / "out/keys") == expected
     assert {path.name for path in tmp_path.iterdir()} == {"class.csv", "out"}
     assert not any(SECRET in path.read_text("utf-8") for path in tmp_path.rglob("*.ipynb"))
@@ -52,7 +52,7 @@ def test_students_and_keys_have_the_same_files_and_no_secret(course, tmp_path):
 
 def test_assign_keeps_earlier_work_but_adds_a_late_student(course, tmp_path):
     course("assign --out out --set records", ["a"])
-    copy = tmp_path / "out/students/a/records.ipynb"
+    copy = tmp_path / "out/students/a/homework-records.ipynb"
     first = copy.read_bytes()
     copy.write_text("my edit")
     with pytest.raises(SystemExit, match="--overwrite"):
@@ -89,7 +89,7 @@ def test_unreadable_work_costs_its_marks_and_names_stay_text(course, tmp_path):
     spoilt = {"cut": '{"cells": [', "list": "[]", "cell": '{"cells": [{"source": 3}]}', "none": ""}
     for id, text in {**spoilt, "stray": ""}.items():
         (tmp_path / "in" / id).mkdir(parents=True)
-        (tmp_path / "in" / id / "records.ipynb").write_text(text)
+        (tmp_path / "in" / id / "homework-records.ipynb").write_text(text)
     roster = [*spoilt, "absent,=1+1", "@id,Zoë"]
     with pytest.warns(UserWarning, match="not marked: .'stray'"):
         course("grade --submissions in --out marks.csv --set records", roster)
@@ -167,13 +167,14 @@ def test_each_student_loses_only_what_they_got_wrong(course, tmp_path):
         notebook.metadata.kernelspec.name = "my-own-kernel"
         notebook.cells += [new_code_cell("%cd .."), new_code_cell("input()")]
 
-    shutil.copy(tmp_path / "out/students/untouched/records.ipynb", folder / "untouched")
-    shutil.copy(folder / "odd/records.ipynb", folder / "copied")
-    edit(folder / "raises/records.ipynb", raises)
+    shutil.copy(tmp_path / "out/students/untouched/homework-records.ipynb", folder / "untouched")
+    shutil.copy(folder / "odd/homework-records.ipynb", folder / "copied")
+    edit(folder / "raises/homework-records.ipynb", raises)
     dying = new_code_cell("import os; os._exit(1)")
-    edit(folder / "dies/records.ipynb", lambda notebook: notebook.cells.insert(0, dying))
-    edit(folder / "odd/records.ipynb", odd)
-    (folder / "odd/records.ipynb").rename(folder / "odd/Records (1).ipynb")
+    edit(folder / "dies/homework-records.ipynb", lambda notebook: notebook.cells.insert(0, dying))
+    edit(folder / "odd/homework-records.ipynb", odd)
+    (folder / "odd/homework-records.ipynb").rename(folder / "odd/Homework-Records (1).ipynb")
+    shutil.copy(tmp_path / "out/students/odd/homework-records.ipynb", folder / "odd")
     course("grade --submissions out/keys --out marks.csv --set records --timeout 300")
     rows = table("marks.csv")
     marks = {id: "".join(row[f"records.{i}"] for i in "1234") for id, row in rows.items()}
@@ -187,18 +188,20 @@ def test_each_student_loses_only_what_they_got_wrong(course, tmp_path):
     assert "not the one that was set for this ID" in rows["copied"]["feedback"]
     assert "and should be" in rows["copied"]["feedback"]
     assert "Code cell 4 raised ZeroDivisionError" in rows["raises"]["feedback"]
+    assert "and homework-records.ipynb was not" in rows["odd"]["feedback"]
     assert "Kernel died" in rows["dies"]["feedback"]
 
 
 @pytest.mark.slow
-def test_a_notebook_that_never_ends_is_stopped_and_the_next_is_marked(course, tmp_path):
+def test_a_notebook_that_never_ends_is_stopped_and_the_next_is_marked(course, tmp_path, capsys):
     course("assign --out out --set records", ["endless", "sound"])
     note = tmp_path / "pid"
     loop = f"import os, pathlib\npathlib.Path({str(note)!r}).write_text(str(os.getpid()))\n"
     loop += "sum(range(10**18))"  # It holds the interpreter's lock, so the kernel cannot quit.
-    path = tmp_path / "out/keys/endless/records.ipynb"
+    path = tmp_path / "out/keys/endless/homework-records.ipynb"
     edit(path, lambda notebook: notebook.cells.insert(0, new_code_cell(loop)))
-    course("grade --submissions out/keys --out marks.csv --set records")
+    course("grade --submissions out/keys --out marks.csv --set records --timeout 60")
+    assert "Not marked: endless, records" in capsys.readouterr().out
     rows = table("marks.csv")
     assert (rows["endless"]["total"], rows["sound"]["total"]) == ("0", "10")
     assert "still running after 60 seconds" in rows["endless"]["feedback"]
@@ -219,7 +222,7 @@ def test_the_zip_for_a_container_carries_burrlib_and_no_secret(course, tmp_path,
             archive.extractall(home / "source")
 
     def grade_submission(submission_path, image, timeout, network):
-        assert (timeout, network) == (60, False)
+        assert (timeout, network) == (120, False)
         for name in ("submission", "results"):
             (home / name).mkdir()
         shutil.copy(submission_path, home / "submission")
@@ -234,7 +237,10 @@ def test_the_zip_for_a_container_carries_burrlib_and_no_secret(course, tmp_path,
     monkeypatch.setattr("otter.grade.containers.grade_submission", grade_submission)
     course("assign --out out --set records", ["a"])
     where = new_code_cell("raise ImportError(bl.__file__)")
-    edit(tmp_path / "out/keys/a/records.ipynb", lambda notebook: notebook.cells.append(where))
+    edit(
+        tmp_path / "out/keys/a/homework-records.ipynb",
+        lambda notebook: notebook.cells.append(where),
+    )
     course("grade --submissions out/keys --out marks.csv --set records --containers")
     row = table("marks.csv")["a"]
     assert row["total"] == "10"

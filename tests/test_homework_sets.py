@@ -99,7 +99,7 @@ def progressive(d):
     return {
         "unbiased_k": (m - 1) / T,
         "vouched_life": stats.burr12.ppf(0.1, d.c, stats.chi2.ppf(0.95, 2 * m) / (2 * T)),
-        "median_life": optimize.brentq(lambda life: kept(life) - 0.5, 0.1, 3),
+        "bayes_life": optimize.brentq(lambda life: kept(life) - 0.5, 0.1, 3),
         "kept": kept(d.promise),
     }
 
@@ -389,7 +389,9 @@ MEAN = Derivation(3, "mean", "A/B", "A B", "", "Advice.")
 A, B, k = sp.symbols("A B k")
 
 
-@pytest.mark.parametrize("mean", [sp.gamma(A + 1) / sp.gamma(A) / B, 1.0 * A / B, "A/B"], ids=str)
+@pytest.mark.parametrize(
+    "mean", [sp.gamma(A + 1) / sp.gamma(A) / B, 1.0 * A / B, "A/B", [A / B]], ids=str
+)
 def test_any_closed_form_of_a_formula_is_right(mean):
     MEAN({"mean": mean})
 
@@ -400,7 +402,7 @@ def test_any_closed_form_of_a_formula_is_right(mean):
         (A * B, "and not A/B"),
         (0.75, "and not A/B"),
         (A / k, "the letters here are A, B"),
-        ([A / B], "cannot be read"),
+        ([A / B, A], "cannot be read"),
         (sp.Eq(A, B), "cannot be read"),
         (sp.Integral(A * sp.exp(-B * k), (k, 0, sp.oo)), "not yet a closed form"),
     ],

@@ -27,6 +27,7 @@ SAME = {
     "id before other ids": "Student,ID,SIS User ID\nZoë One,007,x\nTwo,a12,y\n",
     "kept zeros": 'id,name\n="007",Zoë One\n="a12",Two\n',
     "commas in another column": "id;name;group\n007;Zoë One;a,b,c,d\na12;Two;e\n",
+    "a repeated header": PLAIN.replace("a12", "id,name\na12"),
     "hard spaces": PLAIN.replace(" ", "\xa0"),
     "decomposed accents": unicodedata.normalize("NFD", PLAIN),
 }
@@ -80,6 +81,7 @@ def test_one_column_and_a_named_column(read):
         (PLAIN + " ,Three\n", "row 4 has an empty ID"),
         (PLAIN + "```\n", "row 4 has an empty ID"),
         (PLAIN + "2.02612E+11,Three\n", "a spreadsheet has rounded"),
+        (PLAIN + "Printed 24/12/2026\n", "a footer"),
         (PLAIN + "Total,2\n", "looks like a summary"),
         (PLAIN + "a\u200b12,Three\n", "hidden character"),
         (PLAIN + "x" * 300 + ",Three\n", "too long"),

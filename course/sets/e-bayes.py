@@ -97,7 +97,8 @@ exactly half of the MLE for `times`. Find that entry's clock reading, $\ln(1 + x
 `halving_reading`.
 
 Put that entry in the place of the longest. Find `huber_k`, Huber's estimate of $k$ for the new
-sample, with the threshold 1.345.
+sample, with the threshold 1.345. Compare it with Huber's estimate for `times`: the MLE has halved,
+but has this?
 """
 
 # %%

@@ -128,8 +128,8 @@ r"""
 
 The maker asks for the reliability at an age whose clock reading $w$ exceeds $T/p$. Your formula
 fails there. A colleague draws 10,000 values of $k$ from the posterior, minimises the average loss
-over those, and gets a small positive number. Should the maker trust it? What would you report?
-Answer in at most 120 words.
+over those, and gets a small positive number. Why does the formula fail, and why does the simulation
+not? What would happen with more draws? What would you report? Answer in at most 120 words.
 """
 
 # %% [markdown] role="words"

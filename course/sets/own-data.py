@@ -54,7 +54,8 @@ options `sep` and `decimal`. Look at what you get. Then make a sample of the bea
 it with `bl.fit`.
 
 Find `life`, the fitted age by which a tenth of new bearings fail, and `life_low`, the lower end of
-its two-sided 90% profile interval.
+its two-sided 90% profile interval. For the share `p`, the calls are `fit.quantile(p)` and
+`fit.interval("quantile", level, p=p)`.
 """
 
 # %%
@@ -139,9 +140,8 @@ Censoring must say nothing about the life that remains. The fit takes a removed 
 typical survivor of its age, but a rumbling one was close to failing. So failures are missing from
 the log, the reliability comes out too high, and the life is too long. A longer log has the same
 bias, with a narrower interval around it. To bound the harm, I would fit again with every removal
-counted as a failure on its day. That errs the other way, so the two fits bracket the answer, apart
-from noise. If they lead to different decisions, the plant should record why each bearing is
-removed.
+counted as a failure on its day. That errs the other way, so the two fits usually bracket the
+answer. If they lead to different decisions, the plant should record why each bearing is removed.
 """
 
 # %% [markdown] role="rubric"

@@ -111,7 +111,7 @@ r"""
 ## 4. The maker's promise (2 marks)
 
 Now give $k$ a gamma prior, with the shape `prior_shape` and the rate `prior_rate`. Find
-`median_life`, the Bayes estimate of the 10% life under absolute error.
+`bayes_life`, the Bayes estimate of the 10% life under absolute error.
 
 The maker promises a 10% life of at least `promise`. Find `kept`, the posterior chance that this is
 so.
@@ -121,7 +121,7 @@ so.
 # BEGIN SOLUTION NO PROMPT
 posterior = stats.gamma(prior_shape + failures, scale=1 / (prior_rate + exposure))
 # END SOLUTION
-median_life = bl.BurrXII(c, posterior.median()).ppf(0.1)  # SOLUTION
+bayes_life = bl.BurrXII(c, posterior.median()).ppf(0.1)  # SOLUTION
 kept = posterior.cdf(-np.log(0.9) / np.log1p(promise**c))  # SOLUTION
 
 # %% [markdown]
@@ -129,8 +129,9 @@ r"""
 ## 5. What "exact" rests on (4 marks, read by your instructor)
 
 The factor came from a handbook. Suppose that the true factor is only half as large. Is your
-`vouched_life` then too long or too short, and does it still have 95% confidence? Would a larger
-test, with the same share of its exposure after the switch, cure this? Answer in at most 120 words.
+`vouched_life` then too long or too short, and does it still have 95% confidence? Say why. Would a
+larger test, with the same share of its exposure after the switch, cure this? Answer in at most 120
+words.
 """
 
 # %% [markdown] role="words"
@@ -180,7 +181,7 @@ checks = [
     ),
     Numbers(
         2,
-        {"median_life": median_life, "kept": kept},
+        {"bayes_life": bayes_life, "kept": kept},
         "The life falls as k rises, so a median passes through, and the promise caps k.",
     ),
 ]

@@ -65,7 +65,8 @@ A wall of height `wall` stands beside the first gauge. Before some flood tops it
 further records that stay below it. Each is a warning. Let $N$ be their number.
 
 On the clock, the wall lies a gain $z$ beyond the last record, and the steps between records are
-exponential. So, for a given $k$, the count $N$ is Poisson with the mean $kz$.
+exponential. So, for a given $k$, the count $N$ is Poisson with the mean $kz$: it equals $n$ with
+the chance $e^{-kz} (kz)^n / n!$.
 
 Average over the posterior $\text{Gamma}(A, B)$. Derive `count_chance`, the chance that $N = n$, as
 a SymPy expression with no integral left in it.
@@ -121,19 +122,20 @@ closures = linex_count(shape, rate, w_wall - w_first, -0.5)  # SOLUTION
 r"""
 ## 5. One list (4 marks, read by your instructor)
 
-A colleague says: "A record is a record. Sort the values of both gauges into one rising list, and
-treat that as one run." What happens to $m$ and to $T$? With the sill left aside, would the wall
-then look safer or less safe than it is? Answer in at most 120 words.
+Suppose that there were no sill. A colleague says: "A record is a record. Sort the values of both
+gauges into one rising list, and treat that as one run." Why is that list no run of records? What
+happens to $m$ and to $T$, and to the estimated chance that one year's flood tops the wall? Answer
+in at most 120 words.
 """
 
 # %% [markdown] role="words"
 r"""
-The list has the same $m$, but its exposure is the clock reading of the highest value alone. The
-two gauges each ran a clock of their own, so without a sill the true exposure is the sum of both
-last readings, which is larger. The estimate of $k$ therefore comes out too high. A high $k$ is a
-light tail: the law then says that a year's flood tops the wall more rarely than it does, so the
-wall looks safer than it is. The values of one gauge did not have to beat those of the other, so
-the list is not a run of records.
+The list has the same $m$, but its exposure is the clock reading of the highest value alone. The two
+gauges each ran a clock of their own, so the true exposure is the sum of both last readings, which
+is larger. The estimate of $k$ therefore comes out too high. A high $k$ is a light tail: the chance
+that a year's flood tops the wall then comes out too small, and the wall looks safer than it should.
+The values of one gauge did not have to beat those of the other, so the list is not a run of
+records.
 """
 
 # %% [markdown] role="rubric"
@@ -142,7 +144,7 @@ Rubric, a mark for each:
 
 - The count m is unchanged.
 - The exposure keeps only the larger of the two last readings, and so is too small.
-- So k is too high, the tail is too light, and the wall looks too safe.
+- So k is too high, the tail is too light, and the chance of a flood is too small.
 - The cause is named: one gauge's records need not beat the other's.
 """
 
