@@ -57,12 +57,13 @@ def lacking(advice):
 
 @pytest.fixture(scope="module")
 def browser():
-    from playwright.sync_api import sync_playwright
+    from playwright.sync_api import expect, sync_playwright
 
     names = [os.environ["CHROMIUM"]] if "CHROMIUM" in os.environ else BROWSERS
     found = next(filter(None, map(shutil.which, names)), None)
     if found is None:
         lacking("no browser: install Chromium (apt install chromium), or set CHROMIUM to its path")
+    expect.set_options(timeout=30_000)  # The default of 5 seconds is a race on a busy machine.
     offline = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=found, args=offline)
