@@ -1,5 +1,6 @@
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -30,6 +31,19 @@ def sample_lesson(root):
 
     text = (root / "tests" / "sample_lesson.md").read_text(encoding="utf-8")
     return lambda: read_myst_markdown_notebook(text)
+
+
+@pytest.fixture(scope="session")
+def unzipped(root, tmp_path_factory):
+    """The folders of the two zips, the student's and the teacher's."""
+    sys.path.append(str(root / "book" / "_ext"))
+    from burr_downloads import write_zip
+
+    folder = tmp_path_factory.mktemp("zips")
+    for name, solutions in [("student", False), ("teacher", True)]:
+        write_zip(root, folder / f"{name}.zip", solutions)
+        shutil.unpack_archive(folder / f"{name}.zip", folder)
+    return {name: folder / name for name in ("student", "teacher")}
 
 
 @pytest.fixture(scope="session")

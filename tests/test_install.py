@@ -2,11 +2,10 @@
 
 import os
 import re
-import runpy
 import shlex
+import shutil
 import subprocess
 import sys
-from zipfile import ZipFile
 
 import pytest
 
@@ -37,12 +36,8 @@ def test_the_readme_example_prints_what_the_readme_says(root, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_student_copy_installs_and_runs_a_chapter(root, tmp_path):
-    downloads = runpy.run_path(str(root / "book" / "_ext" / "burr_downloads.py"))
-    downloads["write_zip"](root, tmp_path / "student.zip", solutions=False)
-    with ZipFile(tmp_path / "student.zip") as archive:
-        archive.extractall(tmp_path)
-    folder = tmp_path / "student"
+def test_the_student_copy_installs_and_runs_a_chapter(unzipped, tmp_path):
+    folder = shutil.copytree(unzipped["student"], tmp_path / "student")
     succeeds(sys.executable, ["-m", "venv", ".venv"], folder)
     python = folder / ".venv" / ("Scripts" if os.name == "nt" else "bin") / "python"
 

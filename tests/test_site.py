@@ -166,6 +166,17 @@ def test_the_book_has_its_explorers_and_exercises(site, documents):
     assert sum(len(soup.select(".burr-exercise")) for soup in chapters) >= 50
 
 
+def test_the_site_numbers_things_as_the_notebooks_do(site, documents):
+    title = ".burr-exercise > .burr-title"
+    for name in CHAPTERS:
+        cells = nbformat.read(BOOK / f"{name}.ipynb", as_version=4).cells
+        forms = [output.get("data", {}) for cell in cells for output in cell.get("outputs", [])]
+        stored = BeautifulSoup("".join(form.get("text/html", "") for form in forms), "html.parser")
+        built = documents[site / "book" / f"{name}.html"]
+        assert [one.text for one in built.select(title)] == [t.text for t in stored.select(title)]
+        assert not built.select(".eqno, .caption-number"), name
+
+
 def test_no_two_questions_share_a_place_in_the_browsers_storage(documents):
     names = Counter(tag["data-name"] for soup in documents.values() for tag in soup.select(ASKED))
     assert names and [name for name, count in names.items() if count > 1] == []

@@ -6,41 +6,34 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import nbformat
 from sphinx.application import Sphinx
 
-README = """\
-# Burr XII, Step by Step
+from burr_zip.pages import pages
 
-These are the book's notebooks, with the package `burrlib` that they use. You need Python 3.11 or
+# JupyterLab opens a Markdown file as its source, so this one has no markup.
+README = """\
+Burr XII, Step by Step
+
+These are the book's notebooks, with the package burrlib that they use. You need Python 3.11 or
 later, and a network for the second command only. In this folder, run:
 
     python3 -m venv .venv
     .venv/bin/python -m pip install -c requirements.txt ".[classroom]" jupyterlab jupyterlab-myst
     .venv/bin/python -m jupyterlab book/welcome.ipynb
 
-On Windows, write `py` for `python3`, and `.venv\\Scripts\\python` for `.venv/bin/python`.
-In a notebook, choose Run > Run All Cells to wake its sliders.
+On Windows, write py for python3, and .venv\\Scripts\\python for .venv/bin/python.
+In a notebook, choose Run > Run All Cells to wake its sliders, answer boxes and checks.
 """
-
-
-def without_solutions(path: Path) -> str:
-    """A notebook's text, less every cell tagged ``solution``."""
-    notebook = nbformat.read(path, as_version=4)
-    notebook.cells = [c for c in notebook.cells if "solution" not in c.metadata.get("tags", [])]
-    return nbformat.writes(notebook)
 
 
 def write_zip(root: Path, target: Path, solutions: bool) -> None:
     """Pack the pages with all that they need, under a folder named like the zip."""
-    patterns = ["pyproject.toml", "requirements.txt", "book/*.ipynb", "book/*.md"]
-    patterns += ["burrlib/**/*.py", "burrlib/py.typed", "burrlib/data/*"]
-    patterns += ["burrlib/classroom/assets/*"]
+    patterns = ["pyproject.toml", "requirements.txt", "burrlib/**/*.py", "burrlib/py.typed"]
+    patterns += ["burrlib/data/*", "burrlib/classroom/assets/*"]
     with ZipFile(target, "w", ZIP_DEFLATED) as archive:
         archive.writestr(f"{target.stem}/README.md", README)
+        for name, notebook in pages(root / "book", solutions).items():
+            archive.writestr(f"{target.stem}/book/{name}.ipynb", nbformat.writes(notebook))
         for path in sorted(path for pattern in patterns for path in root.glob(pattern)):
-            name = f"{target.stem}/{path.relative_to(root).as_posix()}"
-            if path.suffix == ".ipynb" and not solutions:
-                archive.writestr(name, without_solutions(path))
-            else:
-                archive.write(path, name)
+            archive.write(path, f"{target.stem}/{path.relative_to(root).as_posix()}")
 
 
 def write_zips(app: Sphinx) -> None:

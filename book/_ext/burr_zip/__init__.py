@@ -1,0 +1,1 @@
+"""Turns the book's pages into the notebooks of its zips."""
