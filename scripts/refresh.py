@@ -6,8 +6,9 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
+from burrlib.classroom.lab import ADDED, WIDGET
+
 BOOK = Path(__file__).resolve().parent.parent / "book"
-WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
 def refresh(path: Path) -> None:
@@ -23,7 +24,9 @@ def refresh(path: Path) -> None:
     ).execute()
     notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
     for cell in notebook.cells:
-        for output in cell.get("outputs", []):
+        outputs = cell.get("outputs", [])
+        outputs[:] = [output for output in outputs if ADDED not in output.get("metadata", {})]
+        for output in outputs:
             # A stored widget has no kernel behind it; without it, viewers show the image.
             output.get("data", {}).pop(WIDGET, None)
     path.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8", newline="\n")

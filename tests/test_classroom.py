@@ -97,15 +97,40 @@ def test_a_later_cell_cannot_alter_an_explorer():
     assert shown.frame(s=2).readout == "<2>"
 
 
+def live_parts(shown):
+    side, picture = live.widget(shown).children
+    return *side.children, picture
+
+
 def test_live_widgets_redraw_and_leave_each_other_alone():
     shown = explorer(note=cr.TextBox("Scheme", "1, 1"))
-    (slider, box, image, readout), other = live.widget(shown).children, live.widget(shown).children
-    before = image.value
-    slider.value = 3
-    assert image.value != before and "&lt;3&gt;" in readout.value
-    assert other[2].value == before
+    (slider, box, readout, picture), other = live_parts(shown), live_parts(shown)
+    before = picture.value
+    slider.label = "3"
+    assert picture.value != before and "&lt;3&gt;" in readout.value
+    assert other[-1].value == before
     box.value = "1, x"
     assert "position 1" in readout.value
+
+
+@pytest.mark.parametrize(("seconds", "drawn_ahead"), [(0.001, [1]), (0.5, [1, 2, 3, 4, 5])])
+def test_slow_frames_are_drawn_ahead_and_none_twice(seconds, drawn_ahead):
+    asked = []
+
+    def draw(slope):
+        asked.append(slope)
+        return ramp(slope / 2 + 1 / (slope != 3))
+
+    shown = cr.Explorer(draw, alt="", slope=cr.Slider("Slope", [1, 2, 3, 4, 5]))
+    shown.seconds_a_frame = seconds
+    asked.clear()
+    slider, readout, picture = live_parts(shown)
+    assert asked == drawn_ahead
+    for label in "5215":
+        slider.label = label
+    assert sorted(asked) == sorted({*drawn_ahead, 2, 5}) and "&lt;3.5&gt;" in readout.value
+    slider.label = "3"
+    assert "ZeroDivisionError" in readout.value and picture.value == ""
 
 
 def test_the_site_gets_every_frame_and_no_widget(monkeypatch):

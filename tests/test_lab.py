@@ -1,20 +1,47 @@
 """A lesson in JupyterLab, as an instructor runs it: on loopback, with no network."""
 
-import json
-import os
 import re
-import secrets
-import subprocess
-import sys
-import time
 
 import nbformat
 import pytest
 from browsing import answer
 from playwright.sync_api import expect
 
-PATIENCE = 120_000
+from scripts.gallery import KERNEL, gallery
+from scripts.lab_server import PATIENCE, command, jupyterlab
+
 TYPESET = "!document.querySelector('.burr-device .math:not(:has(mjx-container))')"
+DIRECTIVE = r"\{(?:admonition|container|raw|eq|eval-rst|download)\}|:(?:label|class):|\)=\n"
+# For each explorer: the room left on the screen under it and its question, and what is cut off.
+ON_A_PROJECTOR = """() => {
+    const notebook = jupyterapp.shell.currentWidget.content, found = {};
+    const box = (element) => element.getBoundingClientRect();
+    const inside = (part, whole) => ['left', 'top'].every(e => box(part)[e] > box(whole)[e] - 3)
+        && ['right', 'bottom'].every(e => box(part)[e] < box(whole)[e] + 3);
+    let question;
+    for (const {model, node} of notebook.widgets) {
+        if (model.getMetadata('tags')) question = node;
+        const live = node.querySelector('.burr-live');
+        if (!live) continue;
+        [question, node].forEach(cell => cell.style.contentVisibility = 'visible');
+        const top = box(question.querySelector('.burr-predict') ?? question).top;
+        const parts = live.querySelectorAll('text, .widget-label, .widget-readout, p');
+        found[model.id] = {
+            room: notebook.node.clientHeight - (box(live).bottom - top),
+            marks: live.querySelectorAll('.burr-marks path').length,
+            cut: [...parts].filter(part => part.textContent.trim())
+                .filter(part => !inside(part, part.closest('svg, .burr-side')))
+                .map(part => part.textContent),
+        };
+    }
+    return found;
+}"""
+WORDS_AND_TERMS = """() => {
+    const pages = [...document.querySelectorAll('.myst')].map(one => one.cloneNode(true));
+    const all = (selector) => pages.flatMap(one => [...one.querySelectorAll(selector)]);
+    all('.katex, code').forEach(element => element.remove());
+    return [pages.map(one => one.textContent).join('\\n'), all('dt').length];
+}"""
 
 
 @pytest.fixture
@@ -24,53 +51,6 @@ def notebook(root, sample_lesson):
     (again,) = [cell.source for cell in sample_lesson().cells if "cr.Again" in cell.source]
     lesson.cells.append(nbformat.v4.new_code_cell(again))
     return lesson
-
-
-@pytest.fixture
-def lab_address(browser, notebook, tmp_path):
-    nbformat.write(notebook, tmp_path / "lesson.ipynb")
-    settings = tmp_path / "settings" / "@jupyterlab" / "notebook-extension"
-    settings.mkdir(parents=True)
-    # Draw every cell, not only those in view, so that the test can find them.
-    (settings / "tracker.jupyterlab-settings").write_text('{"windowingMode": "none"}')
-    folders = {
-        "JUPYTER_RUNTIME_DIR": "runtime",
-        "JUPYTER_DATA_DIR": "data",
-        "JUPYTER_CONFIG_DIR": "config",
-        "JUPYTERLAB_SETTINGS_DIR": "settings",
-        "JUPYTERLAB_WORKSPACES_DIR": "workspaces",
-    }
-    token = secrets.token_hex()
-    options = [
-        "--no-browser",
-        "--allow-root",
-        "--ip=127.0.0.1",
-        "--port=0",
-        f"--IdentityProvider.token={token}",
-        "--LabApp.expose_app_in_browser=True",
-        "--LabApp.news_url=None",
-        "--LabApp.extension_manager=readonly",
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-    ]
-    with open(tmp_path / "server.log", "w") as log:
-        server = subprocess.Popen(
-            [sys.executable, "-m", "jupyterlab", *options],
-            cwd=tmp_path,
-            env=os.environ | {name: str(tmp_path / folder) for name, folder in folders.items()},
-            stdout=log,
-            stderr=log,
-        )
-    try:
-        for _ in range(600):
-            if notes := [p for p in tmp_path.glob("runtime/jpserver-*.json") if p.stat().st_size]:
-                break
-            time.sleep(0.2)
-        assert notes, (tmp_path / "server.log").read_text()
-        port = json.loads(notes[0].read_text())["port"]
-        yield f"http://127.0.0.1:{port}/lab/tree/lesson.ipynb?token={token}"
-    finally:
-        server.terminate()
-        server.wait(timeout=60)
 
 
 def stored_readouts(notebook):
@@ -95,19 +75,23 @@ def assert_nothing_is_given_away(page):
         assert page.locator(secret).filter(visible=True).count() == 0, secret
 
 
+def picture(explorer):
+    return explorer.locator(".burr-marks").first.inner_html()
+
+
 def assert_explorers_redraw(page, notebook):
     start, top = stored_readouts(notebook)
     linex, again = page.locator(".burr-live").first, page.locator(".burr-live").last
     expect(linex.get_by_role("status")).to_have_text(start, timeout=PATIENCE)
-    before, other = (box.locator("img").get_attribute("src") for box in (linex, again))
+    before, other = (picture(box) for box in (linex, again))
     linex.locator(".noUi-handle").first.press("End")
     expect(linex.get_by_role("status")).to_have_text(top, timeout=PATIENCE)
-    assert linex.locator("img").get_attribute("src") != before
-    assert again.locator("img").get_attribute("src") == other
+    assert picture(linex) != before
+    assert picture(again) == other
 
     again.get_by_role("button").click()
     expect(again.get_by_role("status")).to_have_text("Test 2", timeout=PATIENCE)
-    assert again.locator("img").get_attribute("src") != other
+    assert picture(again) != other
 
 
 def assert_questions_keep_their_keys(page):
@@ -126,27 +110,82 @@ def assert_questions_keep_their_keys(page):
     assert answer(box, box.get_attribute("data-value")) == "right"
 
 
-def test_a_lesson_reads_well_before_it_is_run_and_works_after(browser, lab_address, notebook):
-    page = browser.new_page(viewport={"width": 1300, "height": 1000})
-    page.set_default_timeout(PATIENCE)
-    page.route(re.compile(r"^https?://(?!127\.0\.0\.1)"), lambda route: route.abort())
-    page.goto(lab_address)
-    page.wait_for_function(
-        "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus == 'idle'"
+def assert_tables_keep_their_own_width(page):
+    table = page.locator(".jp-OutputArea .myst table").first
+    table.scroll_into_view_if_needed()
+    share = "table => table.offsetWidth / table.closest('.jp-OutputArea-output').offsetWidth"
+    assert table.evaluate(share) < 0.8
+
+
+def assert_a_fresh_kernel_shows_pictures(page, notebook):
+    start, _ = stored_readouts(notebook)
+    expect(page.get_by_text("model not found").first).to_be_attached(timeout=PATIENCE)
+    asleep = page.locator(".burr-asleep").first
+    asleep.evaluate("element => element.closest('.jp-Cell').scrollIntoView()")
+    expect(asleep.get_by_text(start)).to_be_visible(timeout=PATIENCE)
+    expect(asleep.locator(".burr-marks path").first).to_be_visible()
+    expect(page.get_by_text("model not found").first).to_be_hidden()
+
+
+def test_a_lesson_reads_well_before_it_is_run_and_works_after(browser, notebook, tmp_path):
+    nbformat.write(notebook, tmp_path / "lesson.ipynb")
+    with jupyterlab(browser, tmp_path) as visit:
+        page = visit("lesson.ipynb")
+        page.locator(".burr-solution").last.wait_for(state="attached")
+        page.wait_for_function(TYPESET)
+        assert page.locator(".burr-answer[data-started]").count() == 0, "it should be untrusted"
+        assert_nothing_is_given_away(page)
+
+        command(page, "notebook:run-all-cells")
+        page.locator(".burr-live").get_by_text("Test 1").wait_for()
+        page.wait_for_function(TYPESET)
+        assert_nothing_is_given_away(page)
+        assert_explorers_redraw(page, notebook)
+        assert page.locator(".burr-asleep").filter(visible=True).count() == 0
+        assert_questions_keep_their_keys(page)
+        assert_tables_keep_their_own_width(page)
+        assert not re.search(DIRECTIVE, page.locator(".jp-Notebook").text_content())
+        assert page.locator("[data-mime-type$='jupyter.stderr'], mjx-merror").count() == 0
+
+        command(page, "docmanager:save")
+        page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
+        page.close()
+        assert_a_fresh_kernel_shows_pictures(visit("lesson.ipynb"), notebook)
+
+
+@pytest.mark.slow
+def test_every_explorer_shares_a_projector_with_its_question(browser, tmp_path):
+    notebook = gallery()
+    names = [cell.id for cell in notebook.cells if "cr.Explorer(" in cell.source]
+    # No control moves here, so drawing ahead would only cost time.
+    hurry = "from burrlib.classroom import live\nlive.AHEAD_SECONDS = 0"
+    notebook.cells.insert(0, nbformat.v4.new_code_cell(hurry))
+    nbformat.write(notebook, tmp_path / "gallery.ipynb")
+    with jupyterlab(browser, tmp_path) as visit:
+        page = visit("gallery.ipynb")
+        command(page, "notebook:run-all-cells")
+        expect(page.locator(".burr-live .burr-frame")).to_have_count(len(names), timeout=PATIENCE)
+        page.wait_for_function(TYPESET)
+        found = page.evaluate(ON_A_PROJECTOR)
+    assert list(found) == names and len(names) >= 70
+    assert {n: x for n, x in found.items() if x["room"] < 0 or x["cut"] or not x["marks"]} == {}
+
+
+@pytest.mark.slow
+def test_no_text_in_the_zips_shows_raw_markup(browser, unzipped, tmp_path):
+    """The text that has more than plain Markdown, in one cell, since many take minutes."""
+    texts = dict.fromkeys(
+        cell.source
+        for path in sorted(path for copy in unzipped.values() for path in copy.glob("book/*"))
+        for cell in nbformat.read(path, as_version=4).cells
+        if cell.cell_type == "markdown" and re.search(r"(?m)^(: |:::|```|<)|\}`", cell.source)
     )
-    page.locator(".burr-solution").last.wait_for()
-    page.wait_for_function(TYPESET)
-    assert page.locator(".burr-answer[data-started]").count() == 0, "it should be untrusted"
-    assert_nothing_is_given_away(page)
-
-    page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => null)")
-    page.locator(".burr-live").get_by_text("Test 1").wait_for()
-    page.wait_for_function(TYPESET)
-    assert_nothing_is_given_away(page)
-    assert_explorers_redraw(page, notebook)
-    assert_questions_keep_their_keys(page)
-
-    text = page.locator(".jp-Notebook").inner_text()
-    assert not re.search(r"\{(admonition|container|raw|eq)\}|:label:|\)=\n", text)
-    assert page.locator("[data-mime-type$='jupyter.stderr'], mjx-merror").count() == 0
-    page.close()
+    cell = nbformat.v4.new_markdown_cell("\n\n".join([*texts, "## The very end"]))
+    nbformat.write(nbformat.v4.new_notebook(cells=[cell], metadata=KERNEL), tmp_path / "all.ipynb")
+    with jupyterlab(browser, tmp_path) as visit:
+        page = visit("all.ipynb")
+        page.locator(".myst h2", has_text="The very end").wait_for(state="attached")
+        text, terms = page.evaluate(WORDS_AND_TERMS)
+    raw = rf"{DIRECTIVE}|[`$]|\*\*|\\[a-z]+|<!--|\]\(|\| :?--|Unknown (?:Directive|Role)"
+    assert re.findall(rf".{{0,40}}(?:{raw}).{{0,40}}", text) == []
+    assert terms > 100

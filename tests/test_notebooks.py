@@ -7,6 +7,7 @@ import nbformat
 import pytest
 
 import burrlib as bl
+from burrlib.classroom.lab import ADDED
 
 BOOK = Path(__file__).resolve().parent.parent / "book"
 NOTEBOOKS = {path.stem: nbformat.read(path, as_version=4) for path in sorted(BOOK.glob("*.ipynb"))}
@@ -41,6 +42,13 @@ def test_stored_outputs_hold_no_warning_and_no_dead_widget(name):
     for output in outputs(name):
         assert output.output_type != "error" and output.get("name") != "stderr"
         assert not any("widget" in mime for mime in output.get("data", {}))
+        assert ADDED not in output.get("metadata", {})
+
+
+@every_notebook
+def test_nothing_gets_a_number_that_the_site_and_jupyterlab_would_count_differently(name):
+    labelled = r"\$\$ *\([\w-]+\)|:label:|\\label\{|\\begin\{(equation|align|gather|multline)\}"
+    assert not re.search(rf"{labelled}|\{{(eq|numref|exercise|figure|prf:\w+)\}}", prose(name))
 
 
 @every_notebook

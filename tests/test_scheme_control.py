@@ -64,7 +64,7 @@ TYPED = st.sampled_from(["0*7, 12", "(1 1)", "9", "0,0,0", "1, x", "", "-1", "0*
 def test_the_text_and_the_sliders_never_disagree(moves):
     builder = live._input(cr.Scheme("Withdrawn", "2, 0, 2, 2"))
     for move in moves:
-        before, sliders = builder.value, builder.row.children[:-1]
+        before, sliders = builder.value, builder.stages.children[:-1]
         if isinstance(move, str):
             builder.text.value = move
             if builder.refusal.value:
@@ -76,13 +76,13 @@ def test_the_text_and_the_sliders_never_disagree(moves):
             sliders[stage].value = count
             assert builder.value[stage] == count and min(builder.value) >= 0
             assert (len(builder.value), sum(builder.value)) == (len(before), sum(before))
-        *sliders, rest = builder.row.children
+        *sliders, rest = builder.stages.children
         shown = [slider.value for slider in sliders] + [int(rest.value.split()[-1])]
         assert shown == bl.scheme(builder.text.value).tolist() == list(builder.value)
 
 
 def test_a_typed_scheme_is_drawn_and_a_bad_one_is_explained():
-    builder, _, readout = live.widget(explorer()).children
+    builder, readout = live.widget(explorer()).children[0].children
     builder.text.value = "0*2, 7"
     assert "Drawn for 0, 0, 7." in readout.value
     builder.text.value = "1, x"

@@ -2,13 +2,14 @@
 
 import math
 import os
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
 from types import FunctionType
 from typing import Any
 
 from ..results import NoEstimate
-from . import digest, static
+from . import digest, static, still
 from .controls import MAX_FRAMES, Choice, Control, Scheme, TextBox
 from .frames import Frame, Palette
 from .markup import STATIC_FLAG
@@ -37,9 +38,11 @@ class Explorer:
             controls,
         )
         self._start = {name: control.first for name, control in controls.items()}
+        began = time.process_time()
         self.first = self._draw(**self._start)
         self.palette = Palette(self.first)
         self._ends = list(self._try_the_ends())
+        self.seconds_a_frame = (time.process_time() - began) / (1 + len(self._ends))
 
     def frame(self, **values: Any) -> Frame:
         """The frame at these values; a control that is not named stays at its start."""
@@ -92,14 +95,14 @@ class Explorer:
         return "\n".join([repr(self), *(f"Drawn: {digest.of_frame(frame)}" for frame in frames)])
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
-        from . import live  # Here, since the Python in a browser has no ipywidgets.
-
-        image, width = live.picture(self.first, self.palette, with_readout=True)
+        image, width = still.picture(self.first, self.palette)
         bundle: dict[str, Any] = {"image/png": image}
         if os.environ.get(STATIC_FLAG):
-            bundle["text/html"] = static.html(self, live.image_tag(image, width, self.alt))
+            bundle["text/html"] = static.html(self, still.image_tag(image, width, self.alt))
         else:
-            bundle |= live.widget(self)._repr_mimebundle_()
+            from . import live  # Here, since the Python in a browser has no ipywidgets.
+
+            bundle |= live.show(self)
         bundle["text/plain"] = self.plain_form()
         return bundle, {"image/png": {"width": width, "alt": self.alt}}
 

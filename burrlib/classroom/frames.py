@@ -1,5 +1,6 @@
 """What an explorer shows at one setting: marks, in panels, with a read-out."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._numerics import Array
 from .style import COLORS
+from .text import superscript
 
 
 class Mark:
@@ -156,3 +158,23 @@ class Palette:
             used = list(self._assigned.values())
             self._assigned[mark.label] = min(COLORS, key=used.count)
         return COLORS[mark.color or self._assigned[mark.label]]
+
+    def style(self, mark: Line | Band | Points) -> tuple[str, str]:
+        """The kind of a mark, and its colour."""
+        if isinstance(mark, Line):
+            return "dashed" if mark.dashed else "line", self.color(mark)
+        kind = "band" if isinstance(mark, Band) else "hollow" if mark.hollow else "dot"
+        return kind, self.color(mark)
+
+
+def log_ticks(limits: tuple[float, float]) -> tuple[list[float], dict[int, str]]:
+    """Where a log axis has ticks, and their names by power if all are powers of ten."""
+    powers = range(math.ceil(math.log10(limits[0])), math.floor(math.log10(limits[1])) + 1)
+    if len(powers) <= 2:
+        return [d * 10.0**p for p in range(powers.start - 1, powers.stop) for d in (1, 2, 5)], {}
+    shown = powers[:: math.ceil(len(powers) / 6)]
+    return [10.0**power for power in shown], {power: _power_of_ten(power) for power in shown}
+
+
+def _power_of_ten(power: int) -> str:
+    return f"{10.0**power:g}" if abs(power) < 4 else f"10{superscript(power)}"

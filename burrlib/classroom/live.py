@@ -1,99 +1,94 @@
-"""An explorer with a kernel behind it: ipywidgets for the controls, matplotlib for the picture."""
+"""An explorer with a kernel behind it: ipywidgets for the controls, and SVG for the picture."""
 
-import base64
-import textwrap
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import lru_cache
 from html import escape
+from itertools import product
+from operator import ne
 from typing import TYPE_CHECKING, Any
 
 import ipywidgets as widgets
-import matplotlib as mpl
-import numpy as np
-from matplotlib import ticker
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from traitlets import Int, Tuple
 
+from . import lab, svg
 from .controls import Again, Control, Scheme, Slider, TextBox
-from .frames import Band, Frame, Line, Palette, Panel
-from .style import STYLE, png, screen_width
 
 if TYPE_CHECKING:
     from .explorer import Explorer
 
+Setting = tuple[int | str | tuple[int, ...], ...]
+"""For each control, the place of its value in the list, or else a text or a scheme."""
 
-@np.errstate(all="ignore")
-def picture(frame: Frame, palette: Palette, with_readout: bool = False) -> tuple[bytes, int]:
-    """Draw a frame as a PNG; also return its width on screen."""
-    width = 3.6 + 2.2 * len(frame.panels)
-    with mpl.rc_context(STYLE):
-        figure = Figure(figsize=(width, 4.5 if with_readout else 4.1))
-        # Fixed margins, since a layout engine would shift the axes as the legend changes.
-        figure.set_layout_engine("none")
-        height = figure.get_figheight()
-        margins = {"left": 0.8 / width, "right": 1 - 0.25 / width, "top": 1 - 0.3 / height}
-        grid = figure.add_gridspec(
-            1, len(frame.panels), bottom=1 - 2.8 / height, wspace=0.3, **margins
-        )
-        for index, panel in enumerate(frame.panels):
-            _draw(figure.add_subplot(grid[index]), panel, palette)
-        if with_readout:
-            text = textwrap.fill(frame.readout, int(width * 14))
-            figure.text(0.5, 0.01, text, ha="center", va="bottom", size=9, parse_math=False)
-        return png(figure), screen_width(figure)
+SLOW_SECONDS, AHEAD_SECONDS = 0.02, 8.0
+"""Frames that take longer than the first are drawn ahead, for no longer than the second."""
+_FRAMES_KEPT = 500
 
 
-def image_tag(image: bytes, width: int, alt: str) -> str:
-    """A PNG as HTML, which unlike an image widget can carry alt text."""
-    source = f"data:image/png;base64,{base64.b64encode(image).decode()}"
-    return f'<img alt="{escape(alt)}" width="{width}" style="max-width:100%" src="{source}">'
+def show(explorer: "Explorer") -> dict[str, Any]:
+    """The widget's form of the output. A picture goes before it, for when its kernel has gone."""
+    first = svg.figure(explorer.first, explorer.palette, explorer.alt)
+    lab.add(
+        f'<div class="burr-asleep" style="display:none">{first}<div>'
+        f"<p>{escape(explorer.first.readout)}</p>"
+        "<p><em>For the controls, choose Run &gt; Run All Cells.</em></p></div></div>"
+    )
+    return {lab.WIDGET: widget(explorer).get_view_spec()}
 
 
-def _draw(axes: Axes, panel: Panel, palette: Palette) -> None:
-    axes.set(xscale="log" if panel.xlog else "linear", yscale="log" if panel.ylog else "linear")
-    axes.set(xlabel=panel.x, ylabel=panel.y, xlim=panel.xlim, ylim=panel.ylim, title=panel.title)
-    for axis, limits in ((axes.xaxis, panel.xlim), (axes.yaxis, panel.ylim)):
-        if axis.get_scale() == "linear":
-            # Steps of 2.5 would put half a unit on an axis that counts.
-            axis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10]))
-        elif limits[1] < 100 * limits[0]:
-            axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
-            axis.set_major_formatter("{x:g}")
-            axis.set_minor_formatter(ticker.NullFormatter())
-    entries: dict[str, Any] = {}
-    for mark in panel.curves():
-        color, (x, y, *high) = palette.color(mark), mark.columns
-        if isinstance(mark, Band):
-            artist: Any = axes.fill_between(x, y, high[0], color=color, alpha=0.25, linewidth=0)
-        elif isinstance(mark, Line):
-            (artist,) = axes.plot(x, y, "--" if mark.dashed else "-", color=color)
-        else:
-            (artist,) = axes.plot(x, y, "o", color=color, mfc="none" if mark.hollow else color)
-        if mark.label:
-            entries.setdefault(mark.label, artist)
-    if entries:
-        place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.22)}
-        columns = 2 if len(entries) <= 6 else 3
-        axes.legend(entries.values(), entries, ncols=columns, fontsize=9, columnspacing=1, **place)
+def widget(explorer: "Explorer") -> widgets.Box:
+    """Build the controls, the read-out and the picture, wired together."""
+    inputs = [_input(control) for control in explorer.controls.values()]
+    picture, readout = widgets.HTML(), widgets.HTML()
 
-
-def widget(explorer: "Explorer") -> widgets.VBox:
-    """Build the controls, the picture and the read-out, wired together."""
-    inputs = {name: _input(control) for name, control in explorer.controls.items()}
-    image, readout = widgets.HTML(), widgets.HTML()
+    @lru_cache(_FRAMES_KEPT)
+    def drawn(setting: Setting) -> tuple[str, str]:
+        values = {
+            name: control.values[choice] if isinstance(choice, int) else choice
+            for (name, control), choice in zip(explorer.controls.items(), setting, strict=True)
+        }
+        frame = explorer.frame(**values)
+        return svg.figure(frame, explorer.palette, explorer.alt), frame.readout
 
     def redraw(_: Any = None) -> None:
-        frame = explorer.frame(**{name: box.value for name, box in inputs.items()})
-        image.value = image_tag(*picture(frame, explorer.palette), explorer.alt)
-        readout.value = f'<p role="status">{escape(frame.readout)}</p>'
+        try:
+            picture.value, words = drawn(tuple(box.value for box in inputs))
+        except Exception as error:
+            # JupyterLab would only log it, and leave the old picture beside the new setting.
+            picture.value, words = "", f"This cannot be drawn. {type(error).__name__}: {error}"
+        readout.value = f'<p role="status">{escape(words)}</p>'
 
-    for box in inputs.values():
+    for box in inputs:
         box.observe(redraw, names="value")
+    if explorer.seconds_a_frame > SLOW_SECONDS:
+        _draw_ahead(drawn, _settings(explorer, tuple(box.value for box in inputs)))
     redraw()
-    return widgets.VBox([*inputs.values(), image, readout]).add_class("burr-live")
+    side = widgets.VBox([*inputs, readout]).add_class("burr-side")
+    return widgets.Box([side, picture]).add_class("burr-live")
+
+
+def _settings(explorer: "Explorer", start: Setting) -> list[Setting]:
+    """Those that move the fewest controls come first. A text or a scheme stays as it starts."""
+    choices = [
+        range(control.count) if isinstance(first, int) else [first]
+        for control, first in zip(explorer.controls.values(), start, strict=True)
+    ]
+    settings: list[Setting] = list(product(*choices))
+    return sorted(settings, key=lambda one: sum(map(ne, one, start)))
+
+
+def _draw_ahead(drawn: Callable[[Setting], object], settings: list[Setting]) -> None:
+    deadline = time.process_time() + AHEAD_SECONDS
+    for setting in settings[:_FRAMES_KEPT]:
+        if time.process_time() > deadline:
+            break
+        with suppress(Exception):  # The reader is told on reaching that setting.
+            drawn(setting)
 
 
 def _again(control: Again) -> widgets.Button:
-    button = widgets.Button(description=control.label, layout={"width": "14em"})
+    button = widgets.Button(description=control.label)
     button.add_traits(value=Int(0))
     button.on_click(lambda _: setattr(button, "value", (button.value + 1) % len(control.values)))
     return button
@@ -105,17 +100,12 @@ class _SchemeBuilder(widgets.VBox):
     value = Tuple()
 
     def __init__(self, control: Scheme) -> None:
-        self.text = widgets.Text(
-            description=control.label,
-            continuous_update=False,
-            style={"description_width": "initial"},
-            layout={"width": "36em", "max_width": "98%"},
-        )
-        self.row = widgets.HBox(layout={"flex_flow": "row wrap"})
+        self.text = widgets.Text(description=control.label, continuous_update=False)
+        self.stages = widgets.VBox().add_class("burr-stages")
         self.rest, self.refusal = widgets.Label(), widgets.HTML()
         self.sliders: list[widgets.IntSlider] = []
         self._showing = False
-        super().__init__([self.text, self.row, self.refusal])
+        super().__init__([self.text, self.stages, self.refusal])
         self.text.observe(self._typed, names="value")
         self._show(control.first)
 
@@ -136,17 +126,13 @@ class _SchemeBuilder(widgets.VBox):
     def _show(self, removals: tuple[int, ...], refusal: str = "") -> None:
         self._showing = True
         for stage in range(len(self.sliders) + 1, len(removals)):
-            slider = widgets.IntSlider(
-                description=f"At failure {stage}",
-                continuous_update=False,
-                layout={"width": "19em"},
-            )
+            slider = widgets.IntSlider(description=f"At failure {stage}")
             slider.observe(self._slid, names="value")
             self.sliders.append(slider)
         in_use = self.sliders[: len(removals) - 1]
         for slider, count in zip(in_use, removals, strict=False):
             slider.max, slider.value = sum(removals), count
-        self.row.children = [*in_use, self.rest]
+        self.stages.children = [*in_use, self.rest]
         self.rest.value = f"At failure {len(removals)}, all that remain: {removals[-1]}"
         self.text.value = Scheme.write(removals)
         self.refusal.value = refusal and f'<span role="alert">{escape(refusal)}</span>'
@@ -159,13 +145,10 @@ def _input(control: Control) -> widgets.ValueWidget:
         return _SchemeBuilder(control)
     if isinstance(control, Again):
         return _again(control)
-    look = {
-        "description": control.label,
-        "style": {"description_width": "14em"},
-        "layout": {"width": "36em", "max_width": "98%"},
-    }
     if isinstance(control, TextBox):
-        return widgets.Text(placeholder=control.example, continuous_update=False, **look)
-    options = list(zip(control.names, control.values, strict=True))
+        return widgets.Text(
+            description=control.label, placeholder=control.example, continuous_update=False
+        )
     kind = widgets.SelectionSlider if isinstance(control, Slider) else widgets.Dropdown
-    return kind(options=options, index=control.start, **look)
+    places = [(name, place) for place, name in enumerate(control.names)]
+    return kind(description=control.label, options=places, index=control.start)

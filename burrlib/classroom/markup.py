@@ -42,14 +42,14 @@ class Device:
         if os.environ.get(STATIC_FLAG):
             return {"text/html": html}
         # A notebook has no style sheet or script of ours, so each output brings its own.
-        html = f"<style>{_asset('devices.css')}</style>{html}"
+        html = f"<style>{asset('devices.css')}</style>{html}"
         if "<input" in self.html:
-            html += f"<script>{_asset('devices.js')}</script>"
+            html += f"<script>{asset('devices.js')}</script>"
         return {"text/html": html, "text/markdown": self.markdown, RECORD: self.record}
 
 
 @cache
-def _asset(name: str) -> str:
+def asset(name: str) -> str:
     """On one line and without comments, since a notebook stores a copy in each output."""
     text = (ASSETS / name).read_text(encoding="utf-8")
     return " ".join(re.sub(r"(?s)/\*.*?\*/|(?m:^\s*//[^\n]*)", "", text).split())

@@ -10,8 +10,7 @@ import numpy as np
 
 from .._numerics import Array
 from .controls import Again, Control, Scheme, Slider, TextBox
-from .frames import Band, Frame, Line, Palette, Panel, Points
-from .text import superscript
+from .frames import Frame, Palette, Panel, log_ticks
 
 if TYPE_CHECKING:
     from .explorer import Explorer
@@ -119,7 +118,7 @@ def _data(drawn: Iterable[Frame], palette: Palette) -> dict[str, Any]:
         for place, panel in enumerate(frame.panels):
             legend, marks = legends.setdefault((layout, place), {}), []
             for mark in panel.curves():
-                style, (x, *heights) = _style(mark, palette), mark.columns
+                style, (x, *heights) = palette.style(mark), mark.columns
                 if mark.label:
                     legend.setdefault(mark.label, style)
                 columns = [_rounded(x, panel.xlim, panel.xlog)]
@@ -132,13 +131,6 @@ def _data(drawn: Iterable[Frame], palette: Palette) -> dict[str, Any]:
         for axes, layout in layouts.items()
     ]
     return {"specs": specs, "styles": list(styles), "arrays": list(arrays), "frames": frames}
-
-
-def _style(mark: Line | Band | Points, palette: Palette) -> tuple[str, str]:
-    if isinstance(mark, Line):
-        return "dashed" if mark.dashed else "line", palette.color(mark)
-    kind = "band" if isinstance(mark, Band) else "hollow" if mark.hollow else "dot"
-    return kind, palette.color(mark)
 
 
 def _rounded(values: Array, limits: tuple[float, float], log: bool) -> tuple[float | None, ...]:
@@ -157,20 +149,11 @@ def _axis(field: str, title: str, limits: tuple[float, float], log: bool) -> dic
     scale = {"domain": limits, "nice": False} | ({"type": "log"} if log else {"zero": False})
     axis: dict[str, Any] = {"title": title, "tickCount": 5, "format": ".6~g"}
     if log:
-        powers = range(math.ceil(math.log10(limits[0])), math.floor(math.log10(limits[1])) + 1)
-        if len(powers) > 2:
-            shown = powers[:: math.ceil(len(powers) / 6)]
-            names = {power: _power_of_ten(power) for power in shown}
-            axis |= {"values": [10.0**power for power in shown], "tickCount": 100}
+        values, names = log_ticks(limits)
+        axis |= {"values": values, "tickCount": 100}
+        if names:
             axis["labelExpr"] = f"{json.dumps(names)}[round(log(datum.value) / LN10)]"
-        else:
-            decades = range(powers.start - 1, powers.stop)
-            axis |= {"values": [d * 10.0**p for p in decades for d in (1, 2, 5)], "tickCount": 100}
     return {"field": field, "type": "quantitative", "scale": scale, "axis": axis}
-
-
-def _power_of_ten(power: int) -> str:
-    return f"{10.0**power:g}" if abs(power) < 4 else f"10{superscript(power)}"
 
 
 def _spec(panel: Panel, legend: dict[str, tuple[str, str]]) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from cycler import cycler
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from . import digest
+from . import digest, lab
 from .text import Shown
 
 COLORS = {
@@ -44,8 +44,9 @@ _SCREEN_PIXELS_PER_INCH = 100
 
 
 def use_style() -> None:
-    """Give every later matplotlib figure the book's style."""
+    """Give every later matplotlib figure the book's style, and JupyterLab its layout."""
     mpl.rcParams.update(STYLE)
+    lab.add()
 
 
 def png(figure: Figure) -> bytes:

@@ -1,0 +1,69 @@
+"""A frame as a PNG: what a notebook stores, and what the PDF prints."""
+
+import base64
+import textwrap
+from html import escape
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .frames import Band, Frame, Line, Palette, Panel
+from .style import STYLE, png, screen_width
+
+
+@np.errstate(all="ignore")
+def picture(frame: Frame, palette: Palette) -> tuple[bytes, int]:
+    """Draw a frame and its read-out as a PNG; also return its width on screen."""
+    width = 3.6 + 2.2 * len(frame.panels)
+    with mpl.rc_context(STYLE):
+        figure = Figure(figsize=(width, 4.5))
+        # Fixed margins, since a layout engine would shift the axes as the legend changes.
+        figure.set_layout_engine("none")
+        height = figure.get_figheight()
+        margins = {"left": 0.8 / width, "right": 1 - 0.25 / width, "top": 1 - 0.3 / height}
+        grid = figure.add_gridspec(
+            1, len(frame.panels), bottom=1 - 2.8 / height, wspace=0.3, **margins
+        )
+        for index, panel in enumerate(frame.panels):
+            _draw(figure.add_subplot(grid[index]), panel, palette)
+        text = textwrap.fill(frame.readout, int(width * 14))
+        figure.text(0.5, 0.01, text, ha="center", va="bottom", size=9, parse_math=False)
+        return png(figure), screen_width(figure)
+
+
+def image_tag(image: bytes, width: int, alt: str) -> str:
+    """A PNG as HTML."""
+    source = f"data:image/png;base64,{base64.b64encode(image).decode()}"
+    return f'<img alt="{escape(alt)}" width="{width}" style="max-width:100%" src="{source}">'
+
+
+def _draw(axes: Axes, panel: Panel, palette: Palette) -> None:
+    axes.set(xscale="log" if panel.xlog else "linear", yscale="log" if panel.ylog else "linear")
+    axes.set(xlabel=panel.x, ylabel=panel.y, xlim=panel.xlim, ylim=panel.ylim, title=panel.title)
+    for axis, limits in ((axes.xaxis, panel.xlim), (axes.yaxis, panel.ylim)):
+        if axis.get_scale() == "linear":
+            # Steps of 2.5 would put half a unit on an axis that counts.
+            axis.set_major_locator(ticker.MaxNLocator("auto", steps=[1, 2, 5, 10]))
+        elif limits[1] < 100 * limits[0]:
+            axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+            axis.set_major_formatter("{x:g}")
+            axis.set_minor_formatter(ticker.NullFormatter())
+    entries: dict[str, Any] = {}
+    for mark in panel.curves():
+        color, (x, y, *high) = palette.color(mark), mark.columns
+        if isinstance(mark, Band):
+            artist: Any = axes.fill_between(x, y, high[0], color=color, alpha=0.25, linewidth=0)
+        elif isinstance(mark, Line):
+            (artist,) = axes.plot(x, y, "--" if mark.dashed else "-", color=color)
+        else:
+            (artist,) = axes.plot(x, y, "o", color=color, mfc="none" if mark.hollow else color)
+        if mark.label:
+            entries.setdefault(mark.label, artist)
+    if entries:
+        place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.22)}
+        columns = 2 if len(entries) <= 6 else 3
+        axes.legend(entries.values(), entries, ncols=columns, fontsize=9, columnspacing=1, **place)
