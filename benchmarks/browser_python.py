@@ -21,13 +21,15 @@ from scripts.live.server import server
 
 from .timing import Row, best_time
 
-SITE, LESSON = ROOT / "_build" / "html", "records"
+SITE = ROOT / "_build" / "html"
+LESSONS = ("records", "own-data")  # The second imports scipy.stats too.
 GOAL_RATIO, GOAL_MB = 4, 40
+WORK, GOAL = "Click to first result", f"at most {GOAL_RATIO}× as long"
 
 
-def first_result() -> tuple[int, nbformat.NotebookNode]:
+def first_result(lesson: str) -> tuple[int, nbformat.NotebookNode]:
     """The first cell whose code and output are both in view, and a notebook that ends there."""
-    notebook = nbformat.read(ROOT / "book" / f"{LESSON}.ipynb", as_version=4)
+    notebook = nbformat.read(ROOT / "book" / f"{lesson}.ipynb", as_version=4)
     cells = enumerate(notebook.cells)
     index = next(i for i, cell in cells if cell.get("outputs") and not cell.metadata.get("tags"))
     notebook.cells = [cell for cell in notebook.cells[: index + 1] if cell.cell_type == "code"]
@@ -51,17 +53,12 @@ def click_to_result(browser: Browser, address: str, index: int) -> tuple[float, 
     return times[0], times[1]
 
 
-def run() -> Iterator[Row]:
-    work, goal = "Click to first result", f"at most {GOAL_RATIO}× as long"
-    chromium = shutil.which(os.environ.get("CHROMIUM", "chromium"))
-    if chromium is None or not any(SITE.glob("_static/python/*.pack")):
-        yield Row(work, "", "not measured: it needs Chromium and `make live`", goal, met=False)
-        return
-    index, notebook = first_result()
+def cold_start(chromium: str, lesson: str) -> Iterator[Row]:
+    index, notebook = first_result(lesson)
     with server(SITE) as site, sync_playwright() as playwright:
         threading.Thread(target=site.serve_forever, daemon=True).start()
         browser = playwright.chromium.launch(executable_path=chromium)
-        address = f"http://127.0.0.1:{site.server_port}/book/{LESSON}.html"
+        address = f"http://127.0.0.1:{site.server_port}/book/{lesson}.html"
         ours, again = min(click_to_result(browser, address, index) for _ in range(3))
         browser.close()
         site.shutdown()
@@ -77,7 +74,16 @@ def run() -> Iterator[Row]:
     for peer, start in peers.items():
         theirs = best_time(start)
         result = f"{ours / theirs:.1f}× as long: {ours:.1f} s against {theirs:.1f} s"
-        yield Row(work, peer, result, goal, ours / theirs <= GOAL_RATIO)
+        yield Row(f"{WORK}, in {lesson}", peer, result, GOAL, ours / theirs <= GOAL_RATIO)
     yield Row("The same cell again", "", f"{again:.2f} s", "", met=True)
+
+
+def run() -> Iterator[Row]:
+    chromium = shutil.which(os.environ.get("CHROMIUM", "chromium"))
+    if chromium is None or not any(SITE.glob("_static/python/*.pack")):
+        yield Row(WORK, "", "not measured: it needs Chromium and `make live`", GOAL, met=False)
+        return
+    for lesson in LESSONS:
+        yield from cold_start(chromium, lesson)
     size = sum(path.stat().st_size for path in SITE.glob("_static/python/*")) / 1e6
     yield Row("Python's download", "", f"{size:.1f} MB", f"at most {GOAL_MB} MB", size <= GOAL_MB)
