@@ -15,8 +15,9 @@ from browsing import (
     unfold,
     visit,
 )
-from nbclient import NotebookClient
 from playwright.sync_api import expect
+
+from scripts.refresh import refresh
 
 KEY = "burr-xii/answers/v1/"
 
@@ -45,7 +46,8 @@ total = {" + ".join(["term"] * 30)}
 def book(tmp_path_factory, sample_lesson):
     folder = tmp_path_factory.mktemp("devices")
     pages = small_book(folder, "lesson", "wide")
-    nbformat.write(NotebookClient(sample_lesson()).execute(), pages / "lesson.ipynb")
+    nbformat.write(sample_lesson(), pages / "lesson.ipynb")
+    refresh(pages / "lesson.ipynb")
     (pages / "wide.md").write_text(WIDE, encoding="utf-8")
     return folder
 
