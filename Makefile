@@ -3,6 +3,7 @@ BIN := .venv/bin
 READY := .venv/.installed
 LINT_READY := scripts/js/node_modules/.package-lock.json
 LIVE_READY := book/_live/node_modules/.package-lock.json
+SOURCES = $(shell find book burrlib -type f ! -path '*/node_modules/*' ! -path '*/__pycache__/*' ! -path '*/.*' ! -name '* *')
 PORT ?= 8000
 BUILD := $(BIN)/jupyter-book build . --warningiserror --nitpick --keep-going --all
 
@@ -10,7 +11,7 @@ BUILD := $(BIN)/jupyter-book build . --warningiserror --nitpick --keep-going --a
 export OMP_NUM_THREADS := 1
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book live serve test test-all proofread faults lab notebooks pdf lint bench tables pins clean
+.PHONY: book live serve slides test test-all proofread faults lab notebooks pdf lint bench tables pins clean
 
 book: $(READY)
 	$(BUILD)
@@ -23,6 +24,14 @@ live: $(READY) $(LIVE_READY)
 
 serve: $(READY)
 	$(BIN)/python -m scripts.live serve --port $(PORT)
+
+slides: _build/html/slides/index.html
+	rm -rf _build/slides
+	cp -R _build/html/slides _build/slides
+
+# Every build writes the decks. One is needed only if a source has changed since the last.
+_build/html/slides/index.html: $(READY) _config.yml _toc.yml $(SOURCES)
+	$(BUILD)
 
 test: proofread
 	$(BIN)/pytest -n 2 -m "not slow"

@@ -36,6 +36,7 @@ sphinx:
     burr_downloads: book/_ext
     burr_print: book/_ext
     burr_python: book/_ext
+    burr_slides: book/_ext
   config:
     language: en
     autodoc_default_options: {members: true}

@@ -65,7 +65,7 @@ def small_book(folder, first, *others):
 
 def visit(browser, address, script="", **options):
     """``page.problems`` gathers each error, and each request for anything but a file."""
-    page = browser.new_page(viewport={"width": PHONE, "height": 844}, **options)
+    page = browser.new_page(**{"viewport": {"width": PHONE, "height": 844}} | options)
     page.problems = []
     page.add_init_script(script)
     page.route(re.compile("^http"), lambda route: route.abort())

@@ -1,4 +1,4 @@
-// The parts of Vega and MathJax that the site's scripts use, and what they share.
+// The parts of Vega, MathJax and reveal.js that the site's scripts use, and what they share.
 
 interface VegaView {
   data(name: string, rows: object[]): VegaView;
@@ -12,9 +12,19 @@ declare function vegaEmbed(
   options: object,
 ): Promise<{ view: VegaView }>;
 
+declare const Reveal: {
+  initialize(options: object): Promise<void>;
+  on(event: string, listener: () => void): void;
+};
+declare const RevealNotes: object;
+
 interface Window {
   MathJax?: {
-    startup?: { promise?: Promise<void> };
+    startup?: { promise?: Promise<void>; typeset?: boolean; pageReady?(): Promise<void> };
+    tex?: object;
+    chtml?: object;
+    options?: object;
+    tex2mml?(tex: string, options: object): string;
     typesetPromise?(parts: HTMLElement[]): Promise<void>;
   };
 }

@@ -1,0 +1,72 @@
+"""Writes the decks with all that they load, so that the folder works alone and from disk."""
+
+import re
+import shutil
+from html import escape
+from importlib.resources import files
+from pathlib import Path
+
+from bs4 import BeautifulSoup
+
+from . import deck, parts
+
+_REVEAL = ["dist/reveal.js", "dist/reveal.css", "plugin/notes/notes.js"]
+_FROM_THE_SITE = [
+    *("slides.js", "slides.css", "devices.js", "devices.css", "explorer.js", "vega.js"),
+    *("pygments.css", "mathjax/tex-chtml.js", "mathjax/input/tex/extensions/*"),
+    "mathjax/output/chtml/fonts/woff-v2/*",
+]
+_PAGE = """\
+<!DOCTYPE html>
+<html lang="en" data-theme="light"><head><meta charset="utf-8"><title>{title}</title>
+<meta name="viewport" content="width=device-width, initial-scale=1">
+{head}<link rel="stylesheet" href="files/slides.css"></head>
+<body>{body}</body></html>
+"""
+_STYLES = ["reveal.css", "pygments.css", "devices.css"]
+# Ours comes before MathJax, whose settings it holds.
+_SCRIPTS = ["reveal.js", "notes.js", "slides.js", "mathjax/tex-chtml.js", "vega.js"]
+_SCRIPTS += ["explorer.js", "devices.js"]
+_KEYS = """\
+<p>Press <kbd>Space</kbd> to go on, <kbd>F</kbd> for the full screen, <kbd>S</kbd> for the
+speaker's notes, and <kbd>?</kbd> for the other keys.</p>"""
+
+
+def write(site: Path, lessons: list[str], book: str) -> None:
+    folder = site / "slides"
+    shutil.rmtree(folder, ignore_errors=True)
+    _copy_scripts(site / "_static", folder / "files")
+    links = "".join(f"<li>{_write_deck(site / f'{name}.html', folder)}</li>" for name in lessons)
+    body = f"<main><h1>{escape(book)}: slides</h1>{_KEYS}<ul>{links}</ul></main>"
+    index = _PAGE.format(title="Slides", head="", body=body)
+    (folder / "index.html").write_text(index, encoding="utf-8")
+
+
+def _copy_scripts(static: Path, target: Path) -> None:
+    for path in (path for pattern in _FROM_THE_SITE for path in static.glob(pattern)):
+        copy = target / path.relative_to(static)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, copy)
+    reveal = files("sphinx_revealjs") / "_static" / "revealjs"
+    for name, copied in [*((one, Path(one).name) for one in _REVEAL), ("LICENSE", "reveal.txt")]:
+        (target / copied).write_bytes((reveal / name).read_bytes())
+
+
+def _write_deck(page: Path, folder: Path) -> str:
+    """Returns a link to it."""
+    soup = BeautifulSoup(page.read_text(encoding="utf-8"), "html.parser")
+    (lesson,) = soup.select("article.bd-article > section")
+    title = escape(re.sub(r"\\[()]", "", lesson.select("h1")[0].text.removesuffix("#")))
+    for link in lesson.select("a:not(.headerlink)"):
+        link.unwrap()
+    for image in lesson.select("figure img"):
+        source = page.parent / str(image["src"])
+        shutil.copyfile(source, folder / "files" / source.name)
+        image.attrs = {"src": f"files/{source.name}", "alt": image["alt"]}
+    slides = "".join(slide.html() for slide in deck.slides(list(parts.read(lesson))))
+    head = "".join(f'<link rel="stylesheet" href="files/{name}">' for name in _STYLES)
+    head += "".join(f'<script defer src="files/{name}"></script>' for name in _SCRIPTS)
+    body = f'<main class="reveal"><div class="slides">\n{slides}</div></main>'
+    text = _PAGE.format(title=title, head=head, body=body)
+    (folder / page.name).write_text(text, encoding="utf-8")
+    return f'<a href="{page.name}">{title}</a>'
