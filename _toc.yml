@@ -79,5 +79,6 @@ parts:
       - file: book/api
       - file: book/speed
       - file: book/teaching
+      - file: book/lesson-plans
       - file: book/homework
       - file: book/bibliography

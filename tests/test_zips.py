@@ -39,7 +39,8 @@ def exercise_in(cell):
 def test_every_page_is_a_notebook_and_only_the_teacher_has_the_guide(root, notebooks):
     pages = {f"{path.stem}.ipynb" for path in [*root.glob("book/*.md"), *root.glob("book/*.ipynb")]}
     assert set(notebooks["teacher"]) == pages
-    assert set(notebooks["student"]) == pages - {"teaching.ipynb", "homework.ipynb"}
+    guides = {"teaching.ipynb", "lesson-plans.ipynb", "homework.ipynb"}
+    assert set(notebooks["student"]) == pages - guides
     assert "teaching guide" in prose(notebooks["teacher"]["welcome.ipynb"])
     assert not any("teaching guide" in prose(one).lower() for one in notebooks["student"].values())
 

@@ -13,9 +13,9 @@ from nbformat.v4 import new_markdown_cell, new_notebook
 
 from . import api, student
 
-GUIDES = ("teaching", "homework")
+GUIDES = ("teaching", "lesson-plans", "homework")
 _KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
-_SITE_ONLY = r"(?s)<!--.*?-->\n?|<button .*?</button>\n*"
+_SITE_ONLY = r"(?s)<!--.*?-->\n?|<button .*?</button>\n*|<a href=[^>]*>|</a>"
 _NAMES_A_GUIDE = rf"(?m)^.*\]\((?:{'|'.join(GUIDES)})\.md.*\n*"
 _LABEL = r"(?m)^\(([\w-]+)\)=\n"
 _LINK = r"\[((?:[^][]|\[[^][]*\])*)\]\((#[\w-]+|[^()\s]+\.[a-z]+(?:#[\w-]+)?)\)"
