@@ -63,8 +63,8 @@ def test_tables_write_numbers_for_readers():
 
 
 def test_too_many_frames_are_refused_before_any_is_drawn():
-    with pytest.raises(ValueError, match="5,001 frames.*limit is 5,000"):
-        cr.Explorer(None, alt="", slope=cr.Slider("Slope", range(5001)))
+    with pytest.raises(ValueError, match="5,002 frames.*limit is 5,000"):
+        cr.Explorer(None, alt="", a=cr.Slider("a", range(2501)), b=cr.Slider("b", [1, 2]))
 
 
 def test_a_control_must_change_the_picture():

@@ -15,8 +15,10 @@ from browsing import (
     unfold,
     visit,
 )
+from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
+from burrlib import classroom as cr
 from scripts.refresh import refresh
 
 KEY = "burr-xii/answers/v1/"
@@ -26,6 +28,8 @@ def long_sum(terms):
     return " + ".join(f"x_{{{i}}}" for i in range(terms))
 
 
+TYPED = ["0*3, 6, 0*3, 6", "X<Y and Y>X", "<b>x</b>", "from $5 to $10", "{a}_b_ &lt; [^1]"]
+TYPED_TABLE = cr.table(["As typed"], [[text] for text in TYPED]).rich
 WIDE = rf"""# Wide things
 
 $$ y = {long_sum(24)} $$ (long-sum)
@@ -35,6 +39,8 @@ $$ \frac{{{long_sum(12)}}}{{2}} $$
 $$ \frac{{{long_sum(30)}}}{{2}} $$
 
 In a sentence, ${long_sum(30)}$ is as wide. See {{eq}}`long-sum`.
+
+{TYPED_TABLE}
 
 ```python
 total = {" + ".join(["term"] * 30)}
@@ -265,6 +271,11 @@ def test_the_check_for_typesetting_sees_an_unknown_command(open_page):
         MathJax.tex2chtml('a \\allowbreak b'))""")
     with pytest.raises(AssertionError, match="merror"):
         assert_typeset_and_in_reach(page)
+
+
+def test_the_site_shows_a_tables_text_as_typed(site):
+    page = BeautifulSoup((site / "book" / "wide.html").read_text(encoding="utf-8"), "html.parser")
+    assert [cell.text for cell in page.select("article td")] == TYPED
 
 
 def test_on_paper_the_answers_follow_their_lesson(book):

@@ -153,6 +153,31 @@ def test_a_lesson_reads_well_before_it_is_run_and_works_after(browser, notebook,
         assert_a_fresh_kernel_shows_pictures(visit("lesson.ipynb"), notebook)
 
 
+TYPED = ["0*3, 6, 0*3, 6", "X<Y and Y>X", "<NA>", "<b>x</b>", "from $5 to $10", "@a {b} ~c~"]
+WITH_TYPED_TEXT = f"""\
+from burrlib import classroom as cr
+texts = {TYPED}
+display(cr.table(["As typed", "Formula"], [[text, "$k^2$"] for text in texts]))
+def draw(a):
+    line = cr.Line([0, 1], [0, a], texts[4])
+    panel = cr.Panel([line], x=texts[1], y="y", xlim=(0, 1), ylim=(0, 2))
+    return cr.Frame(panel, readout=texts[4])
+cr.Explorer(draw, alt="A line.", a=cr.Slider(texts[4], [1, 2]))"""
+
+
+def test_text_stays_text_in_a_table_and_an_explorer(browser, tmp_path):
+    cells = [nbformat.v4.new_code_cell(WITH_TYPED_TEXT)]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=KERNEL), tmp_path / "a.ipynb")
+    with jupyterlab(browser, tmp_path) as visit:
+        page = visit("a.ipynb")
+        command(page, "notebook:run-all-cells")
+        expect(page.locator(".jp-OutputArea td:first-child")).to_have_text(TYPED)
+        expect(page.locator(".jp-OutputArea td .katex")).to_have_count(len(TYPED))
+        live = page.locator(".burr-live")
+        expect(live.get_by_text(TYPED[4])).to_have_count(3)
+        expect(live.locator("svg text", has_text=TYPED[1])).to_be_visible()
+
+
 @pytest.mark.slow
 def test_every_explorer_shares_a_projector_with_its_question(browser, tmp_path):
     notebook = gallery()

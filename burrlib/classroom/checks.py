@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..results import NoEstimate
-from .text import Shown, number, table
+from .text import Shown, literal, number, table
 
 STANDARD_ERRORS = 4
 """How far a simulation may stray. An honest one fails this once in 16,000 checks."""
@@ -69,13 +69,13 @@ def check(
     if not rows or len(routes) < 2:
         raise ValueError("a check needs at least one row and two routes")
     lines: list[list[Any]] = []
-    notes = ""
+    notes = []
     for name, row in rows.items():
         try:
             results = [_as_result(entry) for entry in (row() if callable(row) else row)]
         except NoEstimate as error:
             lines.append([name, *[math.nan] * len(routes)])
-            notes += f"\n\n{name} has no estimate: {error}."
+            notes.append(f"{name} has no estimate: {error}.")
             continue
         for (route, one), (other_route, other) in combinations(
             zip(routes, results, strict=True), 2
@@ -88,8 +88,9 @@ def check(
                     f"but {other_route} gives {other.value:.10g}"
                 )
         lines.append([name, *(str(r) if r.standard_error else r.value for r in results)])
-    text = table(["Quantity", *routes], lines, digits=6).rich + notes
-    return Shown("text/markdown", text, text)
+    shown = table(["Quantity", *routes], lines, digits=6)
+    rich = "\n\n".join([shown.rich, *map(literal, notes)])
+    return Shown("text/markdown", rich, "\n\n".join([shown.plain, *notes]))
 
 
 def _as_result(entry: Any) -> Simulated:

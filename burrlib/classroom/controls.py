@@ -1,8 +1,10 @@
 """The controls of an explorer."""
 
 import math
+import reprlib
 from collections.abc import Iterable, Iterator, Sequence
-from numbers import Real
+from itertools import islice
+from numbers import Integral, Real
 from typing import Any
 
 from .. import scheme
@@ -18,11 +20,19 @@ class Control:
 
     def __init__(self, label: str, values: Iterable[Any], start: Any = None) -> None:
         self.label = label
-        self.values = [_tidy(value) for value in values]
-        self.names = [_name(value) for value in self.values]
+        self.values = [_tidy(value) for value in islice(values, MAX_FRAMES + 1)]
         self.count = len(self.values)
-        if not self.values or len(set(self.names)) < len(self.names):
-            raise ValueError(f"the control {label!r} needs distinct values; got {self.names}")
+        if self.count > MAX_FRAMES:
+            raise ValueError(
+                f"the control {label!r} has over {MAX_FRAMES:,} values, which is the most "
+                "frames that an explorer holds; take a coarser step"
+            )
+        self.names = [_name(value, digits=6) for value in self.values]
+        if len(set(self.names)) < self.count:
+            self.names = [_name(value, digits=12) for value in self.values]
+        if not self.values or len(set(self.names)) < self.count:
+            got = reprlib.repr(self.names)
+            raise ValueError(f"the control {label!r} needs distinct values; got {got}")
         if start is not None and _tidy(start) not in self.values:
             raise ValueError(f"the control {label!r} cannot start on {start!r}: not in its values")
         self.start = 0 if start is None else self.values.index(_tidy(start))
@@ -143,5 +153,8 @@ def _tidy(value: Any) -> Any:
     return value
 
 
-def _name(value: Any) -> str:
-    return f"{value:g}".replace("-", "−") if isinstance(value, Real) else str(value)
+def _name(value: Any, digits: int) -> str:
+    if not isinstance(value, Real):
+        return str(value)
+    text = f"{value:d}" if isinstance(value, Integral) else f"{float(value):.{digits}g}"
+    return text.replace("-", "−")

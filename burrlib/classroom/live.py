@@ -87,6 +87,14 @@ def _draw_ahead(drawn: Callable[[Setting], object], settings: list[Setting]) -> 
             drawn(setting)
 
 
+def _labelled(control: Control) -> dict[str, Any]:
+    """ipywidgets hands a label to MathJax, which would take two dollar signs for a formula."""
+    if not {"$", "\\"} & set(control.label):
+        return {"description": control.label}
+    shielded = f'<span class="tex2jax_ignore mathjax_ignore">{escape(control.label)}</span>'
+    return {"description": shielded, "description_allow_html": True, "tooltip": control.label}
+
+
 def _again(control: Again) -> widgets.Button:
     button = widgets.Button(description=control.label)
     button.add_traits(value=Int(0))
@@ -100,7 +108,7 @@ class _SchemeBuilder(widgets.VBox):
     value = Tuple()
 
     def __init__(self, control: Scheme) -> None:
-        self.text = widgets.Text(description=control.label, continuous_update=False)
+        self.text = widgets.Text(continuous_update=False, **_labelled(control))
         self.stages = widgets.VBox().add_class("burr-stages")
         self.rest, self.refusal = widgets.Label(), widgets.HTML()
         self.sliders: list[widgets.IntSlider] = []
@@ -147,8 +155,8 @@ def _input(control: Control) -> widgets.ValueWidget:
         return _again(control)
     if isinstance(control, TextBox):
         return widgets.Text(
-            description=control.label, placeholder=control.example, continuous_update=False
+            placeholder=control.example, continuous_update=False, **_labelled(control)
         )
     kind = widgets.SelectionSlider if isinstance(control, Slider) else widgets.Dropdown
     places = [(name, place) for place, name in enumerate(control.names)]
-    return kind(description=control.label, options=places, index=control.start)
+    return kind(options=places, index=control.start, **_labelled(control))

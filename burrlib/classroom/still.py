@@ -19,7 +19,7 @@ from .style import STYLE, png, screen_width
 def picture(frame: Frame, palette: Palette) -> tuple[bytes, int]:
     """Draw a frame and its read-out as a PNG; also return its width on screen."""
     width = 3.6 + 2.2 * len(frame.panels)
-    with mpl.rc_context(STYLE):
+    with mpl.rc_context(STYLE), mpl.rc_context({"text.parse_math": False}):
         figure = Figure(figsize=(width, 4.5))
         # Fixed margins, since a layout engine would shift the axes as the legend changes.
         figure.set_layout_engine("none")
@@ -31,7 +31,7 @@ def picture(frame: Frame, palette: Palette) -> tuple[bytes, int]:
         for index, panel in enumerate(frame.panels):
             _draw(figure.add_subplot(grid[index]), panel, palette)
         text = textwrap.fill(frame.readout, int(width * 14))
-        figure.text(0.5, 0.01, text, ha="center", va="bottom", size=9, parse_math=False)
+        figure.text(0.5, 0.01, text, ha="center", va="bottom", size=9)
         return png(figure), screen_width(figure)
 
 

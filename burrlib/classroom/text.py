@@ -1,5 +1,6 @@
 """Formulas and tables that read well in a notebook, on the site and in the PDF."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Integral, Real
@@ -12,6 +13,11 @@ from sympy.logic.boolalg import BooleanFunction
 from sympy.printing.latex import LatexPrinter
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_PRICE_THEN_PRICE = r"\$\d[^$]*\$\d|\$ \d[^$]*\$ \d"
+# The dollars of a formula either both hug it, or both stand off.
+_MATH = rf"(?!{_PRICE_THEN_PRICE})(?:\$(?!\s)[^$]+(?<![\s\\])\$|\$ [^$]+ \$)"
+_MATH_OR_CODE = rf"({_MATH}|`[^`]+`)"
+_MARKUP = r"[\\`*_<&~$@{}]|\](?=\()|\[(?=\^)"
 
 
 class _TextbookPrinter(LatexPrinter):
@@ -87,18 +93,30 @@ def number(value: Any, digits: int = 4) -> str:
     return mantissa.rstrip(".").replace("-", "−") + times_ten
 
 
+def literal(text: str) -> str:
+    """Markdown that shows the text as typed, on one line, but for ``$math$`` and code spans."""
+    parts = re.split(_MATH_OR_CODE, " ".join(text.splitlines()))
+    parts[::2] = [re.sub(_MARKUP, r"\\\g<0>", words) for words in parts[::2]]
+    return "".join(parts)
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 4) -> Shown:
-    """A small table. Text may hold ``$math$``; a pair is an interval, and NaN reads "none"."""
+    """A small table. A pair is an interval, and NaN reads "none".
+
+    Text is shown as typed, but for ``$math$`` and for code between backticks.
+    """
     rows = [list(row) for row in rows]
     if wrong := [row for row in rows if len(row) != len(header)]:
         raise ValueError(f"the header has {len(header)} columns, but one row is {wrong[0]}")
-    cells = [
-        [number(entry, digits).replace("|", r"\|") for entry in row] for row in [header, *rows]
-    ]
+    cells = [[number(entry, digits) for entry in row] for row in [header, *rows]]
     wordy = [all(_is_words(row[i]) for row in rows) for i in range(len(header))]
     cells.insert(1, [":--" if words else "--:" for words in wordy])
-    text = "\n".join(f"| {' | '.join(line)} |" for line in cells)
-    return Shown("text/markdown", text, text)
+    return Shown("text/markdown", _ruled([*map(literal, line)] for line in cells), _ruled(cells))
+
+
+def _ruled(cells: Iterable[Sequence[str]]) -> str:
+    lines = (" | ".join(cell.replace("|", r"\|") for cell in line) for line in cells)
+    return "\n".join(f"| {line} |" for line in lines)
 
 
 def against_print(
