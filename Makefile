@@ -11,7 +11,7 @@ BUILD := $(BIN)/jupyter-book build . --warningiserror --nitpick --keep-going --a
 export OMP_NUM_THREADS := 1
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book live serve slides test test-all proofread faults lab notebooks pdf lint bench tables pins clean
+.PHONY: book live serve slides test test-all proofread faults lab notebooks pdf lint lint-workflows bench tables pins notices clean
 
 book: $(READY)
 	$(BUILD)
@@ -63,17 +63,25 @@ lint: $(READY) $(LINT_READY) $(LIVE_READY)
 	$(BIN)/mypy
 	npm --prefix scripts/js run --silent lint
 
+lint-workflows:
+	actionlint
+	shellcheck .ci/run .binder/postBuild
+
 bench: $(READY)
 	$(BIN)/python -m benchmarks
 
 tables: $(READY)
 	$(BIN)/python scripts/tables.py
 
-pins:
-	uv pip compile pyproject.toml --upgrade --quiet --output-file requirements.txt \
+pins: $(READY)
+	$(BIN)/uv pip compile pyproject.toml --upgrade --quiet --output-file requirements.txt \
 		--extra classroom --group lab --group book --group course --group checks \
-		--universal --python-version 3.11 --fork-strategy fewest \
+		--universal --python-version 3.11 --prerelease disallow \
+		--only-binary :all: --emit-build-options \
 		--no-annotate --custom-compile-command "make pins"
+
+notices: $(READY)
+	$(BIN)/python -m scripts.notices
 
 clean:
 	rm -rf _build
@@ -83,8 +91,5 @@ clean:
 	npm --prefix $* ci --no-audit --no-fund --ignore-scripts
 
 $(READY): requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed; try make PYTHON=python3.12")'
-	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -r requirements.txt
-	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation -e .
-	touch $@
+	@$(PYTHON) scripts/install.py
+	@touch $@

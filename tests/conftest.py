@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-pytest.register_assert_rewrite("browsing", "live_site")
+pytest.register_assert_rewrite("browsing", "environments", "live_site")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 
@@ -44,6 +44,21 @@ def unzipped(root, tmp_path_factory):
         write_zip(root, folder / f"{name}.zip", solutions)
         shutil.unpack_archive(folder / f"{name}.zip", folder)
     return {name: folder / name for name in ("student", "teacher")}
+
+
+@pytest.fixture(scope="session")
+def repository(root, tmp_path_factory):
+    """A git repository of the package as it now stands, committed or not."""
+    from environments import succeeds
+
+    folder = tmp_path_factory.mktemp("git")
+    shutil.copytree(root / "burrlib", folder / "burrlib", ignore=shutil.ignore_patterns("__pyc*"))
+    for name in ("pyproject.toml", "README.md", "requirements.txt"):
+        shutil.copy(root / name, folder)
+    settings = ["-c", "user.name=test", "-c", "user.email=", "-c", "commit.gpgsign=false"]
+    for command in (["init"], ["add", "."], ["commit", "-m", "Copy the package"]):
+        succeeds("git", [*settings, *command], folder)
+    return folder
 
 
 @pytest.fixture(scope="session")

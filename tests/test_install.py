@@ -1,26 +1,21 @@
-"""The student's zip, unpacked outside the checkout and installed in a new environment."""
+"""Each way to install, tried outside the checkout."""
 
-import os
 import re
+import runpy
 import shlex
 import shutil
-import subprocess
 import sys
+from zipfile import ZipFile
 
+import nbformat
 import pytest
+from environments import PIP, ROOT, create, execute, installed, printed, python_in, run, succeeds
 
-PIP = "-m pip install"
+from scripts import install
 
-
-def run(python, arguments, folder):
-    env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-    return subprocess.run([python, *arguments], cwd=folder, env=env, capture_output=True, text=True)
-
-
-def succeeds(python, arguments, folder):
-    result = run(python, arguments, folder)
-    assert result.returncode == 0, result.stdout[-2000:] + result.stderr[-2000:]
-    return result.stdout
+README = (ROOT / "README.md").read_text(encoding="utf-8")
+EXAMPLE, ITS_OUTPUT = re.search(r"```python\n(.*?)```\s+```text\n(.*?)```", README, re.S).groups()
+WINDOWS_PATH_LIMIT = 260
 
 
 def test_importing_burrlib_loads_nothing_for_display(tmp_path):
@@ -29,33 +24,63 @@ def test_importing_burrlib_loads_nothing_for_display(tmp_path):
     assert not extras & set(loaded.split())
 
 
-def test_the_readme_example_prints_what_the_readme_says(root, tmp_path):
-    readme = (root / "README.md").read_text(encoding="utf-8")
-    code, printed = re.search(r"```python\n(.*?)```\s+```text\n(.*?)```", readme, re.S).groups()
-    assert succeeds(sys.executable, ["-c", code], tmp_path) == printed
+def test_the_readme_example_prints_what_the_readme_says(tmp_path):
+    assert succeeds(sys.executable, ["-c", EXAMPLE], tmp_path) == ITS_OUTPUT
+
+
+@pytest.mark.parametrize("minor", [9, int(install.PYTHONS[-1][2:]) + 1])
+def test_a_python_that_the_pins_do_not_suit_is_told_what_to_do(tmp_path, monkeypatch, minor):
+    (tmp_path / "scripts").mkdir()
+    script = shutil.copy(install.__file__, tmp_path / "scripts")
+    with monkeypatch.context() as patch, pytest.raises(SystemExit) as refusal:
+        patch.setattr(sys, "version_info", (3, minor, 0))
+        patch.setattr(sys, "argv", [script, "--notebooks"])
+        runpy.run_path(script, run_name="__main__")
+    message = refusal.value.code
+    assert f"not 3.{minor}." in message and not (tmp_path / ".venv").exists()
+    assert re.search(rf"{install.PYTHONS[-1]} scripts.install\.py --notebooks$", message)
+
+
+def test_the_two_zips_differ_only_in_their_pages(unzipped):
+    def rest(folder):
+        files = [path.relative_to(folder) for path in folder.rglob("*") if path.is_file()]
+        return {path: (folder / path).read_bytes() for path in files if path.parts[0] != "book"}
+
+    assert rest(unzipped["student"]) == rest(unzipped["teacher"])
 
 
 @pytest.mark.slow
-def test_the_student_copy_installs_and_runs_a_chapter(unzipped, tmp_path):
-    folder = shutil.copytree(unzipped["student"], tmp_path / "student")
-    succeeds(sys.executable, ["-m", "venv", ".venv"], folder)
-    python = folder / ".venv" / ("Scripts" if os.name == "nt" else "bin") / "python"
+def test_the_wheel_holds_every_file_and_brings_numpy_and_scipy_alone(repository, tmp_path):
+    source = shutil.copytree(repository, tmp_path / "source", ignore=shutil.ignore_patterns(".*"))
+    succeeds(sys.executable, ["-m", "pip", "wheel", "--no-deps", "./source"], tmp_path)
+    (wheel,) = tmp_path.glob("*.whl")
+    with ZipFile(wheel) as archive:
+        packed = {name for name in archive.namelist() if ".dist-info/" not in name}
+    files = filter(lambda path: path.is_file(), source.glob("burrlib/**/*"))
+    assert packed == {path.relative_to(source).as_posix() for path in files}
 
-    # The library alone brings NumPy and SciPy, carries its data, and explains its extra.
-    succeeds(python, [*PIP.split(), "--no-compile", "-c", "requirements.txt", "."], folder)
-    frozen = succeeds(python, ["-m", "pip", "list", "--format=freeze"], tmp_path)
-    installed = {line.partition("==")[0] for line in frozen.split()}
-    assert installed - {"pip", "setuptools"} == {"burrlib", "numpy", "scipy"}
-    count = "import burrlib; print(burrlib.datasets.endosulfan().failures)"
-    assert succeeds(python, ["-c", count], tmp_path).strip() == "104"
+    python = create(tmp_path)
+    succeeds(python, [*PIP, "-c", ROOT / "requirements.txt", wheel], tmp_path)
+    assert set(installed(python)) - {"pip", "setuptools"} == {"burrlib", "numpy", "scipy"}
+    assert succeeds(python, ["-c", EXAMPLE], tmp_path) == ITS_OUTPUT
     assert "[classroom]" in run(python, ["-c", "import burrlib.classroom"], tmp_path).stderr
 
-    command = re.search(f"{PIP} .*", (folder / "README.md").read_text(encoding="utf-8"))[0]
-    succeeds(python, [*shlex.split(command), "--no-compile"], folder)
-    execute = (
-        "import nbclient, nbformat\n"
-        "notebook = nbformat.read('records.ipynb', as_version=4)\n"
-        "notebook.cells.append(nbformat.v4.new_code_cell('print(bl.__file__)'))\n"
-        "print(nbclient.execute(notebook).cells[-1].outputs[0].text)"
-    )
-    assert str(folder.resolve() / ".venv") in succeeds(python, ["-c", execute], folder / "book")
+
+@pytest.mark.slow
+def test_a_zip_installs_by_its_readme_and_runs_a_lesson_of_each_copy(unzipped, tmp_path_factory):
+    # The test's own folder has a name too long for Windows.
+    folder = shutil.copytree(unzipped["student"], tmp_path_factory.mktemp("z"), dirs_exist_ok=True)
+    readme = (folder / "README.md").read_text(encoding="utf-8")
+    assert f"{install.PYTHONS[0]} to {install.PYTHONS[-1]}" in " ".join(readme.split())
+    succeeds(sys.executable, shlex.split(re.search(r"python3 (.*)", readme)[1]), folder)
+    succeeds(python_in(folder), ["-m", "jupyterlab", "--version"], folder)
+
+    paths = [path.relative_to(folder).as_posix() for path in folder.rglob("*")]
+    deepest = max(len(re.sub(r"lib/python[\d.]+/", "Lib/", path)) for path in paths)
+    assert int(re.search(r"under (\d+) characters", readme)[1]) + deepest < WINDOWS_PATH_LIMIT
+
+    for copy in unzipped.values():
+        lesson = nbformat.read(copy / "book" / "records.ipynb", as_version=4)
+        lesson.cells.append(nbformat.v4.new_code_cell("print(bl.__file__)"))
+        used = printed(execute(python_in(folder), lesson, folder / "book"))[-1]
+        assert used.startswith(str(folder.resolve() / ".venv"))

@@ -5,8 +5,11 @@ import json
 import pickle
 from importlib import import_module
 
+import nbclient
+import nbformat
 import numpy as np
 import pytest
+from environments import ROOT, run
 from released.record import HERE, objects, parameters
 
 pytestmark = pytest.mark.filterwarnings("ignore::burrlib.ScaleWarning")
@@ -65,3 +68,18 @@ def test_an_old_pickle_gives_its_old_numbers(index, uses):
     numbers, stored = PICKLES[index]
     value = pickle.loads(stored)
     assert np.ravel(uses[index](value)) == pytest.approx(numbers, rel=1e-6)
+
+
+RELEASE = "0c1166e"
+NOTEBOOKS = """e-bayes losses mlinex model own-data progressive records stress-evidence
+    stress-known stress-unknown welcome which-estimator"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", NOTEBOOKS.split())
+def test_a_released_notebook_runs_and_passes_its_own_assertions(name, tmp_path):
+    shown = run("git", ["show", f"{RELEASE}:book/{name}.ipynb"], ROOT)
+    assert shown.returncode == 0, "this needs a clone with the whole history"
+    notebook = nbformat.reads(shown.stdout, as_version=4)
+    assert any("assert " in cell.source for cell in notebook.cells)
+    nbclient.execute(notebook, cwd=tmp_path, timeout=600)

@@ -12,22 +12,25 @@ from burr_zip.pages import pages
 README = """\
 Burr XII, Step by Step
 
-These are the book's notebooks, with the package burrlib that they use. You need Python 3.11 or
-later, and a network for the second command only. In this folder, run:
+These are the book's notebooks, with the package burrlib that they use. You need Python 3.11 to
+3.15, and a network for the first command only. In this folder, run:
 
-    python3 -m venv .venv
-    .venv/bin/python -m pip install -c requirements.txt ".[classroom]" jupyterlab jupyterlab-myst
+    python3 scripts/install.py --notebooks
     .venv/bin/python -m jupyterlab book/welcome.ipynb
 
-On Windows, write py for python3, and .venv\\Scripts\\python for .venv/bin/python.
+On Windows, this folder's own path must be under 90 characters, as it is in Downloads. Run:
+
+    py scripts\\install.py --notebooks
+    .venv\\Scripts\\python -m jupyterlab book\\welcome.ipynb
+
 In a notebook, choose Run > Run All Cells to wake its sliders, answer boxes and checks.
 """
 
 
 def write_zip(root: Path, target: Path, solutions: bool) -> None:
     """Pack the pages with all that they need, under a folder named like the zip."""
-    patterns = ["pyproject.toml", "requirements.txt", "burrlib/**/*.py", "burrlib/py.typed"]
-    patterns += ["burrlib/data/*", "burrlib/classroom/assets/*"]
+    patterns = ["pyproject.toml", "requirements.txt", "scripts/install.py", "burrlib/**/*.py"]
+    patterns += ["burrlib/py.typed", "burrlib/data/*", "burrlib/classroom/assets/*"]
     with ZipFile(target, "w", ZIP_DEFLATED) as archive:
         archive.writestr(f"{target.stem}/README.md", README)
         for name, notebook in pages(root / "book", solutions).items():
