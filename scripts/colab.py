@@ -1,20 +1,65 @@
-"""Copy the notebooks for Colab, each with a first cell that installs burrlib.
+"""Copy every page as a notebook for Colab, which installs nothing and reads no MyST.
 
-Usage: python scripts/colab.py REPOSITORY_URL FOLDER
+Usage: python -m scripts.colab REPOSITORY_URL FOLDER
 """
 
+import re
 import sys
+import textwrap
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import nbformat
+from nbformat import NotebookNode
+
+from burrlib.classroom.markup import typeset_on_colab
 
 BOOK = Path(__file__).resolve().parent.parent / "book"
+_ADMONITION = r"(?ms)^```\{admonition\} ([^\n]*)\n(?::[^\n]*\n)*(.*?)^```$"
+_TERM = r"(?m)^(.+)\n: "
+_LINK_TO_A_PAGE = r"\]\(([\w-]+\.ipynb)(?:#[^)\s]*)?\)"
+
+
+def copies(repository: str) -> dict[str, NotebookNode]:
+    sys.path.append(str(BOOK / "_ext"))
+    from burr_zip.pages import pages
+
+    address = f"https://colab.research.google.com/github{urlsplit(repository).path}/blob/colab/book"
+    install = f'%pip install -q "burrlib[classroom] @ git+{repository}"'
+    notebooks = pages(BOOK, solutions=True)
+    for notebook in notebooks.values():
+        for cell in notebook.cells:
+            if cell.cell_type == "markdown":
+                cell.source = _plain_markdown(cell.source, address)
+            else:
+                _adapt_code(cell)
+        if any(cell.cell_type == "code" for cell in notebook.cells):
+            notebook.cells.insert(0, nbformat.v4.new_code_cell(install, id="install"))
+    return notebooks
+
+
+def _plain_markdown(text: str, address: str) -> str:
+    def quoted(box: re.Match[str]) -> str:
+        return textwrap.indent(f"**{box[1]}**\n\n{box[2].strip()}", "> ", lambda _: True)
+
+    text = re.sub(_TERM, r"**\1**: ", re.sub(_ADMONITION, quoted, text))
+    return re.sub(_LINK_TO_A_PAGE, rf"]({address}/\1)", text)
+
+
+def _adapt_code(cell: NotebookNode) -> None:
+    # Colab folds only a form. Unfolded, a question's code would give away its answer.
+    if cell.metadata.get("jupyter", {}).get("source_hidden"):
+        cell.metadata.cellView = "form"
+        cell.source = "# @title " + cell.source.removeprefix("# ")
+    for forms in (output.get("data", {}) for output in cell.outputs):
+        if "text/html" in forms:
+            forms["text/html"] = typeset_on_colab(forms["text/html"])
+
 
 if __name__ == "__main__":
-    repository, folder = sys.argv[1], Path(sys.argv[2], "book")
+    if len(sys.argv) != 3:
+        sys.exit(__doc__)
+    folder = Path(sys.argv[2], "book")
     folder.mkdir(parents=True, exist_ok=True)
-    install = f'%pip install -q "burrlib[classroom] @ git+{repository}"'
-    for path in BOOK.glob("*.ipynb"):
-        notebook = nbformat.read(path, as_version=4)
-        notebook.cells.insert(0, nbformat.v4.new_code_cell(install))
-        nbformat.write(notebook, folder / path.name)
+    for name, copy in copies(sys.argv[1]).items():
+        nbformat.write(copy, folder / f"{name}.ipynb")

@@ -92,6 +92,8 @@ def _labelled(control: Control) -> dict[str, Any]:
     if not {"$", "\\"} & set(control.label):
         return {"description": control.label}
     shielded = f'<span class="tex2jax_ignore mathjax_ignore">{escape(control.label)}</span>'
+    if widgets.__version__.startswith("7."):  # As on Colab. There, every label is HTML.
+        return {"description": shielded, "description_tooltip": control.label}
     return {"description": shielded, "description_allow_html": True, "tooltip": control.label}
 
 

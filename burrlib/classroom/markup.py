@@ -7,6 +7,7 @@ its outputs. So a device's HTML must read well bare, and hide things by an inlin
 import inspect
 import os
 import re
+import sys
 from dataclasses import dataclass
 from functools import cache
 from html import escape
@@ -23,6 +24,9 @@ STATIC_FLAG = "BURRLIB_STATIC_SITE"
 RECORD = "application/vnd.burrlib+json"
 """An output as data. nbval compares it, so the proofreader can trust it."""
 ASSETS = Path(__file__).parent / "assets"
+# A formula is a box, and a browser would start a line with the comma that follows it.
+_BEFORE_PUNCTUATION = re.compile(r'<span class="math">[^<]*</span>[,.;:?!)]+')
+_UNBROKEN = r'<span class="burr-unbroken">\g<0></span>'
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,12 +44,19 @@ class Device:
     def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
         html = f'<div class="burr-device">{self.html}</div>'
         if os.environ.get(STATIC_FLAG):
-            return {"text/html": html}
+            return {"text/html": _BEFORE_PUNCTUATION.sub(_UNBROKEN, html)}
         # A notebook has no style sheet or script of ours, so each output brings its own.
         html = f"<style>{asset('devices.css')}</style>{html}"
         if "<input" in self.html:
             html += f"<script>{asset('devices.js')}</script>"
+        if "google.colab" in sys.modules:
+            html = typeset_on_colab(html)
         return {"text/html": html, "text/markdown": self.markdown, RECORD: self.record}
+
+
+def typeset_on_colab(html: str) -> str:
+    """Colab leaves mathematics in HTML raw, so there an output fetches MathJax for itself."""
+    return f"{html}<script>{asset('colab.js')}</script>" if 'class="math"' in html else html
 
 
 @cache
