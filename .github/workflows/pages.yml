@@ -7,44 +7,61 @@ on:
 
 concurrency: pages
 
+# The jobs that run the book's code can only read. Those that publish run none of it.
+permissions:
+  contents: read
+
 jobs:
-  site:
+  test:
+    uses: ./.github/workflows/tests.yml
+
+  build:
+    runs-on: ubuntu-latest
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v6
+        with:
+          persist-credentials: false
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+          cache: pip
+      - run: make live
+      - uses: actions/upload-pages-artifact@v5
+        with:
+          path: _build/html
+      - run: .venv/bin/python -m scripts.colab "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY" _build/colab
+      - uses: actions/upload-artifact@v6
+        with:
+          name: colab
+          path: _build/colab
+
+  deploy:
+    needs: [test, build]
     runs-on: ubuntu-latest
     permissions:
-      contents: read
       pages: write
       id-token: write
     environment:
       name: github-pages
       url: ${{ steps.deploy.outputs.page_url }}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
-        with:
-          python-version: "3.11"
-          cache: pip
-      - run: make live
-      - uses: actions/upload-pages-artifact@v3
-        with:
-          path: _build/html
       - id: deploy
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5
 
   # The Colab buttons open this generated branch.
   colab:
+    needs: deploy
     runs-on: ubuntu-latest
     permissions:
       contents: write
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - run: git switch --orphan colab
+      - uses: actions/download-artifact@v7
         with:
-          python-version: "3.11"
+          name: colab
       - run: |
-          pip install -c requirements.txt nbformat
-          python scripts/colab.py "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY" "$RUNNER_TEMP/colab"
-          git switch --orphan colab
-          cp -r "$RUNNER_TEMP/colab/book" .
           git add book
           git -c user.name="$GITHUB_ACTOR" -c user.email="$GITHUB_ACTOR@users.noreply.github.com" \
             commit -m "Copy the notebooks for Colab"
