@@ -9,6 +9,7 @@ import hashlib
 import json
 import shutil
 import subprocess
+import sysconfig
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterable
@@ -16,6 +17,7 @@ from pathlib import Path
 from typing import Any
 from zipfile import ZipFile
 
+from .. import notices
 from . import PYODIDE, SOURCES, packages
 
 INTERPRETER = ("pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm", "pyodide-lock.json")
@@ -25,6 +27,9 @@ PACKS = {
     **{name.lower(): name for name in ("NumPy", "SciPy", "SymPy", "Matplotlib", "pandas")},
     "scipy.libs": "SciPy",
 }
+_PREFACE = """\
+The Python in this site, and its editor, are other people's work. Their licences follow.
+Pyodide's source gives those of the C libraries that it compiles in."""
 
 
 def build(wheels: Iterable[Path], target: Path) -> None:
@@ -40,8 +45,18 @@ def build(wheels: Iterable[Path], target: Path) -> None:
             groups[PACKS.get(top, "small packages")].append(path)
         packs = [_pack("Python", core, sorted(core.iterdir()), target)]
         packs += [_pack(name, site_packages, paths, target) for name, paths in groups.items()]
-    manifest = {"packs": packs, **json.loads(_node("tools/bundle.js", target))}
+        bundle = json.loads(_node("tools/bundle.js", target))
+        _write_notices(target, site_packages, bundle["packages"])
+    manifest = {"packs": packs, **bundle["scripts"]}
     (target / "manifest.json").write_text(json.dumps(manifest), encoding="utf-8")
+
+
+def _write_notices(target: Path, site_packages: Path, bundled: list[str]) -> None:
+    # Pyodide's copy of Python lacks the licence, which is the same for every Python 3.
+    licence = Path(sysconfig.get_path("stdlib"), "LICENSE.txt").read_text(encoding="utf-8")
+    found = [notices.Notice("Python", licence.strip()), *notices.of_unpacked_wheels(site_packages)]
+    found += map(notices.of_npm_package, [PYODIDE, *(SOURCES / folder for folder in bundled)])
+    notices.write(target / "third-party.txt", _PREFACE, found)
 
 
 def _node(script: str, *folders: Path) -> str:

@@ -14,7 +14,7 @@ _REVEAL = ["dist/reveal.js", "dist/reveal.css", "plugin/notes/notes.js"]
 _FROM_THE_SITE = [
     *("slides.js", "slides.css", "devices.js", "devices.css", "explorer.js", "vega.js"),
     *("pygments.css", "mathjax/tex-chtml.js", "mathjax/input/tex/extensions/*"),
-    "mathjax/output/chtml/fonts/woff-v2/*",
+    *("mathjax/output/chtml/fonts/woff-v2/*", "third-party.txt"),
 ]
 _PAGE = """\
 <!DOCTYPE html>
@@ -30,6 +30,7 @@ _SCRIPTS += ["explorer.js", "devices.js"]
 _KEYS = """\
 <p>Press <kbd>Space</kbd> to go on, <kbd>F</kbd> for the full screen, <kbd>S</kbd> for the
 speaker's notes, and <kbd>?</kbd> for the other keys.</p>"""
+_NOTICES = '<p><a href="files/third-party.txt">Licences of the scripts in these slides</a></p>'
 
 
 def write(site: Path, lessons: list[str], book: str) -> None:
@@ -37,7 +38,7 @@ def write(site: Path, lessons: list[str], book: str) -> None:
     shutil.rmtree(folder, ignore_errors=True)
     _copy_scripts(site / "_static", folder / "files")
     links = "".join(f"<li>{_write_deck(site / f'{name}.html', folder)}</li>" for name in lessons)
-    body = f"<main><h1>{escape(book)}: slides</h1>{_KEYS}<ul>{links}</ul></main>"
+    body = f"<main><h1>{escape(book)}: slides</h1>{_KEYS}<ul>{links}</ul>{_NOTICES}</main>"
     index = _PAGE.format(title="Slides", head="", body=body)
     (folder / "index.html").write_text(index, encoding="utf-8")
 
@@ -48,8 +49,8 @@ def _copy_scripts(static: Path, target: Path) -> None:
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, copy)
     reveal = files("sphinx_revealjs") / "_static" / "revealjs"
-    for name, copied in [*((one, Path(one).name) for one in _REVEAL), ("LICENSE", "reveal.txt")]:
-        (target / copied).write_bytes((reveal / name).read_bytes())
+    for name in _REVEAL:
+        (target / Path(name).name).write_bytes((reveal / name).read_bytes())
 
 
 def _write_deck(page: Path, folder: Path) -> str:

@@ -1,4 +1,5 @@
-// node bundle.js TARGET: bundles the page's script and the worker's, and prints their names.
+// node bundle.js TARGET: bundles the page's script and the worker's, and prints their names
+// and the folders of the packages that went into them.
 import { basename } from "node:path";
 import { build } from "esbuild";
 
@@ -20,4 +21,8 @@ function bundled(entry) {
   return basename(outputs.find(([, { entryPoint }]) => entryPoint === entry)?.[0] ?? "");
 }
 
-console.log(JSON.stringify({ page: bundled("page/main.js"), worker: bundled("worker/main.js") }));
+const folders = Object.keys(metafile.inputs).flatMap(
+  (path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? [],
+);
+const scripts = { page: bundled("page/main.js"), worker: bundled("worker/main.js") };
+console.log(JSON.stringify({ scripts, packages: [...new Set(folders)] }));
