@@ -33,12 +33,14 @@ sphinx:
   local_extensions:
     burr_site: book/_ext
     burr_outputs: book/_ext
+    burr_text: book/_ext
     burr_downloads: book/_ext
     burr_print: book/_ext
     burr_python: book/_ext
     burr_slides: book/_ext
   config:
     language: en
+    today_fmt: "%-d %B %Y"
     autodoc_default_options: {members: true}
     autodoc_inherit_docstrings: false
     autodoc_member_order: bysource

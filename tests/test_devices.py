@@ -19,6 +19,7 @@ from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
 from burrlib import classroom as cr
+from burrlib.classroom.markup import STATIC_FLAG
 from scripts.refresh import refresh
 
 KEY = "burr-xii/answers/v1/"
@@ -39,6 +40,8 @@ $$ \frac{{{long_sum(12)}}}{{2}} $$
 $$ \frac{{{long_sum(30)}}}{{2}} $$
 
 In a sentence, ${long_sum(30)}$ is as wide. See {{eq}}`long-sum`.
+
+One is *this*. $t$. *Two* is too. Read [Why?](lesson.ipynb).
 
 {TYPED_TABLE}
 
@@ -276,6 +279,16 @@ def test_the_check_for_typesetting_sees_an_unknown_command(open_page):
 def test_the_site_shows_a_tables_text_as_typed(site):
     page = BeautifulSoup((site / "book" / "wide.html").read_text(encoding="utf-8"), "html.parser")
     assert [cell.text for cell in page.select("article td")] == TYPED
+
+
+def test_punctuation_stays_with_its_formula_and_nowhere_else(site, monkeypatch):
+    page = BeautifulSoup((site / "book" / "wide.html").read_text(encoding="utf-8"), "html.parser")
+    assert r"One is this. \(t\). Two is too. Read Why?" in [one.text for one in page("p")]
+    assert [one.text for one in page.select(".burr-unbroken")] == [r"\(t\)."]
+    monkeypatch.setenv(STATIC_FLAG, "1")
+    html = cr.solution(1, "So $A$ is $B$, or $C$.")._repr_mimebundle_()["text/html"]
+    joined = BeautifulSoup(html, "html.parser").select(".burr-unbroken")
+    assert [one.text for one in joined] == [r"\(B\),", r"\(C\)."]
 
 
 def test_on_paper_the_answers_follow_their_lesson(book):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import burrlib as bl
 from burrlib import classroom as cr
 from burrlib.classroom import still, style
-from burrlib.classroom.markup import block_html
+from burrlib.classroom.markup import STATIC_FLAG, block_html
 
 AWKWARD = "cost in $, 5% of $"
 
@@ -66,6 +66,22 @@ def test_dollars_in_a_picture_are_not_mathematics():
     cr.probability_plot(bl.datasets.generator_fans(), unit=AWKWARD)
     assert style.png(plt.gcf()).startswith(b"\x89PNG")
     plt.close()
+
+
+def test_a_picture_names_its_setting_and_still_typesets_a_logarithmic_axis(monkeypatch):
+    def draw(a, run, scheme):
+        line = cr.Line([1, 1e6], [1, a + run + scheme[0]], "line")
+        panel = cr.Panel([line], x="x", y="y", xlim=(1, 1e6), ylim=(0, 30), xlog=True)
+        return cr.Frame(panel, readout="")
+
+    figures = []
+    monkeypatch.setattr(still, "png", lambda figure: figures.append(figure) or style.png(figure))
+    monkeypatch.setenv(STATIC_FLAG, "1")
+    controls = {"a": cr.Slider("LINEX a", [-2, 2]), "scheme": cr.Scheme("Scheme", "2, 0")}
+    cr.Explorer(draw, alt="A line.", run=cr.Again(), **controls)._repr_mimebundle_()
+    assert figures[0].texts[0].get_text() == "LINEX a: −2; Scheme: 2, 0"
+    ticks = figures[0].axes[0].get_xticklabels()
+    assert len(ticks) > 3 and all("$" in one.get_text() and one.get_parse_math() for one in ticks)
 
 
 @pytest.mark.parametrize("values", [range(10**12), range(200_000), [1] * 4000])

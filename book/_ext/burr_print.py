@@ -5,11 +5,15 @@ from sphinx import addnodes
 from sphinx.application import Sphinx
 
 FIGURE_SCALE = 0.8
+FIRST_REFERENCE_PAGE = "book/formulas"
+"""From here on, the contents list no sections, since most would repeat the lessons' titles."""
 AT_THE_END = {
     "burr-answers": "Answers to the predictions",
     "burr-hints": "Hints",
     "burr-solutions": "Solutions",
 }
+LINES_TO_START = {"Exercise ": 4, "Solution ": 4, "Predict.": 7}
+"""A paragraph that opens with these bold words goes to the next page, if fewer lines are left."""
 
 
 def use_stored_outputs(app: Sphinx) -> None:
@@ -32,9 +36,22 @@ def fit_to_paper(app: Sphinx, doctree: nodes.document) -> None:
     for raw in list(doctree.findall(nodes.raw)):
         if "burr-forget" in raw.astext() and isinstance(raw.parent, nodes.paragraph):
             raw.parent.parent.remove(raw.parent)
+    _keep_leads_with_their_text(doctree)
     _move_answers_to_the_end(doctree)
     if app.env.docname == app.config.root_doc:
         _make_preface(doctree)
+    elif app.env.docname == FIRST_REFERENCE_PAGE:
+        chapters_only = r"\addtocontents{toc}{\protect\setcounter{tocdepth}{0}}"
+        doctree.next_node(nodes.section).insert(1, nodes.raw("", chapters_only, format="latex"))
+
+
+def _keep_leads_with_their_text(doctree: nodes.document) -> None:
+    for bold in list(doctree.findall(nodes.strong)):
+        paragraph = bold.parent
+        for words, lines in LINES_TO_START.items():
+            if bold.astext().startswith(words) and paragraph.astext().startswith(words):
+                room = nodes.raw("", rf"\par\needspace{{{lines}\baselineskip}}", format="latex")
+                paragraph.parent.insert(paragraph.parent.index(paragraph), room)
 
 
 def _move_answers_to_the_end(doctree: nodes.document) -> None:
@@ -57,7 +74,8 @@ def _move_answers_to_the_end(doctree: nodes.document) -> None:
 def _make_preface(doctree: nodes.document) -> None:
     """LaTeX would turn each section of the first page into a numbered chapter."""
     page = doctree.next_node(nodes.section)
-    page.insert(1, nodes.raw("", r"\chapter*{Welcome}\markboth{Welcome}{}", format="latex"))
+    heading = r"\chapter*{Welcome}\markboth{Welcome}{}\addcontentsline{toc}{chapter}{Welcome}"
+    page.insert(1, nodes.raw("", heading, format="latex"))
     for section in reversed(list(page.findall(nodes.section, include_self=False))):
         title, *body = section.children
         section.replace_self([nodes.rubric("", "", *title.children), *body])

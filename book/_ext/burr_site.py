@@ -1,7 +1,6 @@
 """Fits Jupyter Book's pages to a reader with no kernel and no network."""
 
 import os
-import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -68,19 +67,6 @@ def write_display(writer: HTML5Translator, node: nodes.math_block) -> None:
     raise nodes.SkipNode
 
 
-def keep_punctuation(app: Sphinx, doctree: nodes.document, page: str) -> None:
-    """A formula is a box, and a browser would start a line with the comma that follows it."""
-    if app.builder.format != "html":
-        return
-    for formula in list(doctree.findall(nodes.math)):
-        after = formula.next_node(descend=False, siblings=True)
-        if isinstance(after, nodes.Text) and (marks := re.match(r"[,.;:?!)]+", after)):
-            joined = nodes.inline("", "", formula.deepcopy(), nodes.Text(marks[0]))
-            joined["classes"].append("burr-unbroken")
-            formula.parent.replace(after, nodes.Text(after[marks.end() :]))
-            formula.replace_self(joined)
-
-
 def ask_for_mathjax(app: Sphinx, doctree: nodes.document) -> None:
     """Sphinx does not see the mathematics in a device, which is raw HTML."""
     if any('class="math"' in raw.astext() for raw in doctree.findall(nodes.raw)):
@@ -111,7 +97,7 @@ def write_vega(app: Sphinx, error: Exception | None) -> None:
     if app.builder.format == "html" and error is None:
         bundle = vl_convert.javascript_bundle()  # type: ignore[call-arg]
         # Its top-level names would clash with those of Sphinx's own scripts.
-        scoped = f"(() => {{{bundle}\n}})();"
+        scoped = f"/*! Vega: see third-party.txt for its licence. */\n(() => {{{bundle}\n}})();"
         Path(app.outdir, "_static", "vega.js").write_text(scoped, encoding="utf-8")
 
 
@@ -123,7 +109,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("builder-inited", share_the_work)
     app.add_node(nodes.math_block, override=True, html=(write_display, None))
     app.connect("doctree-read", ask_for_mathjax, priority=900)
-    app.connect("doctree-resolved", keep_punctuation)
     app.connect("html-page-context", choose_scripts, priority=900)
     app.connect("build-finished", write_vega)
     return {"parallel_read_safe": True}

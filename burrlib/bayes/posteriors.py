@@ -194,7 +194,8 @@ def posterior(
     """Update a gamma prior for k with the data. See :doc:`/book/model-exposure`.
 
     A prior for the scale gives a :class:`GeneralPosterior`. So do inspections, lower records,
-    and late entry with a prior for c. That one takes no batch.
+    and late entry with a prior for c. A ``GeneralPosterior`` is for one sample,
+    not a batch.
 
     Parameters
     ----------

@@ -38,6 +38,10 @@ class Control:
         self.start = 0 if start is None else self.values.index(_tidy(start))
         self.first, self.ends = self.values[self.start], [self.values[0], self.values[-1]]
 
+    def at_first(self) -> str:
+        """Where the control starts, for a picture that is shown without it."""
+        return f"{self.label}: {self.names[self.start]}"
+
 
 class Slider(Control):
     """A control with ordered values. The axes must hold still while it moves."""
@@ -60,6 +64,9 @@ class Again(Control):
     ) -> None:
         super().__init__(label, range(runs))
         self.rescales = rescales
+
+    def at_first(self) -> str:
+        return ""
 
 
 class Scheme(Control):
@@ -86,6 +93,9 @@ class Scheme(Control):
         if count <= MAX_FRAMES:
             super().__init__(label, _shares(spare, failures), first)
             self.names = [self.write(value) for value in self.values]
+
+    def at_first(self) -> str:
+        return f"{self.label}: {self.write(self.first)}"
 
     def __getattr__(self, name: str) -> Any:
         """A scheme with too many rivals can be drawn, but they cannot be listed."""
@@ -134,6 +144,9 @@ class TextBox(Control):
     def __init__(self, label: str, example: str) -> None:
         super().__init__(label, [""])
         self.example = example
+
+    def at_first(self) -> str:
+        return ""
 
 
 def _shares(total: int, parts: int) -> Iterator[tuple[int, ...]]:

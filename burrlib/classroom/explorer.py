@@ -95,7 +95,8 @@ class Explorer:
         return "\n".join([repr(self), *(f"Drawn: {digest.of_frame(frame)}" for frame in frames)])
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
-        image, width = still.picture(self.first, self.palette)
+        setting = "; ".join(filter(None, (one.at_first() for one in self.controls.values())))
+        image, width = still.picture(self.first, self.palette, setting)
         bundle: dict[str, Any] = {"image/png": image}
         if os.environ.get(STATIC_FLAG):
             bundle["text/html"] = static.html(self, still.image_tag(image, width, self.alt))

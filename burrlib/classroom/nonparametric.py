@@ -50,7 +50,7 @@ def rows_of(sample: Sample) -> tuple[Array, Array, Array]:
 
 
 def nonparametric(sample: Sample) -> Staircase:
-    """The Kaplan-Meier curve, or Turnbull's where failures lie between inspections.
+    """The Kaplan–Meier curve, or Turnbull's where failures lie between inspections.
 
     Under late entry it is conditional on reaching the first age at entry, and it ends at 0 as soon
     as all the units at risk fail. Records have one unit at risk, so they get the usual plotting

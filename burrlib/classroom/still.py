@@ -16,23 +16,30 @@ from .style import STYLE, png, screen_width
 
 
 @np.errstate(all="ignore")
-def picture(frame: Frame, palette: Palette) -> tuple[bytes, int]:
-    """Draw a frame and its read-out as a PNG; also return its width on screen."""
-    width = 3.6 + 2.2 * len(frame.panels)
-    with mpl.rc_context(STYLE), mpl.rc_context({"text.parse_math": False}):
-        figure = Figure(figsize=(width, 4.5))
-        # Fixed margins, since a layout engine would shift the axes as the legend changes.
-        figure.set_layout_engine("none")
-        height = figure.get_figheight()
-        margins = {"left": 0.8 / width, "right": 1 - 0.25 / width, "top": 1 - 0.3 / height}
-        grid = figure.add_gridspec(
-            1, len(frame.panels), bottom=1 - 2.8 / height, wspace=0.3, **margins
-        )
-        for index, panel in enumerate(frame.panels):
-            _draw(figure.add_subplot(grid[index]), panel, palette)
-        text = textwrap.fill(frame.readout, int(width * 14))
-        figure.text(0.5, 0.01, text, ha="center", va="bottom", size=9)
+def picture(frame: Frame, palette: Palette, setting: str = "") -> tuple[bytes, int]:
+    """Draw a frame as a PNG, under the controls' setting; also return its width on screen."""
+    with mpl.rc_context(STYLE):
+        figure = _figure(frame, palette, setting)
         return png(figure), screen_width(figure)
+
+
+def _figure(frame: Frame, palette: Palette, setting: str) -> Figure:
+    width = 3.6 + 2.2 * len(frame.panels)
+    setting, readout = (textwrap.fill(text, int(width * 14)) for text in (setting, frame.readout))
+    height = 4.5 + 0.16 * len(setting.splitlines())
+    figure = Figure(figsize=(width, height))
+    # Fixed margins, since a layout engine would shift the axes as the legend changes.
+    figure.set_layout_engine("none")
+    across = {"left": 0.8 / width, "right": 1 - 0.25 / width, "wspace": 0.3}
+    grid = figure.add_gridspec(
+        1, len(frame.panels), bottom=1.7 / height, top=4.2 / height, **across
+    )
+    for index, panel in enumerate(frame.panels):
+        _draw(figure.add_subplot(grid[index]), panel, palette)
+    words: dict[str, Any] = {"ha": "center", "size": 9, "parse_math": False}
+    figure.text(0.5, 0.995, setting, va="top", style="italic", **words)
+    figure.text(0.5, 0.01, readout, va="bottom", **words)
+    return figure
 
 
 def image_tag(image: bytes, width: int, alt: str) -> str:
@@ -63,7 +70,11 @@ def _draw(axes: Axes, panel: Panel, palette: Palette) -> None:
             (artist,) = axes.plot(x, y, "o", color=color, mfc="none" if mark.hollow else color)
         if mark.label:
             entries.setdefault(mark.label, artist)
+    typed = [axes.xaxis.label, axes.yaxis.label, axes.title]
     if entries:
         place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.22)}
-        columns = 2 if len(entries) <= 6 else 3
-        axes.legend(entries.values(), entries, ncols=columns, fontsize=9, columnspacing=1, **place)
+        place |= {"ncols": 2 if len(entries) <= 6 else 3, "fontsize": 9, "columnspacing": 1}
+        typed += axes.legend(entries.values(), entries, **place).get_texts()
+    # Not the whole figure, since matplotlib writes a logarithmic axis's ticks as mathematics.
+    for text in typed:
+        text.set_parse_math(False)

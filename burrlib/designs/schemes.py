@@ -22,7 +22,8 @@ def scheme(removals: str | ArrayLike) -> NDArray[np.int64]:
     ----------
     removals
         Whole numbers, or text in which ``0*3`` means three zeros. Commas, semicolons or spaces
-        part the entries, and brackets may enclose them. Text may stand for a million failures.
+        separate the entries, and brackets may enclose them. Text that expands to more than a
+        million entries is refused.
 
     Examples
     --------

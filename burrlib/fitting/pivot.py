@@ -34,7 +34,7 @@ def exact_c_interval(
     """The exact interval for a c that the samples share. See :doc:`/book/stress-shape`.
 
     Each sample has its own k. No MLE is needed. If every time is above the scale, the upper end
-    may be inf; :doc:`/book/planning-prediction` derives when.
+    may be inf. The condition for that is derived in :doc:`/book/planning-prediction`.
 
     Parameters
     ----------

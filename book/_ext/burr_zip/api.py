@@ -53,6 +53,8 @@ def _signature(value: Any) -> str:
         parameters = inspect.signature(value).parameters.values()
     except (TypeError, ValueError):  # A property, or an exception.
         return ""
+    if any(one.name[0] == "_" for one in parameters):  # A result, which nobody builds by hand.
+        return ""
     bare = [one.replace(annotation=one.empty) for one in parameters if one.name != "self"]
     return str(inspect.Signature(bare))
 

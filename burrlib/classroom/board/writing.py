@@ -29,7 +29,7 @@ class Steps(Device):
             for place, (latex, reason) in enumerate(lines[:-1])
         ) + _row(_boxed(result), lines[-1][1])
         printed = [rf"\burrstep{{{latex}}}{{{on_paper(reason)}}}" for latex, reason in lines[:-1]]
-        printed.append(rf"\burrstep{{{_boxed_on_paper(result)}}}{{{on_paper(lines[-1][1])}}}")
+        printed.append(rf"\burrresult{{{_boxed_on_paper(result)}}}{{{on_paper(lines[-1][1])}}}")
         super().__init__(
             html=f'<ol class="burr-steps" aria-label="Derivation">{rows}</ol>',
             markdown=_raw_latex(r"\begin{burrsteps}", *printed, r"\end{burrsteps}"),
