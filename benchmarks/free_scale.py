@@ -9,6 +9,8 @@ about a quarter of its lives to independent censoring. SciPy's loop over the bat
 The varied samples are complete, with n from 20 to 200, c from 0.5 to 8, k from 0.2 to 5 and a scale
 from 0.001 to 1,000, each uniform in its logarithm. A maximum counts as missed when the other side
 is higher by 0.001.
+
+Each window reaches from 0.7 to 1 times its life, up to 1 to 1.4 times it, so no two are equal.
 """
 
 from collections.abc import Iterator
@@ -94,8 +96,22 @@ def band() -> Row:
     return speedup("The fans: a fit and a band at 20 ages", f"one {PEER}", both, one_fit, 0.5)
 
 
+def windows(n: int) -> Row:
+    lives = np.asarray(LAW.rvs(n, rng=1))
+    rng = np.random.default_rng(2)
+    low, high = lives * rng.uniform(0.7, 1, n), lives * rng.uniform(1, 1.4, n)
+    data = stats.CensoredData.interval_censored(low, high)
+    c, k, scale = scipy_fit(data)
+    height = np.log(-np.diff(stats.burr12.sf([low, high], c, k, scale=scale), axis=0)).sum()
+    require_no_lower(float(bl.fit(bl.Inspected(low, high)).log_likelihood), height)
+    own = best_time(lambda: bl.fit(bl.Inspected(low, high)))
+    peer = best_time(lambda: scipy_fit(data))
+    return Row(f"Free scale, {n:,} distinct windows", PEER, f"{peer / own:.2g}×", "none", True)
+
+
 def run() -> Iterator[Row]:
     yield from sizes()
     yield from varied()
     yield batch()
     yield band()
+    yield from map(windows, (200, 10_000))

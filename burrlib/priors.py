@@ -105,7 +105,7 @@ def empirical_prior(
     if method == "wang-shi":
         if not isinstance(sample, Records):
             raise ValueError(
-                f"method 'wang-shi' needs Records, and sample is a {type(sample).__name__}; "
+                f"method 'wang-shi' needs Records, not {type(sample).__name__}; "
                 "method='marginal' suits every design"
             )
         return Gamma(1, _wang_shi_rate(log_softplus(column(c) * sample.rescaled(scale).log_times)))

@@ -1,4 +1,4 @@
-"""The design and the target that CONTRIBUTING.md shows give right answers, from public names."""
+"""The design, target and loss that CONTRIBUTING.md shows are right, and use only public names."""
 
 import re
 
@@ -11,7 +11,7 @@ import burrlib as bl
 
 def example(root, heading):
     guide = (root / "CONTRIBUTING.md").read_text(encoding="utf-8")
-    names = {"bl": bl}
+    names = {"bl": bl, "np": np}
     exec(re.search(rf"(?s)## {heading}\n.*?```python\n(.*?)```", guide)[1], names)
     return names
 
@@ -55,3 +55,15 @@ def test_the_target_matches_a_plain_grid(root):
     chance = ((1 + 5**c) / (1 + 10**c)) ** k
     expected = -np.log(np.average(np.exp(-2 * chance), weights=weights)) / 2
     assert names["five_more"] == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize("c", [2, bl.Gamma(4, 2)], ids=["known c", "prior on c"])
+@pytest.mark.parametrize("scale", [1, bl.LogUniform(0.5, 2)], ids=["known scale", "prior on it"])
+def test_the_loss_has_its_least_cost_at_its_rule_for_every_posterior(root, c, scale):
+    """The reference is a search, over the cost averaged on the posterior's own density."""
+    loss = example(root, "Add a loss")["RelativeError"]()
+    k = bl.posterior(bl.datasets.insulating_fluid(34), c, bl.Gamma(1, 1), scale=scale).k
+    ks = np.geomspace(*k.interval(1 - 1e-5), 60)
+    weights = k.pdf(ks) * ks
+    best = optimize.minimize_scalar(lambda d: weights @ loss.cost(d, ks), bracket=(0.1, 0.3))
+    assert k.estimate(loss) == pytest.approx(best.x, rel=2e-3)

@@ -223,8 +223,8 @@ def fixed_failures(purpose: str, instead: str, *samples: Any) -> None:
     for sample in samples:
         if not sample.fixed_failures:
             raise ValueError(
-                f"{purpose} needs a design that fixes m, and in a {type(sample).__name__} sample "
-                f"the number of failures may be random; use {instead}"
+                f"{purpose} needs a design that fixes m, and in this {type(sample).__name__} "
+                f"sample the number of failures may be random; use {instead}"
             )
 
 

@@ -166,7 +166,7 @@ class Targets(ABC):
         """The predictive law of a future record. It has no mean; use a median or an interval."""
         if not isinstance(self.sample, Records):
             kind = type(self.sample).__name__
-            raise ValueError(f"next_record needs a sample of Records, and this one is a {kind}")
+            raise ValueError(f"next_record needs a sample of Records, not of {kind}")
         ahead = check.count("ahead", ahead)
         name = f"record {self.sample.failures + ahead}"
         return self._record(name, ahead, self.sample.log_times[..., -1])

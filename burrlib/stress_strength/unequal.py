@@ -103,7 +103,7 @@ def _resample(like: TimedSample, c: Array, log_k: Array, rng: np.random.Generato
         drawn = like.simulate(unit, like.failures, len(c), rng)
     else:
         raise ValueError(
-            f"the bootstrap must rerun the design, and a {type(like).__name__} sample has none; "
+            f"the bootstrap must rerun the design, and this {type(like).__name__} sample has none; "
             "mle gives an interval for a common c"
         )
     # Rescale the exposures in logs, because a fitted k can pass the largest float.
