@@ -45,7 +45,7 @@ def test_a_lessons_cells_give_their_stored_text_when_run_again_from_the_last(run
     ("source", "said"),
     [
         ("def f():\n    return {}[1]\nf()", "Line 3: f()\nLine 2 of f: return {}[1]\nKeyError: 1"),
-        ("x = (1", "Line 1: x = (1\nSyntaxError: "),
+        ("x = (1", "Line 1: x = (1\nSyntaxError: '(' was never closed"),
         ("if 1:\nx = 1", "Line 2: x = 1\nIndentationError: "),
         ("import burrlib\nburrlib.BurrXII(-1, 1)", "Line 2: burrlib.BurrXII(-1, 1)\nValueError: c"),
     ],

@@ -58,6 +58,8 @@ class Shell(InteractiveShell):
             separate_out="",
             separate_out2="",
         )
+        # A cell is whole. A console's flags would call an unclosed bracket "incomplete input".
+        shell.compile.reset_compiler_flags()
         formatters: Any = shell.display_formatter
         formatters.ipython_display_formatter.for_type(Explorer, shell._show_explorer)
         mpl.rcParams["backend"] = "module://matplotlib_inline.backend_inline"
