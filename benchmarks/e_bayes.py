@@ -62,7 +62,7 @@ def _by_hand(sample: bl.Complete, c: float) -> list[Floats]:
     step = math.inf
     while abs(step) > 1e-9:
         weights = 1.345 / np.maximum(np.abs(votes - log_k), 1.345)
-        step = weights @ votes / weights.sum() - log_k
+        step = float(weights @ votes / weights.sum() - log_k)
         log_k += step
     return [
         n / total,

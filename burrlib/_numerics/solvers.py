@@ -149,7 +149,8 @@ def peak(function: Callable[[Array], Array], nodes: Array, bend: float) -> tuple
     """Zoom in on a maximum until the second difference is under ``bend``: place, width, height."""
     for _ in range(14):
         values = function(nodes)
-        around = np.clip(values.argmax(axis=-1), 1, values.shape[-1] - 2)[..., None] + [-1, 0, 1]
+        middle = np.clip(values.argmax(axis=-1), 1, values.shape[-1] - 2)
+        around: NDArray[np.intp] = middle[..., None] + np.arange(-1, 2)
         x = nodes[around] if nodes.ndim == 1 else np.take_along_axis(nodes, around, -1)
         y = np.take_along_axis(values, around, -1)
         span, slopes = x[..., 2] - x[..., 0], np.diff(y) / np.diff(x)

@@ -46,7 +46,7 @@ def common_shape(samples: Sequence[TimedSample]) -> Floats:
     if len(parts) > 1:
         pieces = ([one if one.size is None else one[part] for one in samples] for part in parts)
         return np.concatenate([common_shape(piece) for piece in pieces])
-    count, depth = np.float64(0), np.float64(0)
+    count, depth = np.zeros(()), np.zeros(())
     for sample in samples:
         gaps = np.maximum(np.minimum(sample.log_times[..., -1:], 0) - sample.log_failure_times, 0)
         count, depth = count + (gaps > 0).sum(axis=-1), depth + gaps.sum(axis=-1)

@@ -193,7 +193,7 @@ class _Risk:
 
     def integral(self, z: Array, signs: Array, logs: Array) -> Array:
         """Add up the panels, and quarter each one whose Chebyshev series has not died away."""
-        total = size = 0.0
+        total = size = np.zeros(())
         while len(z) <= _MAX_PANELS:
             values = signs * np.exp(logs + self.log_density(z)) * (z[:, -1:] - z[:, :1])
             areas, errors = values @ _WEIGHTS, np.abs(values @ _LAST_TERMS).sum(axis=-1)
