@@ -12,7 +12,7 @@ AT_THE_END = {
     "burr-hints": "Hints",
     "burr-solutions": "Solutions",
 }
-LINES_TO_START = {"Exercise ": 4, "Solution ": 4, "Predict.": 7}
+LINES_TO_START = {"Exercise ": 4, "Solution ": 6, "Predict.": 7}
 """A paragraph that opens with these bold words goes to the next page, if fewer lines are left."""
 
 
@@ -50,7 +50,7 @@ def _keep_leads_with_their_text(doctree: nodes.document) -> None:
         paragraph = bold.parent
         for words, lines in LINES_TO_START.items():
             if bold.astext().startswith(words) and paragraph.astext().startswith(words):
-                room = nodes.raw("", rf"\par\needspace{{{lines}\baselineskip}}", format="latex")
+                room = nodes.raw("", rf"\par\Needspace{{{lines}\baselineskip}}", format="latex")
                 paragraph.parent.insert(paragraph.parent.index(paragraph), room)
 
 
