@@ -36,6 +36,7 @@ box = next(w for w in ipywidgets.Widget.widgets.values() if "burr-live" in getat
 slider = box.children[0].children[0]
 slider.set_state({"index": len(slider.options) - 1})
 print(readout(box))
+assert ".burr-live" in box.children[-1].value, "the widget should carry its own style sheet"
 
 def draw(price, choice, run, scheme, text):
     line = cr.Line([0, 1], [0, price + choice + run + scheme[0] + len(text)], "line")

@@ -14,6 +14,7 @@ from traitlets import Int, Tuple
 
 from . import lab, svg
 from .controls import Again, Control, Scheme, Slider, TextBox
+from .markup import asset
 
 if TYPE_CHECKING:
     from .explorer import Explorer
@@ -24,6 +25,7 @@ Setting = tuple[int | str | tuple[int, ...], ...]
 SLOW_SECONDS, AHEAD_SECONDS = 0.02, 8.0
 """Frames that take longer than the first are drawn ahead, for no longer than the second."""
 _FRAMES_KEPT = 500
+_AS_ON_COLAB = widgets.__version__.startswith("7.")
 
 
 def show(explorer: "Explorer") -> dict[str, Any]:
@@ -65,7 +67,11 @@ def widget(explorer: "Explorer") -> widgets.Box:
         _draw_ahead(drawn, _settings(explorer, tuple(box.value for box in inputs)))
     redraw()
     side = widgets.VBox([*inputs, readout]).add_class("burr-side")
-    return widgets.Box([side, picture]).add_class("burr-live")
+    parts = [side, picture]
+    if _AS_ON_COLAB:  # Front ends of that age lose the style sheet that ``lab.add`` sends.
+        sheet = f"<style>{asset('lab.css')}</style>"
+        parts.append(widgets.HTML(sheet, layout={"display": "none"}))
+    return widgets.Box(parts).add_class("burr-live")
 
 
 def _settings(explorer: "Explorer", start: Setting) -> list[Setting]:
@@ -92,7 +98,7 @@ def _labelled(control: Control) -> dict[str, Any]:
     if not {"$", "\\"} & set(control.label):
         return {"description": control.label}
     shielded = f'<span class="tex2jax_ignore mathjax_ignore">{escape(control.label)}</span>'
-    if widgets.__version__.startswith("7."):  # As on Colab. There, every label is HTML.
+    if _AS_ON_COLAB:  # Every label is HTML there.
         return {"description": shielded, "description_tooltip": control.label}
     return {"description": shielded, "description_allow_html": True, "tooltip": control.label}
 
