@@ -27,8 +27,10 @@ def fit_to_paper(app: Sphinx, doctree: nodes.document) -> None:
     if app.builder.format != "latex":
         return
     for part in list(doctree.findall(nodes.container)):
-        folded = {"tag_hide-input", "tag_hide-cell"} & set(part.parent.get("classes", []))
-        if folded and part.get("nb_element") == "cell_code_source":
+        code = part.get("nb_element") == "cell_code_source"
+        if "tag_hide-cell" in part["classes"] or (
+            code and "tag_hide-input" in part.parent.get("classes", [])
+        ):
             part.parent.remove(part)
     for image in doctree.findall(nodes.image):
         image["width"] = f"{FIGURE_SCALE * float(image['width']):.0f}px"
