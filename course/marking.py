@@ -50,7 +50,7 @@ def mark(homework: Homework, folder: Path, seconds: int, container: bool) -> Mar
     if not homework.has_data(notebook):
         notes.append(OTHER_DATA)
     outcome = autograder.run(code_of(notebook), homework.checks, seconds, container)
-    faults = {name: fault for name in untried if (fault := (untried | outcome.faults)[name])}
+    faults = {name: fault for name in untried if (fault := outcome.faults.get(name, UNTRIED))}
     return Marked(homework, True, faults, notes + outcome.troubles, homework.words(notebook))
 
 

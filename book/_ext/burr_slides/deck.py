@@ -179,8 +179,11 @@ def _answers_last(section: list[Slide]) -> list[Slide]:
 def _short_steps_together(section: list[Slide]) -> Iterator[Slide]:
     """Then "the box above" is still in view."""
     for slide, after in zip(section, [*section[1:], None], strict=True):
-        both = after and slide.kind == after.kind == "steps"
-        if after and both and len(slide.beats + after.beats) <= _LINES_A_SLIDE:
+        if (
+            after
+            and slide.kind == after.kind == "steps"
+            and len(slide.beats + after.beats) <= _LINES_A_SLIDE
+        ):
             after.beats = slide.beats + after.beats
             after.notes = list(dict.fromkeys(slide.notes + after.notes))
         else:
