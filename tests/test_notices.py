@@ -15,7 +15,7 @@ TEXT = notices.NOTICES.read_text(encoding="utf-8")
 
 
 def of(path, patterns):
-    return any(fnmatch(path.as_posix(), f"*/{pattern}") for pattern in patterns.split())
+    return any(fnmatch(f"/{path.as_posix()}", f"*/{pattern}") for pattern in patterns.split())
 
 
 @pytest.mark.parametrize("name", notices.FROM_PYPI)
@@ -28,6 +28,7 @@ def test_the_licence_of_each_pinned_package_is_there(name):
 @pytest.mark.slow
 def test_each_script_style_and_font_is_ours_or_has_a_notice(site):
     ours = [path.name for folder in (ASSETS, notices.NOTICES.parent) for path in folder.iterdir()]
+    ours.append("searchindex.js")  # The book's own words, as data for the search box.
     known = " ".join([*ours, *notices.FROM_PYPI.values(), *notices.FROM_NPM.values(), "python/*"])
     kinds = {".js", ".mjs", ".css", ".woff", ".woff2", ".ttf"}
     carried = [path.relative_to(site) for path in site.rglob("*") if path.suffix in kinds]
