@@ -30,11 +30,11 @@ LOSSES = (bl.SquaredError(), bl.Linex(1))
 
 def _with_burrlib(sample: bl.Complete, c: float) -> list[Floats]:
     totals = bl.Summary(sample.failures, sample.exposure(c))
-    belief = bl.posterior(totals, c, PRIOR).k
+    belief = bl.posterior(totals, c, PRIOR, scale=1).k
     return [
-        bl.mle(totals, c).k,
+        bl.mle(totals, c, scale=1).k,
         *(belief.estimate(loss) for loss in LOSSES),
-        *(bl.e_bayes(totals, c, loss, power) for loss in LOSSES for power in range(3)),
+        *(bl.e_bayes(totals, c, loss, power, scale=1) for loss in LOSSES for power in range(3)),
         bl.least_squares(sample, c, scale=1).k,
         bl.huber(sample, c, scale=1).k,
     ]

@@ -48,7 +48,9 @@ def require_no_lower(ours: float, theirs: float) -> None:
 
 def one_sample(work: str, times: Array, goal: float, removals: Array | None = None) -> Row:
     def ours() -> bl.Fit:
-        return bl.mle(bl.Complete(times) if removals is None else bl.Progressive(times, removals))
+        return bl.mle(
+            bl.Complete(times) if removals is None else bl.Progressive(times, removals), scale=1
+        )
 
     def theirs() -> tuple[float, float, float]:
         if removals is None:
@@ -64,14 +66,14 @@ def one_sample(work: str, times: Array, goal: float, removals: Array | None = No
 
 def batch() -> Row:
     samples = bl.Complete.simulate(LAW, 20, size=5000, rng=1)
-    fit, rows = bl.mle(samples), samples.times[:250]
+    fit, rows = bl.mle(samples, scale=1), samples.times[:250]
 
     def theirs() -> list[tuple[float, float, float]]:
         return [scipy_fit(times, fscale=1) for times in rows]
 
     for times, c, k, peer in zip(rows, np.ravel(fit.c), np.ravel(fit.k), theirs(), strict=False):
         require_no_lower(height(times, c, k, 1), height(times, *peer))
-    ours, loop = best_time(lambda: bl.mle(samples)), best_time(theirs) * 5000 / len(rows)
+    ours, loop = best_time(lambda: bl.mle(samples, scale=1)), best_time(theirs) * 5000 / len(rows)
     return speedup("Fit 5,000 samples of 20", f"{PEER} in a loop", ours, loop, 400)
 
 

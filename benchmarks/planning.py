@@ -56,7 +56,7 @@ def run() -> Iterator[Row]:
     yield Row("The same", "the clock", f"{ours:.3f} s", "under 3 s", ours < 3)
 
     batch = bl.Progressive.simulate(law, "0, 0, 3, 0, 3, 0, 0, 5", 5000, rng=1)
-    post = bl.posterior(batch, C)
+    post = bl.posterior(batch, C, scale=1)
 
     def from_nothing() -> np.ndarray:
         order_ratio.cache_clear()

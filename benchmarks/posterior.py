@@ -47,7 +47,7 @@ def run() -> Iterator[Row]:
         return (n + 1) * logs.sum(axis=1) + c * (log_times.sum() - 1) - (k + 1) * exposure - k
 
     def ours() -> float:
-        post = bl.posterior(bl.Complete(times), c=bl.Gamma(1, 1), prior=bl.Gamma(1, 1))
+        post = bl.posterior(bl.Complete(times), c=bl.Gamma(1, 1), prior=bl.Gamma(1, 1), scale=1)
         return float(post.k.estimate())
 
     runs = [run_emcee(log_density, np.log([3, 0.5]), 3000) for _ in range(3)]

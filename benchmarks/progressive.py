@@ -48,18 +48,21 @@ def _loop(removals: Array) -> Array:
 
 
 def _all_six(sample: bl.Summary) -> list[Floats]:
-    beliefs = [bl.posterior(sample, C, prior).k for prior in (PRIOR, bl.empirical_prior(sample, C))]
+    beliefs = [
+        bl.posterior(sample, C, prior, scale=1).k
+        for prior in (PRIOR, bl.empirical_prior(sample, C, scale=1))
+    ]
     bayes = [belief.estimate(loss) for belief in beliefs for loss in LOSSES]
-    return [bl.mle(sample, C).k, bl.umvue(sample, C).k, *bayes]
+    return [bl.mle(sample, C, scale=1).k, bl.umvue(sample, C, scale=1).k, *bayes]
 
 
 _EACH: list[Callable[[bl.Summary], Floats]] = [
-    lambda s: bl.mle(s, C).k,
-    lambda s: bl.umvue(s, C).k,
-    lambda s: bl.posterior(s, C, PRIOR).k.estimate(LOSSES[0]),
-    lambda s: bl.posterior(s, C, PRIOR).k.estimate(LOSSES[1]),
-    lambda s: bl.posterior(s, C, bl.empirical_prior(s, C)).k.estimate(LOSSES[0]),
-    lambda s: bl.posterior(s, C, bl.empirical_prior(s, C)).k.estimate(LOSSES[1]),
+    lambda s: bl.mle(s, C, scale=1).k,
+    lambda s: bl.umvue(s, C, scale=1).k,
+    lambda s: bl.posterior(s, C, PRIOR, scale=1).k.estimate(LOSSES[0]),
+    lambda s: bl.posterior(s, C, PRIOR, scale=1).k.estimate(LOSSES[1]),
+    lambda s: bl.posterior(s, C, bl.empirical_prior(s, C, scale=1), scale=1).k.estimate(LOSSES[0]),
+    lambda s: bl.posterior(s, C, bl.empirical_prior(s, C, scale=1), scale=1).k.estimate(LOSSES[1]),
 ]
 
 

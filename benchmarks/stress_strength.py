@@ -42,7 +42,7 @@ def _posterior_mean() -> Row:
 
     def ours() -> float:
         priors = bl.Gamma(4, 2), bl.Gamma(4, 2)
-        post = ss.posterior(bl.Records(x), bl.Records(y), bl.Gamma(3, 3), priors)
+        post = ss.posterior(bl.Records(x), bl.Records(y), bl.Gamma(3, 3), priors, scale=1)
         return float(post.R.estimate())
 
     steps = round(5000 * (standard_error(sample(5000)[0]) / 0.002) ** 2)
@@ -69,7 +69,7 @@ def _scipy_mle(log_x: Array, log_y: Array) -> float:
 
 def _batched_mle() -> Row:
     x, y = (bl.Records.simulate(bl.BurrXII(c=1, k=2), 10, size=3000, rng=seed) for seed in (1, 2))
-    ours = np.asarray(ss.mle(x, y).R)
+    ours = np.asarray(ss.mle(x, y, scale=1).R)
     exists = ~np.isnan(ours)
     began = time.perf_counter()
     theirs = list(map(_scipy_mle, x.log_times[exists], y.log_times[exists]))
@@ -78,7 +78,7 @@ def _batched_mle() -> Row:
     return speedup(
         "3,000 MLEs of R, c unknown",
         "`scipy.optimize.minimize`, in a loop",
-        best_time(lambda: ss.mle(x, y).R),
+        best_time(lambda: ss.mle(x, y, scale=1).R),
         seconds,
         100,
     )

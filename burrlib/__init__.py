@@ -1,12 +1,10 @@
 """Estimation for the Burr XII distribution: design x prior x target x loss."""
 
 from . import datasets, stress_strength
-from ._moved import keep_old_paths as _keep_old_paths
 from .bayes.conjugate import Posterior
 from .bayes.hyperpriors import e_bayes
 from .bayes.posteriors import GeneralPosterior, JointPosterior, posterior
 from .bayes.quantities import Quantity
-from .designs.default_scale import ScaleWarning
 from .designs.duration import duration_quantile
 from .designs.files import Reading, from_scipy, read
 from .designs.named import Censored, Complete, Progressive, Records
@@ -64,7 +62,6 @@ __all__ = [
     "Records",
     "Rows",
     "Sample",
-    "ScaleWarning",
     "SimulatedRisk",
     "SquaredError",
     "Summary",
@@ -95,5 +92,3 @@ __all__ = [
     "umvue",
     "weibull_limit",
 ]
-
-_keep_old_paths()

@@ -7,9 +7,8 @@ import numpy as np
 from ._numerics import Array, Floats, as_floats, column, log_softplus, quiet
 from ._numerics import checks as check
 from ._numerics.solvers import find_root
-from .designs.default_scale import DEFAULT_SCALE, warn_if_scale_rejected
 from .designs.named import Records
-from .designs.needs import statistics
+from .designs.needs import REQUIRED, stated_scale, statistics
 from .designs.samples import Sample
 from .results import NoEstimate, summary
 
@@ -75,7 +74,7 @@ class LogUniform:
 
 
 def empirical_prior(
-    sample: Sample, c: float, method: str = "marginal", scale: float = DEFAULT_SCALE
+    sample: Sample, c: float, method: str = "marginal", scale: float = REQUIRED
 ) -> Gamma:
     """Estimate a prior for k from the data themselves. See :doc:`/book/records-empirical`.
 
@@ -84,7 +83,7 @@ def empirical_prior(
     sample
         The data; ``"wang-shi"`` needs :class:`Records`.
     c, scale
-        The known shape and unit of time.
+        The known shape and scale.
     method
         ``"marginal"`` maximises the marginal likelihood, and gives Gamma(1, T/m).
         ``"wang-shi"`` solves equation (15) of Wang and Shi for the rate of a Gamma(1, rate).
@@ -94,12 +93,12 @@ def empirical_prior(
     --------
     >>> import burrlib as bl
     >>> records = bl.Records([1.21488, 2.58462, 6.54906, 14.2356])
-    >>> bl.empirical_prior(records, c=3, method="wang-shi")
+    >>> bl.empirical_prior(records, c=3, method="wang-shi", scale=1)
     Gamma(shape=1, rate=0.846519)
     """
     check.choice("method", method, ("marginal", "wang-shi", "likelihood"))
+    scale = stated_scale(scale, sample)
     m, exposure = statistics(sample, c, scale)
-    warn_if_scale_rejected(sample, c, scale)
     if method == "likelihood":
         return Gamma(m + 1, exposure)
     if method == "wang-shi":

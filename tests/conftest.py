@@ -8,7 +8,7 @@ import pytest
 from hypothesis import settings
 
 matplotlib.use("agg")  # On a desktop, each figure would otherwise get a window.
-pytest.register_assert_rewrite("browsing", "environments", "live_site")
+pytest.register_assert_rewrite("browsing", "environments", "lessons", "live_site")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 

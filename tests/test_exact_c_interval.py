@@ -35,7 +35,7 @@ def test_the_pivot_meets_its_quantiles_at_the_ends(removals, seed, level):
 
 
 def test_two_runs_add_their_pivots():
-    ends = bl.stress_strength.mle(*RUNS).c_interval()
+    ends = bl.stress_strength.mle(*RUNS, scale=1).c_interval()
     found = [sum(pivot(run.times, [1] * 4, c) for run in RUNS) for c in ends]
     assert found == pytest.approx(stats.chi2.interval(0.95, 12), rel=1e-10)
 
@@ -49,14 +49,16 @@ def test_two_runs_add_their_pivots():
     ],
 )
 def test_a_fit_gives_it_for_each_design(sample, at_risk):
-    found = [pivot(sample.times, at_risk, c) for c in bl.mle(sample).interval("c", kind="exact")]
+    found = [
+        pivot(sample.times, at_risk, c) for c in bl.mle(sample, scale=1).interval("c", kind="exact")
+    ]
     assert found == pytest.approx(stats.chi2.interval(0.95, 2 * len(at_risk) - 2), rel=1e-9)
 
 
 def test_a_fit_passes_on_its_scale_and_level():
     in_seconds = bl.Progressive(60 * FLUID.times, FLUID.removals)
     ends = bl.mle(in_seconds, scale=60).interval("c", 0.8, kind="exact")
-    assert ends == pytest.approx(tuple(bl.exact_c_interval(FLUID, level=0.8)))
+    assert ends == pytest.approx(tuple(bl.exact_c_interval(FLUID, level=0.8, scale=1)))
 
 
 @pytest.mark.parametrize(
@@ -64,7 +66,7 @@ def test_a_fit_passes_on_its_scale_and_level():
 )
 def test_it_covers_also_where_there_is_no_mle(design, plan):
     batch = design.simulate(bl.BurrXII(2, 0.3), plan, size=10_000, rng=1)
-    low, high = bl.exact_c_interval(batch, level=0.9)
+    low, high = bl.exact_c_interval(batch, level=0.9, scale=1)
     assert np.isnan(low).any() and np.isinf(high).any()
     assert stats.binomtest(int(np.sum((low < 2) & (high > 2))), 10_000, 0.9).pvalue > 1e-3
 
@@ -87,14 +89,17 @@ def test_a_profile_interval_for_k_can_be_asked_for():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: bl.exact_c_interval(bl.Censored([0.5, 2, 3], [1, 1, 0])), "fixes m"),
+        (lambda: bl.exact_c_interval(bl.Censored([0.5, 2, 3], [1, 1, 0]), scale=1), "fixes m"),
         (lambda: bl.exact_c_interval(bl.Summary(8, 16)), "times themselves"),
-        (lambda: bl.exact_c_interval(bl.Records([0.5])), "two failures"),
-        (lambda: bl.exact_c_interval(FLUID, 0.9), "level by its name"),
-        (lambda: bl.mle(FLUID).interval("k", kind="exact"), "known c"),
+        (lambda: bl.exact_c_interval(bl.Records([0.5]), scale=1), "two failures"),
+        (lambda: bl.exact_c_interval(FLUID, 0.9, scale=1), "level by its name"),
+        (lambda: bl.mle(FLUID, scale=1).interval("k", kind="exact"), "known c"),
         (lambda: bl.mle(bl.datasets.endosulfan(), scale=None).interval("c", kind="exact"), "scale"),
-        (lambda: bl.mle(bl.Censored([0.5, 2], [1, 0]), c=2).interval(kind="exact"), "fixes m"),
-        (lambda: bl.mle(FLUID).interval("c", kind="wald"), "choose one"),
+        (
+            lambda: bl.mle(bl.Censored([0.5, 2], [1, 0]), c=2, scale=1).interval(kind="exact"),
+            "fixes m",
+        ),
+        (lambda: bl.mle(FLUID, scale=1).interval("c", kind="wald"), "choose one"),
     ],
 )
 def test_a_question_with_no_exact_answer_is_refused(call, message):

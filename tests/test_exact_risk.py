@@ -14,19 +14,19 @@ R = np.exp(-K * W)
 
 
 def mle(sample):
-    return bl.mle(sample, c=3).k
+    return bl.mle(sample, c=3, scale=1).k
 
 
 def mle_r(sample):
-    return bl.mle(sample, c=3).reliability(1)
+    return bl.mle(sample, c=3, scale=1).reliability(1)
 
 
 def umvue_r(sample):
-    return bl.umvue(sample, c=3).reliability(1)
+    return bl.umvue(sample, c=3, scale=1).reliability(1)
 
 
 def bayes(loss, prior=bl.JEFFREYS):
-    return lambda sample: bl.posterior(sample, 3, prior).k.estimate(loss)
+    return lambda sample: bl.posterior(sample, 3, prior, scale=1).k.estimate(loss)
 
 
 def plain_linex(a):
@@ -53,7 +53,7 @@ def close(expected, rel=1e-9):
 @given(st.integers(3, 5000), st.floats(-20, 20))
 def test_mean_squared_errors_match_their_closed_forms(m, log_k):
     k = np.exp(log_k)
-    risks = bl.exact_risk(lambda s: [mle(s), bl.umvue(s, 3).k], m, k)
+    risks = bl.exact_risk(lambda s: [mle(s), bl.umvue(s, 3, scale=1).k], m, k)
     assert risks == close([k**2 * (m + 2) / ((m - 1) * (m - 2)), k**2 / (m - 2)])
 
 
@@ -78,7 +78,7 @@ def test_the_kink_of_the_umvue_of_reliability(m, t):
     w = np.log1p(t**3)
     truth = np.exp(-K * w)
     expected = by_mpmath(lambda x: ((1 - w / x) ** (m - 1) * (x > w) - truth) ** 2, m, [w])
-    risk = bl.exact_risk(lambda s: bl.umvue(s, 3).reliability(t), m, K, truth=truth)
+    risk = bl.exact_risk(lambda s: bl.umvue(s, 3, scale=1).reliability(t), m, K, truth=truth)
     assert risk == close(expected, 1e-8)
 
 
@@ -123,7 +123,9 @@ def test_an_estimate_that_only_underflows_does_not(m):
 @pytest.mark.parametrize("m, k, t", [(3, 0.5243, 10), (3, 5, 100), (5, 5, 100)])
 def test_ratio_losses_of_a_tiny_reliability(m, k, t):
     def risk(loss):
-        return bl.exact_risk(lambda s: bl.mle(s, 3).reliability(t), m, k, loss, (1 + t**3) ** -k)
+        return bl.exact_risk(
+            lambda s: bl.mle(s, 3, scale=1).reliability(t), m, k, loss, (1 + t**3) ** -k
+        )
 
     # With G = kT, the log ratio is H (1 - m/G), and E exp(-x/G) is a Bessel function.
     h = k * np.log1p(t**3)
@@ -178,7 +180,7 @@ def test_an_estimate_that_is_sometimes_missing_has_no_risk(a):
     [
         ({"estimator": 0.5}, "estimator must be a function"),
         ({"estimator": lambda s: [1, 2]}, "one estimate for each"),
-        ({"estimator": lambda s: bl.mle(s, c=3)}, "not a number"),
+        ({"estimator": lambda s: bl.mle(s, c=3, scale=1)}, "not a number"),
         ({"estimator": lambda s: np.random.default_rng(0).random(s.exposure().size)}, "too rough"),
         ({"failures": 0}, "failures is 0"),
         ({"k": -1}, "k is -1"),

@@ -177,7 +177,7 @@ def test_counts_rows_and_repeats_are_one_sample(seed, c, scale):
 
 def test_lower_records_at_scale_one():
     """The reference is a direct search."""
-    fit = bl.mle(bl.LowerRecords([2.5, 1.1, 0.7, 0.3, 0.12]))
+    fit = bl.mle(bl.LowerRecords([2.5, 1.1, 0.7, 0.3, 0.12]), scale=1)
     assert (fit.c, fit.k) == pytest.approx((2.020378, 0.537521), abs=1e-6)
 
 
@@ -210,8 +210,8 @@ def test_a_known_scale_in_any_design(sample, c):
     "fit",
     [
         bl.fit(datasets.generator_fans()),
-        bl.mle(datasets.progressive_fluid()),
-        bl.mle(datasets.progressive_fluid(), c=1.5),
+        bl.mle(datasets.progressive_fluid(), scale=1),
+        bl.mle(datasets.progressive_fluid(), c=1.5, scale=1),
         bl.mle(datasets.cracks(), c=1.5, scale=None),
     ],
 )

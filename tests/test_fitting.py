@@ -150,9 +150,9 @@ def test_no_failure_below_the_scale(times):
     with pytest.raises(
         bl.NoMaximum, match="no failure is below the scale, 1,.*scale=None"
     ) as caught:
-        bl.mle(sample)
+        bl.mle(sample, scale=1)
     height = caught.value.limits[0].log_likelihood
-    assert height == pytest.approx(bl.mle(sample, c=1e9).log_likelihood)
+    assert height == pytest.approx(bl.mle(sample, c=1e9, scale=1).log_likelihood)
 
 
 @pytest.mark.parametrize("scale", [1, None])
@@ -187,7 +187,7 @@ def test_an_underflowing_exposure_leaves_the_weibull_shape():
     sample = bl.Complete(np.array([1, 2, 3, 4, 5]) * 1e-200)
     assert common_shape([sample]) == pytest.approx(bl.weibull_limit(sample).shape)
     with pytest.raises(bl.NoEstimate, match="k is beyond the range"):
-        bl.mle(sample)
+        bl.mle(sample, scale=1)
 
 
 @pytest.mark.parametrize("scale", [1, None])
@@ -201,7 +201,7 @@ def test_records_past_the_largest_float(scale):
 def test_a_common_shape_maximises_the_sum_of_two_profiles():
     pair = datasets.fluid_records(36), datasets.fluid_records(38)
     found = optimize.minimize_scalar(
-        lambda c: -sum(bl.mle(one, c).log_likelihood for one in pair),
+        lambda c: -sum(bl.mle(one, c, scale=1).log_likelihood for one in pair),
         bounds=(0.1, 20),
         options={"xatol": 1e-9},
     )
@@ -248,10 +248,10 @@ def test_a_batch_equals_a_loop(design, plan, c, scale):
 
 def test_a_batch_with_missing_fits_has_no_distribution():
     batch = bl.Records.simulate(bl.BurrXII(2, 0.4), 4, size=20, rng=1)
-    fit, missing = bl.mle(batch), (batch.times[:, 0] >= 1).sum()
+    fit, missing = bl.mle(batch, scale=1), (batch.times[:, 0] >= 1).sum()
     with pytest.raises(bl.NoEstimate, match=f"^{missing} replications"):
         _ = fit.distribution
-    assert bl.mle(batch[~np.isnan(fit.k)]).distribution.k.shape == (20 - missing,)
+    assert bl.mle(batch[~np.isnan(fit.k)], scale=1).distribution.k.shape == (20 - missing,)
 
 
 @pytest.mark.parametrize(("c", "scale"), FREEDOMS)

@@ -155,7 +155,7 @@ def test_several_times_give_a_band(c, scale):
 
 def test_profile_intervals_cover_in_large_samples():
     law = bl.BurrXII(2, 3)
-    fit = bl.mle(bl.Complete.simulate(law, 100, size=2000, rng=1))
+    fit = bl.mle(bl.Complete.simulate(law, 100, size=2000, rng=1), scale=1)
     for name, t, truth in ("c", None, 2), ("k", None, 3), ("reliability", 0.5, law.sf(0.5)):
         low, high = fit.interval(name, 0.9, t=t)
         covered = np.mean((low < truth) & (truth < high))
@@ -176,7 +176,7 @@ def test_profile_intervals_cover_in_large_samples():
 )
 def test_bad_requests_are_refused(arguments, message):
     with pytest.raises(ValueError, match=message):
-        bl.mle(FLUID, c=2).interval(*arguments)
+        bl.mle(FLUID, c=2, scale=1).interval(*arguments)
 
 
 @pytest.mark.parametrize(("c", "scale"), [(1.5, 2), (None, 2), (1.5, None), (None, None)])
@@ -210,4 +210,6 @@ def test_a_tiny_k_at_a_fixed_scale_is_the_pareto_limit_there():
 
 def test_a_profile_takes_one_sample():
     with pytest.raises(ValueError, match="batch of 3"):
-        bl.profile_likelihood(bl.Complete.simulate(bl.BurrXII(2, 3), 5, size=3, rng=1), "k", 1)
+        bl.profile_likelihood(
+            bl.Complete.simulate(bl.BurrXII(2, 3), 5, size=3, rng=1), "k", 1, scale=1
+        )

@@ -12,7 +12,7 @@ from scipy import integrate, stats
 import burrlib as bl
 
 FLUID = bl.datasets.progressive_fluid()
-KNOWN = bl.posterior(FLUID, c=1.5)
+KNOWN = bl.posterior(FLUID, c=1.5, scale=1)
 VAGUE = bl.Gamma(1, 1)
 
 
@@ -106,8 +106,8 @@ def test_linex_at_a_cliff_matches_an_integral_by_parts(c, a):
     ("post", "finite"),
     [
         (KNOWN, [True, True, True, False]),
-        (bl.posterior(bl.Progressive([0.5], [3]), c=1.5), [False, True, True, False]),
-        (bl.posterior(FLUID, c=VAGUE), [True, True, False, False]),
+        (bl.posterior(bl.Progressive([0.5], [3]), c=1.5, scale=1), [False, True, True, False]),
+        (bl.posterior(FLUID, c=VAGUE, scale=1), [True, True, False, False]),
     ],
 )
 def test_the_tails_decide_which_estimates_exist(post, finite):
@@ -141,7 +141,9 @@ def test_an_unknown_c_matches_scipy_over_c():
         means += [np.log(new.estimate(bl.LogError())), 1 / old.estimate(bl.Mlinex(1))]
         return [old.cdf(20), old.pdf(20), new.cdf(0.3), new.pdf(0.3), *means]
 
-    assert summaries(bl.posterior(FLUID, c=VAGUE)) == pytest.approx(mixed(summaries), rel=1e-6)
+    assert summaries(bl.posterior(FLUID, c=VAGUE, scale=1)) == pytest.approx(
+        mixed(summaries), rel=1e-6
+    )
 
 
 def test_an_unknown_scale_matches_the_mean_of_a_binomial_tail():
@@ -173,7 +175,7 @@ def test_the_intervals_cover_in_tests_run_unit_by_unit():
     lives = np.sort(bl.BurrXII(2, 0.7).rvs((20_000, 7), rng=1))
     fresh = np.sort(bl.BurrXII(2, 0.7).rvs((20_000, 10), rng=2))
     batch = bl.Progressive([1, 2, 3], [0, 0, 4]).with_log_times(np.log(lives[:, :3]))
-    post = bl.posterior(batch, c=2)
+    post = bl.posterior(batch, c=2, scale=1)
     cases = [(post.withdrawn(3, 2), lives[:, 4]), (post.future_failure(3, 10), fresh[:, 2])]
     for forecast, seen in cases:
         assert stats.kstest(forecast.cdf(seen), "uniform").pvalue > 1e-3
@@ -191,7 +193,7 @@ def test_the_ranks_share_out_one_new_life(n, c, p):
 @pytest.mark.parametrize("c", [1.5, VAGUE])
 def test_the_unit_of_time_changes_nothing(c):
     seconds = bl.posterior(bl.Progressive(60 * FLUID.times, FLUID.removals), c, scale=60)
-    minutes = bl.posterior(FLUID, c)
+    minutes = bl.posterior(FLUID, c, scale=1)
     for ask in (lambda post: post.withdrawn(5, 2), lambda post: post.future_failure(2, 5)):
         one, other = ask(seconds), pickle.loads(pickle.dumps(ask(minutes)))
         assert one.interval(kind="hpd") == pytest.approx(60 * np.array(other.interval(kind="hpd")))
@@ -203,7 +205,7 @@ def test_the_unit_of_time_changes_nothing(c):
 @pytest.mark.parametrize("c", [1.5, VAGUE])
 def test_a_batch_is_its_samples_one_by_one(c):
     batch = bl.Progressive.simulate(bl.BurrXII(2, 0.5), "0, 3, 0*3, 2", 130, rng=3)
-    together = bl.posterior(batch, c).withdrawn(2, 2)
+    together = bl.posterior(batch, c, scale=1).withdrawn(2, 2)
     alone = [bl.posterior(batch[i], c, scale=1).withdrawn(2, 2) for i in (0, 129)]
     for loss in (bl.Linex(0.7), bl.AbsoluteError()):
         each = [one.estimate(loss) for one in alone]
@@ -237,8 +239,14 @@ def test_the_edges_of_the_support():
         (lambda: KNOWN.future_failure(11, 10), "j is 11, but only 10"),
         (lambda: KNOWN.future_failure(1, 0), "n is 0"),
         (lambda: KNOWN.future_failure(10**6, 10**7), "j is 1000000, and the limit"),
-        (lambda: bl.posterior(bl.Complete([0.5, 1]), 2).withdrawn(1), "Complete.*future_failure"),
-        (lambda: bl.posterior(bl.Progressive([1], [0]), 2).withdrawn(1), "use future_failure"),
+        (
+            lambda: bl.posterior(bl.Complete([0.5, 1]), 2, scale=1).withdrawn(1),
+            "Complete.*future_failure",
+        ),
+        (
+            lambda: bl.posterior(bl.Progressive([1], [0]), 2, scale=1).withdrawn(1),
+            "use future_failure",
+        ),
     ],
 )
 def test_a_failure_that_cannot_happen_is_refused(call, message):

@@ -113,7 +113,7 @@ CASES = {
 @pytest.fixture(scope="module", params=CASES)
 def case(request):
     sample, rows, priors, age, *rule = CASES[request.param]
-    return bl.posterior(sample, *priors), Reference(rows, *priors, *rule), age
+    return bl.posterior(sample, *priors, scale=1), Reference(rows, *priors, *rule), age
 
 
 def unit_cumulative(t, c, s):
@@ -167,7 +167,7 @@ def test_quantiles(case, p):
 
 @pytest.fixture(scope="module")
 def fans():
-    return bl.posterior(FANS, *VAGUE, U(10, 1e7))
+    return bl.posterior(FANS, *VAGUE, U(10, 1e7), scale=1)
 
 
 def test_every_loss(fans):
@@ -205,7 +205,10 @@ def test_next_record():
     times = [40, 90, 210, 350, 900]
     rows = [*times, *times[:-1]], [*times, *[INF] * 4], [1] * 5 + [-1] * 4
     priors = G(3, 1), G(2, 1), U(10, 1000)
-    record, ref = bl.posterior(bl.Records(times), *priors).next_record(2), Reference(rows, *priors)
+    record, ref = (
+        bl.posterior(bl.Records(times), *priors, scale=1).next_record(2),
+        Reference(rows, *priors),
+    )
 
     def beyond(y):
         def poisson(c, k, s):
@@ -222,13 +225,13 @@ def test_next_record():
 
 
 def test_a_change_of_unit_changes_only_the_unit(fans):
-    other = bl.posterior(FANS.rescaled(1e9), *VAGUE, U(1e-8, 1e-2))
+    other = bl.posterior(FANS.rescaled(1e9), *VAGUE, U(1e-8, 1e-2), scale=1)
     assert other.scale.median() * 1e9 == approx(fans.scale.median(), rel=1e-6)
     assert other.hazard(8e-6).estimate() == approx(fans.hazard(8000).estimate() * 1e9, rel=1e-6)
 
 
 def test_an_answer_does_not_depend_on_what_was_asked_before(fans):
-    fresh = bl.posterior(FANS, *VAGUE, U(10, 1e7))
+    fresh = bl.posterior(FANS, *VAGUE, U(10, 1e7), scale=1)
     assert fresh.k.interval() == fans.k.interval() == pickle.loads(pickle.dumps(fans)).k.interval()
 
 
@@ -256,7 +259,9 @@ def test_the_same_mean_is_finite_when_the_scale_stops_sooner():
     priors = G(1, 1), G(0, 0), U(10, 3000)
     ref = Reference((FOUR, FOUR, [1] * 4), *priors, (0.01, 80), (60, 30))
     expected = ref.mean(lambda c, k, s: k)
-    assert bl.posterior(bl.Complete(FOUR), *priors).k.estimate() == approx(expected, rel=1e-4)
+    assert bl.posterior(bl.Complete(FOUR), *priors, scale=1).k.estimate() == approx(
+        expected, rel=1e-4
+    )
 
 
 @pytest.mark.parametrize(
@@ -271,7 +276,7 @@ def test_the_same_mean_is_finite_when_the_scale_stops_sooner():
 )
 def test_an_improper_posterior_is_refused(sample, priors):
     with pytest.raises(bl.NoEstimate, match="improper"):
-        bl.posterior(sample, *priors)
+        bl.posterior(sample, *priors, scale=1)
 
 
 @pytest.mark.parametrize(
@@ -281,7 +286,7 @@ def test_an_improper_posterior_is_refused(sample, priors):
         (lambda: U(5, 5), "above low"),
         (lambda: U(1, INF), "high is inf"),
         (lambda: bl.posterior(FANS, 2, scale=G(1, 1)), "LogUniform"),
-        (lambda: bl.posterior(FANS, U(1, 2)), "Gamma"),
+        (lambda: bl.posterior(FANS, U(1, 2), scale=1), "Gamma"),
         (lambda: bl.posterior(FANS, -1, scale=U(1, 2)), "c is -1"),
         (lambda: bl.posterior(FANS, [1, 2], scale=U(1, 2)), "not a batch"),
         (lambda: bl.posterior(bl.Summary(3, 2), 2, scale=U(1, 2)), "needs the times"),
@@ -303,5 +308,5 @@ def test_the_default_scale_warns_when_the_data_reject_it(c, recwarn):
     bl.posterior(lives, c, scale=U(1, 1e4))
     assert not recwarn
     with pytest.warns(bl.ScaleWarning, match="LogUniform") as caught:
-        bl.posterior(lives, c)
+        bl.posterior(lives, c, scale=1)
     assert [warning.filename for warning in caught] == [__file__]

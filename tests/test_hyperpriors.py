@@ -47,11 +47,11 @@ def assert_exact(*case, digits=150):
 @pytest.mark.parametrize("loss", [bl.SquaredError(), bl.Linex(1), bl.Linex(-30)])
 def test_is_the_average_of_the_bayes_estimates(loss, power):
     def weighted(b, s):
-        bayes = bl.posterior(FLUID, 2, bl.Gamma(s, b)).k.estimate(loss)
+        bayes = bl.posterior(FLUID, 2, bl.Gamma(s, b), scale=1).k.estimate(loss)
         return bayes * (power + 1) * b**power / 5 ** (power + 1)
 
     expected, _ = integrate.dblquad(weighted, 0, 1, 0, 5)
-    assert bl.e_bayes(FLUID, 2, loss, power, upper=5) == pytest.approx(expected, rel=1e-10)
+    assert bl.e_bayes(FLUID, 2, loss, power, upper=5, scale=1) == pytest.approx(expected, rel=1e-10)
 
 
 @pytest.mark.parametrize("power", POWERS)
@@ -95,7 +95,7 @@ def test_a_batch_equals_its_replications_and_marks_the_missing():
 )
 def test_every_design_enters_through_failures_and_exposure(sample):
     expected = (sample.failures + 0.5) * np.log1p(1 / sample.exposure(2))
-    assert bl.e_bayes(sample, c=2) == pytest.approx(expected, rel=1e-13)
+    assert bl.e_bayes(sample, c=2, scale=1) == pytest.approx(expected, rel=1e-13)
 
 
 @given(sizes, sizes, sizes)

@@ -10,7 +10,7 @@ from scipy import optimize, stats
 import burrlib as bl
 
 EXAMPLE = bl.Records([1.21488, 2.58462, 6.54906, 14.2356])
-POST = bl.posterior(EXAMPLE, c=3, prior=bl.Gamma(1, 1.06))
+POST = bl.posterior(EXAMPLE, c=3, prior=bl.Gamma(1, 1.06), scale=1)
 LOSSES = [
     bl.SquaredError(),
     bl.AbsoluteError(),
@@ -131,7 +131,7 @@ def test_mean_and_the_limits_at_zero(target):
         (POST.next_record(), bl.SquaredError()),
         (POST.next_record(), bl.Linex(-1e-6)),
         (POST.next_record(), bl.CompositeMlinex(0.1)),
-        (bl.posterior(bl.Records([2]), c=3).next_record(), bl.LogError()),
+        (bl.posterior(bl.Records([2]), c=3, scale=1).next_record(), bl.LogError()),
     ],
     ids=range(8),
 )
@@ -143,7 +143,7 @@ def test_an_infinite_moment_gives_no_estimate(quantity, loss):
 @pytest.mark.parametrize("times", [EXAMPLE.times, [0.01, 0.05]], ids=["late", "early"])
 @pytest.mark.parametrize("ahead", [1, 3])
 def test_estimates_of_a_future_record(times, ahead):
-    post = bl.posterior(bl.Records(times), c=3, prior=bl.Gamma(1, 1.06))
+    post = bl.posterior(bl.Records(times), c=3, prior=bl.Gamma(1, 1.06), scale=1)
     shape, rate, start = post.shape, mp.mpf(post.rate), mp.log1p(mp.mpf(times[-1]) ** 3)
 
     def average(function_of_log):
@@ -216,14 +216,14 @@ def test_wang_shi_rate_solves_their_equation(times):
         clocks = [mp.mpf(value) for value in [*w, w[-1]]]
         equation = lambda u: float(sum(1 / (1 + v / mp.exp(u)) for v in clocks) - 1)  # noqa: E731
         root = np.exp(optimize.brentq(equation, -30, 10, xtol=1e-13))
-    prior = bl.empirical_prior(bl.Records(sorted(times)), c=2, method="wang-shi")
+    prior = bl.empirical_prior(bl.Records(sorted(times)), c=2, method="wang-shi", scale=1)
     assert (prior.shape, prior.rate) == pytest.approx((1, root), rel=1e-10)
 
 
 def test_the_other_empirical_priors():
     sample = bl.Summary(4, 10)
-    assert bl.empirical_prior(sample, c=3) == bl.Gamma(1, 2.5)
-    assert bl.empirical_prior(sample, c=3, method="likelihood") == bl.Gamma(5, 10)
+    assert bl.empirical_prior(sample, c=3, scale=1) == bl.Gamma(1, 2.5)
+    assert bl.empirical_prior(sample, c=3, method="likelihood", scale=1) == bl.Gamma(5, 10)
 
 
 @pytest.mark.parametrize("loss", LOSSES, ids=str)
@@ -231,7 +231,7 @@ def test_a_batch_equals_a_loop_and_marks_what_is_missing(loss):
     batch = bl.Records.simulate(bl.BurrXII(3, 4), 2, size=12, rng=1)
 
     def estimates(sample):
-        post = bl.posterior(sample, 3, bl.empirical_prior(sample, 3, "wang-shi"))
+        post = bl.posterior(sample, 3, bl.empirical_prior(sample, 3, "wang-shi", scale=1), scale=1)
         for quantity in (post.k, post.hazard(1), post.reliability(1), post.next_record(2)):
             try:
                 yield quantity.estimate(loss)
@@ -256,14 +256,14 @@ def test_a_change_of_unit_changes_only_the_unit(unit):
 @pytest.mark.parametrize(
     "call, message",
     [
-        (lambda: bl.posterior([1, 2], c=3), "sample must be a Sample"),
-        (lambda: bl.posterior(EXAMPLE, c=-1), "c is -1"),
-        (lambda: bl.posterior(EXAMPLE, c=3, prior=(1, 2)), "prior must be a Gamma"),
-        (lambda: bl.posterior(bl.Censored([1], [0]), c=3), "no failure"),
-        (lambda: bl.posterior(bl.Complete([1]), c=3).next_record(), "Records"),
+        (lambda: bl.posterior([1, 2], c=3, scale=1), "sample must be a Sample"),
+        (lambda: bl.posterior(EXAMPLE, c=-1, scale=1), "c is -1"),
+        (lambda: bl.posterior(EXAMPLE, c=3, prior=(1, 2), scale=1), "prior must be a Gamma"),
+        (lambda: bl.posterior(bl.Censored([1], [0]), c=3, scale=1), "no failure"),
+        (lambda: bl.posterior(bl.Complete([1]), c=3, scale=1).next_record(), "Records"),
         (lambda: bl.posterior(EXAMPLE, c=3, scale=None), "needs it known"),
         (lambda: bl.posterior(bl.Summary(2, [1, 2]), c=[1, np.nan]), "np.isnan"),
-        (lambda: bl.umvue(EXAMPLE, c=bl.Gamma(1, 1)), "use posterior"),
+        (lambda: bl.umvue(EXAMPLE, c=bl.Gamma(1, 1), scale=1), "use posterior"),
         (lambda: POST.reliability(1).estimate(bl.Linex(1e9)), "at most"),
         (lambda: POST.next_record(0), "ahead is 0"),
         (lambda: POST.reliability(-1), "t is -1"),

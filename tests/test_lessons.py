@@ -81,9 +81,13 @@ def test_no_two_answers_share_a_name_in_the_readers_browser():
 def test_every_call_in_a_summary_runs():
     records, prior = bl.Records([0.5, 1.2, 3]), bl.Gamma(1, 1)
     names = {"bl": bl, "law": bl.BurrXII(3, 2), "loss": bl.Linex(1), "prior": prior}
-    names |= {"sample": records, "records": records, "post": bl.posterior(records, 2, prior)}
+    names |= {
+        "sample": records,
+        "records": records,
+        "post": bl.posterior(records, 2, prior, scale=1),
+    }
     names |= {"a": 1, "c": 2, "j": 2, "p": 0.3, "q": 1, "r": 1, "t": 2, "x": 2, "level": 0.9}
-    names |= {"m": 5, "k": 2, "rule": lambda sample: bl.mle(sample, 2).k}
+    names |= {"m": 5, "k": 2, "scale": 1, "rule": lambda sample: bl.mle(sample, 2, scale=1).k}
     own = {"toolkit": {"special": special, "law": stats.gamma(2), "A": 2, "q": 1}}
     own["e-bayes"] = own["e-bayes-linex"] = {"p": 1, "U": 4}
     own["e-bayes-outliers"] = {"sample": bl.Complete([0.5, 1.2, 3]), "tau": 0.2}
@@ -91,11 +95,16 @@ def test_every_call_in_a_summary_runs():
     own["own-data-inspections"] |= {"times": [2, 3], "failed": [1, 0], "entry": [0, 1]}
     own["planning"] = {"removals": [2, 0, 1], "n": 8}
     fluid = bl.datasets.progressive_fluid()
-    own["planning-prediction"] = {"sample": fluid, "post": bl.posterior(fluid, 2)}
+    own["planning-prediction"] = {"sample": fluid, "post": bl.posterior(fluid, 2, scale=1)}
     own["planning-prediction"] |= {"stage": 8, "n": 5}
     x, y, ss = records, bl.Records([0.4, 0.9, 2]), bl.stress_strength
     pair = {"ss": ss, "x": x, "y": y, "x_law": names["law"], "y_law": bl.BurrXII(3, 1)}
-    pair |= {"priors": (prior, prior), "c_prior": prior, "post": ss.posterior(x, y, 2), "r": 0.3}
+    pair |= {
+        "priors": (prior, prior),
+        "c_prior": prior,
+        "post": ss.posterior(x, y, 2, scale=1),
+        "r": 0.3,
+    }
     own |= {name: pair for name in LESSONS if name.startswith("stress-")}
     calls = [
         (name, result["call"])

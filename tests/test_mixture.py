@@ -64,7 +64,7 @@ CASES = {
 def case(request):
     sample, c_prior, prior = CASES[request.param]
     span = (-25, 3 if request.param == "k and c entangled" else 6)
-    return bl.posterior(sample, c_prior, prior), Reference(sample, c_prior, prior, span)
+    return bl.posterior(sample, c_prior, prior, scale=1), Reference(sample, c_prior, prior, span)
 
 
 def unit_hazard(t, c):
@@ -133,7 +133,7 @@ def test_hpd_holds_its_level_between_equal_densities(case):
 
 
 def test_next_record():
-    record = bl.posterior(RECORDS, G(2, 1), G(1, 1)).next_record()
+    record = bl.posterior(RECORDS, G(2, 1), G(1, 1), scale=1).next_record()
     ref = Reference(RECORDS, G(2, 1), G(1, 1), span=(-5, 4))
 
     def survival(log_y):
@@ -144,7 +144,7 @@ def test_next_record():
 
     # The known-c moments are tested on their own, so here they may stand inside the integral.
     def known(c, loss):
-        return bl.posterior(RECORDS, c, G(1, 1)).next_record().estimate(loss)
+        return bl.posterior(RECORDS, c, G(1, 1), scale=1).next_record().estimate(loss)
 
     linex = -np.log(ref.mean(lambda c, *_: np.exp(-known(c, bl.Linex(1)))))
     assert record.estimate(bl.Linex(1)) == approx(linex, rel=1e-7)
@@ -155,7 +155,7 @@ def test_next_record():
 
 
 def test_infinite_mean_of_k_is_read_from_the_tail():
-    k = bl.posterior(SMALL, c=G(1, 1)).k
+    k = bl.posterior(SMALL, c=G(1, 1), scale=1).k
     with pytest.raises(bl.NoEstimate, match="E k is infinite"):
         k.estimate()
     ref = Reference(SMALL, G(1, 1), bl.JEFFREYS, span=(-25, 5))
@@ -173,13 +173,15 @@ def test_a_barely_finite_mean_lies_far_beyond_the_posterior():
 
     tilted = integrate.quad(weight, 0, 4e4, args=(1,), points=[6000])[0]
     mean = tilted / integrate.quad(weight, 0, 400, args=(0,))[0]
-    assert bl.posterior(bl.Complete([0.5]), G(40, 0.7)).k.estimate() == approx(mean, rel=1e-7)
+    assert bl.posterior(bl.Complete([0.5]), G(40, 0.7), scale=1).k.estimate() == approx(
+        mean, rel=1e-7
+    )
     with pytest.raises(bl.NoEstimate, match="infinite"):
-        bl.posterior(bl.Complete([0.5]), G(40, 0.69)).k.estimate()
+        bl.posterior(bl.Complete([0.5]), G(40, 0.69), scale=1).k.estimate()
 
 
 def test_linex_needs_the_least_rate_over_all_c():
-    post, ref = bl.posterior(FLUID, G(1, 1), G(1, 1)), Reference(FLUID, G(1, 1), G(1, 1))
+    post, ref = bl.posterior(FLUID, G(1, 1), G(1, 1), scale=1), Reference(FLUID, G(1, 1), G(1, 1))
     # The rate falls to 1 + 19 ln 2 = 14.17 as c falls to 0.
     expected = np.log(ref.mean(lambda c, s, r: (1 - 14 / r) ** -s)) / 14
     assert post.k.estimate(bl.Linex(-14)) == approx(expected, rel=1e-7)
@@ -191,16 +193,18 @@ def test_linex_exactly_at_the_prior_rate():
     with_rate = Reference(SMALL, G(1, 3), G(1, 1), span=(-25, 4.5))
     without = Reference(SMALL, G(1, 3), G(1, 0), span=(-25, 4.5))
     expected = np.log(without.total / with_rate.total) + without.top - with_rate.top
-    assert bl.posterior(SMALL, G(1, 3), G(1, 1)).k.estimate(bl.Linex(-1)) == approx(expected)
+    assert bl.posterior(SMALL, G(1, 3), G(1, 1), scale=1).k.estimate(bl.Linex(-1)) == approx(
+        expected
+    )
     for c_prior, a in [(G(1, 1), -1), (G(1, 3), -1.001)]:
         with pytest.raises(bl.NoEstimate, match="infinite"):
-            bl.posterior(SMALL, c_prior, G(1, 1)).k.estimate(bl.Linex(a))
+            bl.posterior(SMALL, c_prior, G(1, 1), scale=1).k.estimate(bl.Linex(a))
 
 
 def test_a_polynomial_tail():
     sample = bl.Complete([2, 3, 5])
     post, ref = (
-        bl.posterior(sample, G(1, 0), G(2.5, 1)),
+        bl.posterior(sample, G(1, 0), G(2.5, 1), scale=1),
         Reference(sample, G(1, 0), G(2.5, 1), (-25, 70)),
     )
     assert post.c.estimate() == approx(ref.mean(lambda c, *_: c), rel=1e-7)
@@ -221,7 +225,7 @@ def test_a_polynomial_tail():
 )
 def test_infinite_moments(moment):
     with pytest.raises(bl.NoEstimate, match="infinite"):
-        moment(bl.posterior(RECORDS, G(1, 1), G(3, 1)))
+        moment(bl.posterior(RECORDS, G(1, 1), G(3, 1), scale=1))
 
 
 @pytest.mark.parametrize(
@@ -229,7 +233,7 @@ def test_infinite_moments(moment):
 )
 def test_improper(sample):
     with pytest.raises(bl.NoEstimate, match="improper"):
-        bl.posterior(sample, c=bl.JEFFREYS)
+        bl.posterior(sample, c=bl.JEFFREYS, scale=1)
 
 
 def test_a_summary_says_nothing_about_c():
@@ -242,7 +246,7 @@ def test_a_batch_agrees_with_its_replications_and_marks_the_improper():
     times = np.linspace(0.5, 2, 140)
 
     def summaries(sample, t):
-        post = bl.posterior(sample, c=bl.JEFFREYS)
+        post = bl.posterior(sample, c=bl.JEFFREYS, scale=1)
         r = post.reliability(t)
         return [post.c.median(), r.estimate(bl.Linex(1)), r.cdf(0.5), *post.c.interval(0.9, "hpd")]
 
@@ -255,7 +259,7 @@ def test_a_batch_agrees_with_its_replications_and_marks_the_improper():
 @given(st.floats(-12, 12))
 def test_a_change_of_unit(log_unit):
     unit = np.exp(log_unit)
-    plain = bl.posterior(RECORDS, G(1, 1))
+    plain = bl.posterior(RECORDS, G(1, 1), scale=1)
     scaled = bl.posterior(bl.Records(RECORDS.times * unit), G(1, 1), scale=unit)
     assert scaled.hazard(2 * unit).estimate() * unit == approx(plain.hazard(2).estimate())
     assert scaled.reliability(2 * unit).estimate() == approx(plain.reliability(2).estimate())
@@ -263,11 +267,11 @@ def test_a_change_of_unit(log_unit):
 
 
 def test_linex_for_a_record_so_large_that_its_spread_is_lost_to_rounding():
-    post = bl.posterior(bl.Records([0.5, 3, 1e5, 1e16]), G(1, 1))
+    post = bl.posterior(bl.Records([0.5, 3, 1e5, 1e16]), G(1, 1), scale=1)
     assert post.next_record().estimate(bl.Linex(1)) == approx(1e16, rel=1e-12)
 
 
 def test_a_barely_proper_posterior_is_refused_and_not_cut_short():
-    post = bl.posterior(bl.Complete([2, 3]), bl.JEFFREYS, G(0.001, 1))
+    post = bl.posterior(bl.Complete([2, 3]), bl.JEFFREYS, G(0.001, 1), scale=1)
     with pytest.raises(bl.NoEstimate, match="too slowly"):
         post.k.estimate()

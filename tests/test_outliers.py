@@ -21,7 +21,7 @@ def copies(times, size):
 )
 def test_each_mechanism_by_its_definition(mechanism, outlier):
     clean = bl.Complete([2] * 5)
-    dirty = bl.contaminate(clean, mechanism, share=0.4, factor=3, c=2, rng=1)
+    dirty = bl.contaminate(clean, mechanism, share=0.4, factor=3, c=2, rng=1, scale=1)
     np.testing.assert_allclose(dirty.times, sorted([2, 2, 2, outlier, outlier]))
     assert clean.times.tolist() == [2] * 5
 
@@ -29,7 +29,7 @@ def test_each_mechanism_by_its_definition(mechanism, outlier):
 @pytest.mark.parametrize(("mechanism", "k"), [("strong", 0.5), ("weak", 8)])
 def test_strong_and_weak_units_are_burr_with_another_k(mechanism, k):
     clean = bl.Complete.simulate(bl.BurrXII(3, 2), 5000, rng=1)
-    dirty = bl.contaminate(clean, mechanism, share=1, factor=4, c=3)
+    dirty = bl.contaminate(clean, mechanism, share=1, factor=4, c=3, scale=1)
     assert stats.kstest(dirty.times, stats.burr12(3, k).cdf).pvalue > 0.001
 
 
@@ -60,7 +60,7 @@ def test_a_seed_repeats():
 def test_weak_undoes_strong_even_beyond_the_floats(log_time, log_factor, c):
     sample = bl.Complete([np.exp(log_time)])
     for mechanism in ("strong", "weak"):
-        sample = bl.contaminate(sample, mechanism, 1, np.exp(log_factor), c)
+        sample = bl.contaminate(sample, mechanism, 1, np.exp(log_factor), c, scale=1)
     assert sample.log_times[0] == pytest.approx(log_time, abs=1e-10)
 
 

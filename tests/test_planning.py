@@ -135,7 +135,7 @@ def test_a_search_of_many_blocks_beats_its_neighbours_and_ignores_c():
 def test_the_variance_is_that_of_a_large_simulated_test():
     plan = bl.best_scheme(LAW, 301, 300)
     batch = bl.Progressive.simulate(LAW, plan.removals, 4000, rng=2)
-    squares = np.log(bl.mle(batch).quantile(0.1) / LAW.ppf(0.1)) ** 2
+    squares = np.log(bl.mle(batch, scale=1).quantile(0.1) / LAW.ppf(0.1)) ** 2
     assert abs(squares.mean() - plan.variance) < 4 * squares.std() / np.sqrt(4000)
 
 

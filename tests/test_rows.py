@@ -84,9 +84,9 @@ def test_a_method_that_needs_m_and_t_says_so(method):
     [
         bl.fit,
         bl.mle,
-        lambda sample: bl.mle(sample, c=2),
-        lambda sample: bl.posterior(sample, c=2),
-        lambda sample: bl.posterior(sample, c=bl.Gamma(1, 1)),
+        lambda sample: bl.mle(sample, c=2, scale=1),
+        lambda sample: bl.posterior(sample, c=2, scale=1),
+        lambda sample: bl.posterior(sample, c=bl.Gamma(1, 1), scale=1),
     ],
 )
 def test_a_subclass_with_its_own_likelihood_is_not_taken_for_its_parent(estimate):

@@ -97,12 +97,17 @@ def test_a_bad_seed_is_named(rng):
 
 def test_times_meet_a_batch_singly_in_pairs_or_as_a_column():
     batch, t = bl.Records.simulate(LAW, 3, size=3, rng=1), np.array([1.0, 2.0])
-    joint = bl.posterior(batch, bl.Gamma(2, 1), bl.Gamma(1, 1))
-    for result in (bl.mle(batch, 3), bl.umvue(batch, 3), bl.posterior(batch, 3), joint):
+    joint = bl.posterior(batch, bl.Gamma(2, 1), bl.Gamma(1, 1), scale=1)
+    for result in (
+        bl.mle(batch, 3, scale=1),
+        bl.umvue(batch, 3, scale=1),
+        bl.posterior(batch, 3, scale=1),
+        joint,
+    ):
         with pytest.raises(ValueError, match=r"t has 2 values.*t\[:, None\]"):
             result.reliability(t)
-    every_pair = bl.mle(batch, 3).reliability(t[:, None])
-    assert every_pair[1, 2] == pytest.approx(bl.mle(batch[2], 3).reliability(2))
+    every_pair = bl.mle(batch, 3, scale=1).reliability(t[:, None])
+    assert every_pair[1, 2] == pytest.approx(bl.mle(batch[2], 3, scale=1).reliability(2))
 
 
 def test_failures_and_exposure_by_hand():
@@ -226,7 +231,7 @@ def test_progressive_simulation_matches_a_test_run_unit_by_unit():
 def test_each_replication_may_have_its_own_law():
     ks = np.array([0.1, 1, 10])
     batch = bl.Complete.simulate(bl.BurrXII(2, ks), 10_000, size=3, rng=1)
-    assert bl.mle(batch, c=2).k == pytest.approx(ks, rel=4 / 100)
+    assert bl.mle(batch, c=2, scale=1).k == pytest.approx(ks, rel=4 / 100)
     with pytest.raises(ValueError, match="size must be 3"):
         bl.Complete.simulate(bl.BurrXII(2, ks), 3)
 
@@ -235,17 +240,17 @@ def test_records_past_the_largest_float():
     run = bl.Records.simulate(bl.BurrXII(1, 0.05), 400, rng=1)
     assert run.times[-1] == np.inf
     # Out here ln(1 + x) is ln x to every digit.
-    assert bl.mle(run, c=1).k == pytest.approx(400 / run.log_times[-1], rel=1e-14)
-    assert bl.mle(run, c=1).k == pytest.approx(0.05, rel=4 / np.sqrt(400))
+    assert bl.mle(run, c=1, scale=1).k == pytest.approx(400 / run.log_times[-1], rel=1e-14)
+    assert bl.mle(run, c=1, scale=1).k == pytest.approx(0.05, rel=4 / np.sqrt(400))
     gain = run.log_times[-1] * (2 ** (1 / 400) - 1)
-    forecast = bl.posterior(run, c=1).next_record()
+    forecast = bl.posterior(run, c=1, scale=1).next_record()
     assert forecast.log_ppf(0.5) == pytest.approx(run.log_times[-1] + gain, rel=1e-12)
-    assert bl.posterior(run, c=bl.Gamma(2, 1)).next_record().median() == np.inf
+    assert bl.posterior(run, c=bl.Gamma(2, 1), scale=1).next_record().median() == np.inf
 
 
 def test_an_exposure_that_underflows_is_refused():
     with pytest.raises(bl.NoEstimate, match="unit nearer"):
-        bl.mle(bl.Complete([1e-200, 1e-199]), c=2)
+        bl.mle(bl.Complete([1e-200, 1e-199]), c=2, scale=1)
 
 
 def test_datasets_have_their_published_sizes():

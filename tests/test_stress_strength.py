@@ -41,17 +41,17 @@ def partial(function, point, *axes):
 
 
 def test_the_papers_tables_6_and_8():
-    fit = ss.mle(X, Y)
+    fit = ss.mle(X, Y, scale=1)
     assert (fit.k1, fit.k2, fit.c, fit.R) == approx((0.5468, 1.9134, 2.2587, 0.2222), abs=5e-5)
     x, y = bl.datasets.steel_records(38.5), bl.datasets.steel_records(36)
-    fit = ss.mle(x.rescaled(140), y.rescaled(585))
+    fit = ss.mle(x.rescaled(140), y.rescaled(585), scale=1)
     assert (fit.k1, fit.k2, fit.c, fit.R) == approx((4.3281, 7.2135, 2.0278, 0.375), abs=5e-5)
 
 
 @pytest.mark.parametrize("stress", [[0.5], [1.5, 4], [1, 4]])
 def test_no_mle(stress):
     with pytest.raises(bl.NoEstimate, match="two or more of them, with the first below 1"):
-        ss.mle(bl.Records(stress), bl.Records([2, 3]))
+        ss.mle(bl.Records(stress), bl.Records([2, 3]), scale=1)
 
 
 MIXED = bl.Censored([0.3, 0.6, 1.1, 2, 3], [1, 1, 0, 1, 0]), bl.datasets.progressive_fluid()
@@ -59,7 +59,7 @@ MIXED = bl.Censored([0.3, 0.6, 1.1, 2, 3], [1, 1, 0, 1, 0]), bl.datasets.progres
 
 @pytest.mark.parametrize("samples", [(X, Y), MIXED])
 def test_observed_information_and_lindley_against_mpmath_derivatives(samples):
-    fit, ell, axes = ss.mle(*samples), log_likelihood(samples), range(3)
+    fit, ell, axes = ss.mle(*samples, scale=1), log_likelihood(samples), range(3)
     point = fit.k1, fit.k2, fit.c
     information = np.array([[-partial(ell, point, i, j) for j in axes] for i in axes])
     assert fit.information("observed") == approx(information, rel=1e-9, abs=1e-12)
@@ -73,10 +73,10 @@ def test_observed_information_and_lindley_against_mpmath_derivatives(samples):
         skew = np.einsum("ijk,ij,kl,l", third, sigma, sigma, first)
         return float(u(*point)) + (np.sum(second * sigma) + skew) / 2 + first @ sigma @ rho
 
-    value = ss.lindley(*samples, G(3, 3), PRIORS, raw=True)
+    value = ss.lindley(*samples, G(3, 3), PRIORS, raw=True, scale=1)
     assert value == approx(expand(lambda k1, k2, c: k1 / (k1 + k2)))
     linex = np.log(expand(lambda k1, k2, c: mp.exp(k1 / (k1 + k2))))
-    assert ss.lindley(*samples, G(3, 3), PRIORS, bl.Linex(-1), raw=True) == approx(linex)
+    assert ss.lindley(*samples, G(3, 3), PRIORS, bl.Linex(-1), raw=True, scale=1) == approx(linex)
     gradient = np.array([fit.k2, -fit.k1, 0]) / (fit.k1 + fit.k2) ** 2
     margin = stats.norm.ppf(0.975) * np.sqrt(gradient @ sigma @ gradient)
     assert fit.interval() == approx((fit.R - margin, fit.R + margin))
@@ -84,7 +84,7 @@ def test_observed_information_and_lindley_against_mpmath_derivatives(samples):
 
 @pytest.mark.parametrize("samples", [(X, Y), records(2, 9, 0.3, 30)])
 def test_expected_information_against_the_papers_integrals(samples):
-    fit = ss.mle(*samples)
+    fit = ss.mle(*samples, scale=1)
 
     def mean(f, i, k):
         def integrand(s):
@@ -198,7 +198,7 @@ def test_unknown_c_against_a_dense_grid_in_c_and_logit_r(samples, priors):
     inner = special.softmax(shapes[0] * z - sum(shapes) * np.logaddexp(0, z))
     r = special.expit(z - np.log(ratio)[:, None])
 
-    quantity = ss.posterior(*samples, G(3, 3), priors).R
+    quantity = ss.posterior(*samples, G(3, 3), priors, scale=1).R
     expected = {
         bl.SquaredError(): weights @ r @ inner,
         bl.Linex(5): -np.log1p(weights @ np.expm1(-5 * r) @ inner) / 5,
@@ -219,7 +219,10 @@ def test_unknown_c_against_a_dense_grid_in_c_and_logit_r(samples, priors):
 
 def test_an_infinite_moment_of_r_from_the_tail_in_c_is_also_refused_by_mcmc():
     arguments = bl.Records([0.9, 2, 3]), bl.Records([0.09, 0.1]), G(1, 1)
-    for result in (ss.posterior(*arguments), ss.mcmc(*arguments, draws=10, rng=1)):
+    for result in (
+        ss.posterior(*arguments, scale=1),
+        ss.mcmc(*arguments, draws=10, rng=1, scale=1),
+    ):
         assert result.R.estimate(bl.Mlinex(0.4)) > 0
         with pytest.raises(bl.NoEstimate, match="infinite"):
             result.R.estimate(bl.Mlinex(1))
@@ -230,20 +233,20 @@ def test_known_c_lindley_against_the_papers_3_12_and_3_13(a):
     e1, e2 = 4 + 4 - 1, 4 + 1 - 1
     k1, k2 = e1 / (2 + X.exposure(2)), e2 / (3 + Y.exposure(2))
     r, arguments = k1 / (k1 + k2), (X, Y, 2, (G(4, 2), G(1, 3)))
-    assert ss.lindley(*arguments) == approx(r * (1 + (1 - r) ** 2 / e1 - r * (1 - r) / e2))
+    assert ss.lindley(*arguments, scale=1) == approx(r * (1 + (1 - r) ** 2 / e1 - r * (1 - r) / e2))
     terms = r * (1 - r) ** 2 * (a * r - 2) / e1 + r**2 * (1 - r) * (a - a * r + 2) / e2
-    assert ss.lindley(*arguments, bl.Linex(a)) == approx(r - np.log(1 + a * terms / 2) / a)
+    assert ss.lindley(*arguments, bl.Linex(a), scale=1) == approx(r - np.log(1 + a * terms / 2) / a)
 
 
 def test_lindley_is_never_clipped():
     x, y = records(1, 2, 2, 5, size=500)
-    raw, kept = (ss.lindley(x, y, G(3, 3), PRIORS, raw=raw) for raw in (True, False))
+    raw, kept = (ss.lindley(x, y, G(3, 3), PRIORS, raw=raw, scale=1) for raw in (True, False))
     assert np.array_equal(np.isnan(kept), ~((raw > 0) & (raw < 1)))
     worst = np.nanargmax(raw)
     with pytest.raises(bl.NoEstimate, match=f"{raw[worst]:.6g}, outside"):
-        ss.lindley(x[worst], y[worst], G(3, 3), PRIORS)
+        ss.lindley(x[worst], y[worst], G(3, 3), PRIORS, scale=1)
     with pytest.raises(bl.NoEstimate, match="no logarithm"):
-        ss.lindley(x[worst], y[worst], G(3, 3), PRIORS, bl.Linex(2), raw=True)
+        ss.lindley(x[worst], y[worst], G(3, 3), PRIORS, bl.Linex(2), raw=True, scale=1)
 
 
 @pytest.mark.parametrize(
@@ -256,8 +259,8 @@ def test_lindley_is_never_clipped():
     ],
 )
 def test_mcmc_against_the_exact_posterior(samples, c, step):
-    exact = ss.posterior(*samples, c, PRIORS)
-    run = ss.mcmc(*samples, c, PRIORS, draws=600, chains=40, rng=1, step=step)
+    exact = ss.posterior(*samples, c, PRIORS, scale=1)
+    run = ss.mcmc(*samples, c, PRIORS, draws=600, chains=40, rng=1, step=step, scale=1)
     assert run.r_hat < 1.02
     for name in ("R", "k1", "k2", "c") if isinstance(c, G) else ("R", "k1", "k2"):
         means = run.trace[name].mean(axis=1)
@@ -268,8 +271,8 @@ def test_mcmc_against_the_exact_posterior(samples, c, step):
 
 
 def test_summaries_of_draws_follow_their_definitions():
-    run = ss.mcmc(X, Y, G(3, 3), draws=50, chains=2, rng=1, burn_in=7, thin=3)
-    every = ss.mcmc(X, Y, G(3, 3), draws=157, chains=2, rng=1, burn_in=0)
+    run = ss.mcmc(X, Y, G(3, 3), draws=50, chains=2, rng=1, burn_in=7, thin=3, scale=1)
+    every = ss.mcmc(X, Y, G(3, 3), draws=157, chains=2, rng=1, burn_in=0, scale=1)
     r, ordered = run.trace["R"], np.sort(run.trace["R"].ravel())
     assert np.array_equal(r, every.trace["R"][:, 9::3])
     assert run.R.ppf([0, 0.3, 1]) == approx(np.quantile(r, [0, 0.3, 1]))
@@ -282,22 +285,22 @@ def test_summaries_of_draws_follow_their_definitions():
 
 
 def empirical(x, y):
-    priors = [bl.empirical_prior(sample, 2, "likelihood") for sample in (x, y)]
-    return ss.posterior(x, y, 2, priors).R
+    priors = [bl.empirical_prior(sample, 2, "likelihood", scale=1) for sample in (x, y)]
+    return ss.posterior(x, y, 2, priors, scale=1).R
 
 
 @pytest.mark.parametrize(
     "method",
     [
-        lambda x, y: ss.mle(x, y).interval(kind="expected").low,
-        lambda x, y: ss.mle(x, y, c=2).interval(kind="exact").low,
-        lambda x, y: ss.umvue(x, y, c=2).R,
-        lambda x, y: ss.lindley(x, y, G(3, 3), PRIORS, bl.Linex(1)),
-        lambda x, y: ss.unequal_mle(x, y).R,
+        lambda x, y: ss.mle(x, y, scale=1).interval(kind="expected").low,
+        lambda x, y: ss.mle(x, y, c=2, scale=1).interval(kind="exact").low,
+        lambda x, y: ss.umvue(x, y, c=2, scale=1).R,
+        lambda x, y: ss.lindley(x, y, G(3, 3), PRIORS, bl.Linex(1), scale=1),
+        lambda x, y: ss.unequal_mle(x, y, scale=1).R,
         lambda x, y: empirical(x, y).estimate(bl.Linex(1)),
         lambda x, y: empirical(x, y).interval(kind="hpd").high,
-        lambda x, y: ss.posterior(x, y, bl.JEFFREYS).R.estimate(bl.Linex(1)),
-        lambda x, y: ss.posterior(x, y, bl.JEFFREYS).R.interval(kind="hpd").high,
+        lambda x, y: ss.posterior(x, y, bl.JEFFREYS, scale=1).R.estimate(bl.Linex(1)),
+        lambda x, y: ss.posterior(x, y, bl.JEFFREYS, scale=1).R.interval(kind="hpd").high,
     ],
 )
 def test_a_batch_agrees_with_its_replications(method):
@@ -316,7 +319,7 @@ def test_a_batch_agrees_with_its_replications(method):
 @pytest.mark.parametrize("c", [2, bl.JEFFREYS])
 def test_batched_mcmc(c):
     x, y = records(2, 1, 0.7, 6, size=150)
-    run, exact = ss.mcmc(x, y, c, draws=400, rng=1), ss.posterior(x, y, c).R
+    run, exact = ss.mcmc(x, y, c, draws=400, rng=1, scale=1), ss.posterior(x, y, c, scale=1).R
     assert run.R.estimate() == approx(exact.estimate(), abs=0.04, nan_ok=True)
     for values in (run.r_hat, run.acceptance, run.R.interval(kind="hpd").low, run.R.cdf(0.5)):
         assert np.array_equal(np.isnan(values), np.isnan(exact.estimate()))
@@ -344,11 +347,12 @@ def test_unequal_shapes_against_quadpack(log_c1, log_k1, log_c2, log_k2, log_sca
 def test_bootstrap_against_a_plain_simulation():
     x = bl.Records([0.3, 0.8, 1.1, 1.9, 2.5])
     y = bl.Progressive([0.5, 0.7, 1.2, 1.5, 2.6, 3], "2, 0*4, 3")
-    fit, size = ss.unequal_mle(x, y), 20_000
-    assert (fit.c1, fit.k2) == approx((bl.mle(x).c, bl.mle(y).k))
+    fit, size = ss.unequal_mle(x, y, scale=1), 20_000
+    assert (fit.c1, fit.k2) == approx((bl.mle(x, scale=1).c, bl.mle(y, scale=1).k))
     again = ss.unequal_mle(
         bl.Records.simulate(bl.BurrXII(fit.c1, fit.k1), 5, size, rng=2),
         bl.Progressive.simulate(bl.BurrXII(fit.c2, fit.k2), y.removals, size, rng=3),
+        scale=1,
     ).R
     interval = fit.interval(0.8, resamples=size, rng=1)
     assert tuple(interval) == approx(np.nanquantile(again, [0.1, 0.9]), abs=0.015)
@@ -360,22 +364,22 @@ def test_bootstrap_against_a_plain_simulation():
 @pytest.mark.parametrize(
     "call, message",
     [
-        (lambda: ss.mle([1, 2], Y), "stress must be a Sample"),
-        (lambda: ss.mle(X, bl.Summary(3, 2)), "needs the times"),
-        (lambda: ss.mle(X, bl.Censored([1], [0]), c=1), "strength has no failure"),
-        (lambda: ss.mle(X, Y).interval(kind="exact"), "needs a known c"),
-        (lambda: ss.mle(X, MIXED[1]).interval(kind="expected"), "needs Records"),
-        (lambda: ss.mle(*MIXED, c=1).interval(kind="exact"), "Censored"),
-        (lambda: ss.umvue(*MIXED, c=1), "Censored"),
+        (lambda: ss.mle([1, 2], Y, scale=1), "stress must be a Sample"),
+        (lambda: ss.mle(X, bl.Summary(3, 2), scale=1), "needs the times"),
+        (lambda: ss.mle(X, bl.Censored([1], [0]), c=1, scale=1), "strength has no failure"),
+        (lambda: ss.mle(X, Y, scale=1).interval(kind="exact"), "needs a known c"),
+        (lambda: ss.mle(X, MIXED[1], scale=1).interval(kind="expected"), "needs Records"),
+        (lambda: ss.mle(*MIXED, c=1, scale=1).interval(kind="exact"), "Censored"),
+        (lambda: ss.umvue(*MIXED, c=1, scale=1), "Censored"),
         (lambda: ss.umvue(bl.Summary(3, [1, 2]), bl.Summary(3, [1, 2, 3]), 1), "same size"),
-        (lambda: ss.posterior(X, Y, None), "needs a known c"),
-        (lambda: ss.posterior(X, Y, 2, G(1, 1)), "pass a pair"),
-        (lambda: ss.posterior(X, X, bl.JEFFREYS), "improper"),
-        (lambda: ss.lindley(X, Y, 2, loss=bl.LogError()), "SquaredError"),
-        (lambda: ss.lindley(X, bl.Records([1]), 2), "posterior modes"),
-        (lambda: ss.mcmc(X, Y, 2, draws=0), "draws is 0"),
-        (lambda: ss.unequal_mle(X, Y), "for stress alone"),
-        (lambda: ss.unequal_mle(*MIXED).interval(), "Censored"),
+        (lambda: ss.posterior(X, Y, None, scale=1), "needs a known c"),
+        (lambda: ss.posterior(X, Y, 2, G(1, 1), scale=1), "pass a pair"),
+        (lambda: ss.posterior(X, X, bl.JEFFREYS, scale=1), "improper"),
+        (lambda: ss.lindley(X, Y, 2, loss=bl.LogError(), scale=1), "SquaredError"),
+        (lambda: ss.lindley(X, bl.Records([1]), 2, scale=1), "posterior modes"),
+        (lambda: ss.mcmc(X, Y, 2, draws=0, scale=1), "draws is 0"),
+        (lambda: ss.unequal_mle(X, Y, scale=1), "for stress alone"),
+        (lambda: ss.unequal_mle(*MIXED, scale=1).interval(), "Censored"),
     ],
 )
 def test_refusals(call, message):
@@ -384,7 +388,7 @@ def test_refusals(call, message):
 
 
 def test_hpd_is_the_shortest_where_the_density_has_a_pole_at_an_edge():
-    quantity = ss.posterior(*records(2, 10, 1, 3, size=24), G(1, 1)).R
+    quantity = ss.posterior(*records(2, 10, 1, 3, size=24), G(1, 1), scale=1).R
     below = np.linspace(0, 0.1, 41)[:, None]
     scanned = np.min(quantity.ppf(below + 0.9) - quantity.ppf(below), axis=0)
     low, high = quantity.interval(0.9, "hpd")

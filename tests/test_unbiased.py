@@ -41,12 +41,12 @@ def test_each_design_is_unbiased_in_a_batch(design, plan):
 
 
 def test_reliability_runs_from_one_to_exactly_zero():
-    best = bl.umvue(bl.Records([1, 3]), c=2)
+    best = bl.umvue(bl.Records([1, 3]), c=2, scale=1)
     assert list(best.reliability([0, 3, 1e300])) == [1, 0, 0]
 
 
 def test_one_failure_gives_a_reliability_but_no_k():
-    best = bl.umvue(bl.Complete([2]), c=3)
+    best = bl.umvue(bl.Complete([2]), c=3, scale=1)
     assert list(best.reliability([1, 2, 3])) == [1, 0, 0]
     assert "failures=1" in repr(best)
     with pytest.raises(bl.NoEstimate, match="two or more"):
@@ -56,8 +56,8 @@ def test_one_failure_gives_a_reliability_but_no_k():
 
 def test_bad_input():
     with pytest.raises(ValueError, match="number of failures may be random"):
-        bl.umvue(bl.Censored([1, 2, 3], [1, 1, 0]), c=2)
+        bl.umvue(bl.Censored([1, 2, 3], [1, 1, 0]), c=2, scale=1)
     with pytest.raises(ValueError, match="needs a known c"):
-        bl.umvue(bl.Complete([1, 2]), c=None)
+        bl.umvue(bl.Complete([1, 2]), c=None, scale=1)
     with pytest.raises(ValueError, match=r"t\[1\] is -1"):
-        bl.umvue(bl.Complete([1, 2]), c=2).reliability([1, -1])
+        bl.umvue(bl.Complete([1, 2]), c=2, scale=1).reliability([1, -1])

@@ -138,11 +138,11 @@ LAW, PAIR = bl.BurrXII(2, 1), (bl.Complete(X), bl.Complete(Y))
         lambda: bl.Complete.simulate(LAW, 10**12),
         lambda: bl.Records.simulate(LAW, 5, size=10**12),
         lambda: bl.Progressive.simulate(LAW, "0*9999, 1", size=10**8),
-        lambda: ss.mcmc(*PAIR, G(1, 1), burn_in=10**12),
-        lambda: ss.mcmc(*PAIR, G(1, 1), thin=10**8),
-        lambda: ss.mcmc(*PAIR, 2, draws=10**6, chains=10**6),
+        lambda: ss.mcmc(*PAIR, G(1, 1), burn_in=10**12, scale=1),
+        lambda: ss.mcmc(*PAIR, G(1, 1), thin=10**8, scale=1),
+        lambda: ss.mcmc(*PAIR, 2, draws=10**6, chains=10**6, scale=1),
         lambda: ss.umvue(bl.Summary(10**12, 1), bl.Summary(3, 1), 1),
-        lambda: ss.unequal_mle(*PAIR).interval(resamples=4 * 10**8),
+        lambda: ss.unequal_mle(*PAIR, scale=1).interval(resamples=4 * 10**8),
     ],
 )
 def test_an_absurd_size_gets_a_refusal_that_states_the_limit(call):

@@ -177,7 +177,7 @@ class Posterior(Targets):
         return lattices_of_gamma(self.c, self.shape, self.rate, self.scale)
 
 
-def posterior(sample: Sample, c: Floats, prior: Gamma, scale: float = 1) -> Posterior:
+def posterior(sample: Sample, c: Floats, prior: Gamma, scale: float) -> Posterior:
     """Add the failures to the prior's shape, and the exposure to its rate."""
     check.instance("prior", prior, Gamma, "Gamma(shape=1, rate=2)")
     m, T = statistics(sample, c, scale)

@@ -5,8 +5,7 @@ from scipy import special
 
 from .._numerics import NEGLIGIBLE, Array, Floats, column, log_softplus, quiet, softplus
 from .._numerics import checks as check
-from ..designs.default_scale import DEFAULT_SCALE, warn_if_scale_rejected
-from ..designs.needs import statistics
+from ..designs.needs import REQUIRED, stated_scale, statistics
 from ..designs.samples import Sample
 from ..losses import SQUARED_ERROR, Linex, Loss, SquaredError
 from ..results import value_or_missing
@@ -23,7 +22,7 @@ def e_bayes(
     loss: Loss = SQUARED_ERROR,
     power: int = 0,
     upper: float = 1,
-    scale: Floats = DEFAULT_SCALE,
+    scale: Floats = REQUIRED,
 ) -> Floats:
     """Average the Bayes estimate of k over the priors Gamma(s, b). See :doc:`/book/e-bayes`.
 
@@ -35,7 +34,7 @@ def e_bayes(
     sample
         Any design, or a batch.
     c, scale
-        The known shape and unit of time.
+        The known shape and scale.
     loss
         :class:`SquaredError` or :class:`Linex`. Every prior in the family must have a Bayes
         estimate, so LINEX needs a >= -T, where T is the exposure.
@@ -48,7 +47,7 @@ def e_bayes(
     --------
     >>> import burrlib as bl
     >>> fluid = bl.datasets.insulating_fluid(34)
-    >>> round(bl.e_bayes(fluid, c=2, loss=bl.Linex(1), power=0, upper=1), 6)
+    >>> round(bl.e_bayes(fluid, c=2, loss=bl.Linex(1), power=0, upper=1, scale=1), 6)
     0.260535
     """
     check.instance("loss", loss, Loss, "SquaredError() or Linex(1)")
@@ -60,8 +59,7 @@ def e_bayes(
     a = loss.a if isinstance(loss, Linex) else 0.0
     check.choice("power", check.count("power", power, minimum=0), (0, 1, 2))
     upper = check.one_positive("upper", upper)
-    m, exposure = statistics(sample, c, scale)
-    warn_if_scale_rejected(sample, c, scale)
+    m, exposure = statistics(sample, c, stated_scale(scale, sample))
     # ln(1 + a/B)/a keeps its value when a < 0 becomes -a and B becomes B + a.
     lowest = np.asarray(exposure + min(a, 0.0))
     return value_or_missing(

@@ -8,8 +8,7 @@ import numpy as np
 
 from .._numerics import Array, Floats
 from .._numerics import checks as check
-from ..designs.default_scale import DEFAULT_SCALE, warn_if_scale_rejected
-from ..designs.needs import is_timed, likelihood_of, timed
+from ..designs.needs import REQUIRED, is_timed, likelihood_of, stated_scale, timed
 from ..designs.rows import Rows
 from ..designs.samples import Sample
 from ..priors import JEFFREYS, Gamma, LogUniform
@@ -34,7 +33,7 @@ class JointPosterior(Targets):
     Examples
     --------
     >>> import burrlib as bl
-    >>> post = bl.posterior(bl.datasets.progressive_fluid(), c=bl.Gamma(1, 1))
+    >>> post = bl.posterior(bl.datasets.progressive_fluid(), c=bl.Gamma(1, 1), scale=1)
     >>> round(post.c.estimate(), 4), round(post.k.estimate(), 4)
     (1.5019, 0.2454)
     """
@@ -182,14 +181,16 @@ def posterior(
     sample: Sample, c: Floats | Gamma, prior: Gamma = ..., *, scale: LogUniform
 ) -> GeneralPosterior: ...
 @overload
-def posterior(sample: Sample, c: Gamma, prior: Gamma = ..., scale: float = 1) -> JointPosterior: ...
+def posterior(
+    sample: Sample, c: Gamma, prior: Gamma = ..., scale: float = ...
+) -> JointPosterior: ...
 @overload
-def posterior(sample: Sample, c: Floats, prior: Gamma = ..., scale: float = 1) -> Posterior: ...
+def posterior(sample: Sample, c: Floats, prior: Gamma = ..., scale: float = ...) -> Posterior: ...
 def posterior(
     sample: Sample,
     c: Floats | Gamma,
     prior: Gamma = JEFFREYS,
-    scale: float | LogUniform = DEFAULT_SCALE,
+    scale: float | LogUniform = REQUIRED,
 ) -> Posterior | JointPosterior | GeneralPosterior:
     """Update a gamma prior for k with the data. See :doc:`/book/model-exposure`.
 
@@ -206,12 +207,12 @@ def posterior(
     prior
         The prior for k.
     scale
-        The known unit of time, or a :class:`LogUniform` prior for it.
+        The known scale, or a :class:`LogUniform` prior for it.
 
     Examples
     --------
     >>> import burrlib as bl
-    >>> post = bl.posterior(bl.Records([1.97, 2.58, 2.71, 25.5]), c=2, prior=bl.Gamma(1, 1))
+    >>> post = bl.posterior(bl.Records([1.97, 2.58, 2.71, 25.5]), c=2, prior=bl.Gamma(1, 1), scale=1)
     >>> round(post.reliability(1).estimate(bl.SquaredError()), 4)
     0.642
     """
@@ -225,10 +226,8 @@ def posterior(
         raise ValueError(f"c is {c}, but it must be a number or a prior such as Gamma(1, 1)")
     if isinstance(scale, LogUniform):
         return _general(sample, c, prior, scale)
-    warn_if_scale_rejected(
-        sample, c if isinstance(c, Gamma | None) else check.positive("c", c), scale
-    )
-    scale = check.one_positive("scale", scale)
+    instead = "a prior such as scale=LogUniform(10, 1e7)"
+    scale = check.one_positive("scale", stated_scale(scale, sample, instead=instead))
     has_windows = isinstance(sample, Rows) and sample.likelihood.windows.counts.size > 0
     if has_windows or isinstance(c, Gamma) and not is_timed(sample):
         return _general(sample, c, prior, scale)

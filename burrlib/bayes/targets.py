@@ -180,7 +180,7 @@ class Targets(ABC):
         Examples
         --------
         >>> import burrlib as bl
-        >>> bl.posterior(bl.datasets.progressive_fluid(), c=1.5).withdrawn(8).interval()
+        >>> bl.posterior(bl.datasets.progressive_fluid(), c=1.5, scale=1).withdrawn(8).interval()
         Interval(low=7.46387, high=113.747)
         """
         if not isinstance(self.sample, Progressive):
@@ -209,7 +209,7 @@ class Targets(ABC):
         Examples
         --------
         >>> import burrlib as bl
-        >>> post = bl.posterior(bl.datasets.progressive_fluid(), c=1.5)
+        >>> post = bl.posterior(bl.datasets.progressive_fluid(), c=1.5, scale=1)
         >>> round(post.future_failure(3, 10).median(), 6)
         2.018327
         """

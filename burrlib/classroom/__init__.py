@@ -25,6 +25,7 @@ from .frames import Band, Frame, Line, Panel, Points, Rule
 from .nonparametric import nonparametric, rows_of
 from .plots import probability_plot
 from .questions import exercise, mark, predict, solution
+from .scale_check import check_scale
 from .style import COLORS, show, use_style
 from .text import against_print, formulas, table
 
@@ -48,6 +49,7 @@ __all__ = [
     "TextBox",
     "against_print",
     "check",
+    "check_scale",
     "claims",
     "exercise",
     "formulas",

@@ -8,14 +8,38 @@ from .._numerics import Floats
 from .._numerics import checks as check
 from ..results import value_or_missing
 from .likelihood import SMALLEST_EXPOSURE, Likelihood
-from .samples import Sample, TimedSample
+from .samples import Sample, Summary, TimedSample
+
+
+class _Required:
+    def __repr__(self) -> str:
+        return "required"
+
+
+REQUIRED: Any = _Required()
+"""Stands for a scale that was left out, which only a :class:`Summary` allows."""
+
+
+def stated_scale(scale: Any, *samples: Sample, instead: str = "") -> Any:
+    """Refuse to assume a scale for times: no test of a few of them could show it to be wrong."""
+    if scale is not REQUIRED:
+        return scale
+    for sample in samples:
+        check.instance("sample", sample, Sample, "Complete(times)")
+    if all(isinstance(sample, Summary) for sample in samples):
+        return 1.0
+    raise ValueError(
+        "scale is not given, and the answer depends on it. Pass scale=1 for the papers' model, or "
+        "the scale that you know, in the unit of the times. For real data, bl.fit(sample) "
+        f"estimates it{instead and ', and so does ' + instead}"
+    )
 
 
 def known_c(c: Any) -> Floats:
     """Check the shape that a known-c estimator was given."""
     if c is None:
         raise ValueError(
-            "c is None, but this method needs a known c; mle(sample).c estimates it, "
+            "c is None, but this method needs a known c; mle(sample, scale=scale).c estimates it, "
             "and Bayesian methods also take a prior for it, such as c=Gamma(1, 1)"
         )
     if not isinstance(c, float | int) and hasattr(c, "rate"):
@@ -23,7 +47,7 @@ def known_c(c: Any) -> Floats:
     return check.positive("c", c)
 
 
-def statistics(sample: Sample, c: Any, scale: Any = 1) -> tuple[int, Floats]:
+def statistics(sample: Sample, c: Any, scale: Any) -> tuple[int, Floats]:
     """Check the arguments of a known-c estimator, and return m and T."""
     check.instance("sample", sample, Sample, "Complete(times)")
     _refuse_own(sample, "log_likelihood")

@@ -5,8 +5,8 @@ import numpy as np
 from .._numerics import Floats, column, quiet
 from .._numerics import checks as check
 from ..distribution import log_cumulative, log_life
-from .default_scale import DEFAULT_SCALE, warn_if_scale_rejected
 from .named import Complete
+from .needs import REQUIRED, stated_scale
 
 
 @quiet
@@ -17,7 +17,7 @@ def contaminate(
     factor: float,
     c: Floats | None = None,
     rng: check.Seed = None,
-    scale: Floats = DEFAULT_SCALE,
+    scale: Floats = REQUIRED,
 ) -> Complete:
     """Turn units, chosen at random, into outliers. See :doc:`/book/e-bayes-robust`.
 
@@ -35,7 +35,7 @@ def contaminate(
     factor
         The outliers' size, 1 or more.
     c, scale
-        The known shape and unit of time, for ``"strong"`` and ``"weak"``.
+        The known shape and scale, for ``"strong"`` and ``"weak"``.
     rng
         A seed or a generator.
 
@@ -63,9 +63,8 @@ def contaminate(
     else:
         shape, origin = (
             column(check.positive("c", c)),
-            np.log(column(check.positive("scale", scale))),
+            np.log(column(check.positive("scale", stated_scale(scale, sample)))),
         )
-        warn_if_scale_rejected(sample, c, scale, outliers=True)
         moved = log_life(log_cumulative(log_times, shape, shift, origin), shape, 0.0, origin)
     if not np.isfinite(moved).all():
         raise ValueError(f"factor is {factor:g}, which overflows even ln x; choose a smaller one")

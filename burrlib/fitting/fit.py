@@ -7,9 +7,8 @@ from numpy.typing import ArrayLike
 
 from .._numerics import Floats, as_floats, quiet
 from .._numerics import checks as check
-from ..designs.default_scale import DEFAULT_SCALE, warn_if_scale_rejected
 from ..designs.likelihood import Likelihood
-from ..designs.needs import is_timed, known_c, likelihood_of, statistics
+from ..designs.needs import REQUIRED, is_timed, known_c, likelihood_of, stated_scale, statistics
 from ..designs.rows import Rows
 from ..designs.samples import Sample, TimedSample
 from ..distribution import BurrXII
@@ -38,7 +37,7 @@ class Fit:
     Examples
     --------
     >>> import burrlib as bl
-    >>> fit = bl.mle(bl.datasets.insulating_fluid(34))
+    >>> fit = bl.mle(bl.datasets.insulating_fluid(34), scale=1)
     >>> fit.estimated, round(fit.reliability(10), 3)
     (('c', 'k'), 0.307)
     """
@@ -135,7 +134,7 @@ class Fit:
         return intervals.interval(method, self.k, parameter, t, p)
 
 
-def mle(sample: Sample, c: Floats | None = None, scale: Floats | None = DEFAULT_SCALE) -> Fit:
+def mle(sample: Sample, c: Floats | None = None, scale: Floats | None = REQUIRED) -> Fit:
     """Fit by maximum likelihood. See :doc:`/book/model-exposure` and :doc:`/book/own-data`.
 
     Parameters
@@ -161,15 +160,12 @@ def mle(sample: Sample, c: Floats | None = None, scale: Floats | None = DEFAULT_
     c = None if c is None else known_c(c)
     if scale is None:
         return _free_scale(sample, c)
-    unit = check.positive("scale", scale)
+    unit = check.positive("scale", stated_scale(scale, sample, instead="scale=None"))
     if c is None:
         shape = _best_c(sample, unit)
         k = _best_k(sample.likelihood, shape, unit)
-        found = Fit(sample, as_floats(np.where(np.isnan(k), np.nan, shape)), k, unit, ("c", "k"))
-    else:
-        found = Fit(sample, c, _only_k(sample, c, unit), unit)
-    warn_if_scale_rejected(sample, c, scale, fitted_c=found.c)
-    return found
+        return Fit(sample, as_floats(np.where(np.isnan(k), np.nan, shape)), k, unit, ("c", "k"))
+    return Fit(sample, c, _only_k(sample, c, unit), unit)
 
 
 def _only_k(sample: Sample, c: Floats, scale: Floats) -> Floats:

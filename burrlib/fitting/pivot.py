@@ -10,8 +10,7 @@ from scipy import special
 from .._numerics import Array, Floats, as_floats, column, log_softplus, quiet
 from .._numerics import checks as check
 from .._numerics.solvers import find_root
-from ..designs.default_scale import DEFAULT_SCALE, warn_if_scale_rejected
-from ..designs.needs import timed
+from ..designs.needs import REQUIRED, stated_scale, timed
 from ..designs.samples import Sample, TimedSample
 from ..results import Interval, NoEstimate, value_or_missing
 
@@ -28,9 +27,7 @@ def _pivot(sample: TimedSample, c: Array) -> Array:
 
 
 @quiet
-def exact_c_interval(
-    *samples: Sample, level: float = 0.95, scale: Floats = DEFAULT_SCALE
-) -> Interval:
+def exact_c_interval(*samples: Sample, level: float = 0.95, scale: Floats = REQUIRED) -> Interval:
     """The exact interval for a c that the samples share. See :doc:`/book/stress-shape`.
 
     Each sample has its own k. No MLE is needed. If every time is above the scale, the upper end
@@ -41,7 +38,7 @@ def exact_c_interval(
     samples
         Complete, progressive or record samples, or batches of one size.
     level, scale
-        The confidence level, and the known unit of time.
+        The confidence level, and the known scale.
 
     Raises
     ------
@@ -51,21 +48,22 @@ def exact_c_interval(
     Examples
     --------
     >>> import burrlib as bl
-    >>> bl.exact_c_interval(bl.datasets.progressive_fluid())
+    >>> bl.exact_c_interval(bl.datasets.progressive_fluid(), scale=1)
     Interval(low=0.589273, high=3.37883)
     """
-    tail, unit = (1 - check.level(level)) / 2, check.positive("scale", scale)
     for sample in samples:
         check.instance("each sample", sample, Sample, "Records(times); pass level by its name")
+    tail, unit = (
+        (1 - check.level(level)) / 2,
+        check.positive("scale", stated_scale(scale, *samples)),
+    )
     purpose = "the exact interval for c"
-    check.fixed_failures(purpose, 'mle(sample).interval("c")', *samples)
+    check.fixed_failures(purpose, 'mle(sample, scale=scale).interval("c")', *samples)
     units = [timed(sample, purpose).rescaled(unit) for sample in samples]
     if len(sizes := {one.size for one in units if one.size}) > 1:
         raise ValueError(f"samples are batches of {sorted(sizes)}; use one size")
     if not (spacings := sum(one.failures - 1 for one in units)):
         raise NoEstimate(f"{purpose} needs a sample with two failures or more")
-    for sample in samples:
-        warn_if_scale_rejected(sample, None, scale)
 
     def solve(quantile: float) -> Array:
         def excess(log_c: Array) -> Array:

@@ -6,9 +6,8 @@ from numpy.typing import ArrayLike
 from .._numerics import Array, Floats, as_floats, quiet
 from .._numerics import checks as check
 from .._numerics.solvers import highest
-from ..designs.default_scale import DEFAULT_SCALE, warn_if_scale_rejected
 from ..designs.likelihood import Likelihood
-from ..designs.needs import likelihood_of
+from ..designs.needs import REQUIRED, likelihood_of, stated_scale
 from ..designs.samples import Sample
 from .family import Family, require_failure
 from .sheets import KnownScale
@@ -20,7 +19,7 @@ def profile_likelihood(
     parameter: str,
     values: ArrayLike,
     c: float | None = None,
-    scale: float | None = DEFAULT_SCALE,
+    scale: float | None = REQUIRED,
 ) -> Floats:
     """The highest log-likelihood at each value of one parameter. See :doc:`/book/own-data`.
 
@@ -51,9 +50,8 @@ def profile_likelihood(
     if np.size(logs) == 0:
         raise ValueError("values is empty; it needs at least one value")
     c = None if c is None else check.one_positive("c", c)
+    scale = None if parameter == "scale" else stated_scale(scale, sample, instead="scale=None")
     log_scale = None if scale is None else np.log(check.one_positive("scale", scale))
-    if parameter != "scale":
-        warn_if_scale_rejected(sample, c, scale)
     heights = profile(likelihood, parameter, np.ravel(logs), c, log_scale)
     return as_floats(heights.reshape(np.shape(logs)))
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from .._numerics import Array, Floats, column, log_softplus, quiet
 from .._numerics import checks as check
-from ..designs.default_scale import DEFAULT_SCALE, warn_if_scale_rejected
 from ..designs.named import Complete
+from ..designs.needs import REQUIRED, known_c, stated_scale
 from ..designs.samples import Sample
 from ..results import summary, value_or_missing
 
@@ -29,7 +29,7 @@ class LineFit:
     --------
     >>> import burrlib as bl
     >>> sample = bl.Complete([2.0, 0.001, 1.0])
-    >>> sample.times[bl.huber(sample, c=1).weights < 1].tolist()
+    >>> sample.times[bl.huber(sample, c=1, scale=1).weights < 1].tolist()
     [0.001]
     """
 
@@ -42,7 +42,7 @@ class LineFit:
 
 
 @quiet
-def least_squares(sample: Complete, c: Floats, scale: Floats = DEFAULT_SCALE) -> LineFit:
+def least_squares(sample: Complete, c: Floats, scale: Floats = REQUIRED) -> LineFit:
     """Fit the probability plot by least squares. See :doc:`/book/e-bayes-outliers`.
 
     The plot sets ln(-ln(1 - (i - 0.5)/n)) against ln ln(1 + x^c), for the i-th shortest life x,
@@ -51,7 +51,7 @@ def least_squares(sample: Complete, c: Floats, scale: Floats = DEFAULT_SCALE) ->
     Examples
     --------
     >>> import burrlib as bl
-    >>> bl.least_squares(bl.datasets.insulating_fluid(34), c=2)
+    >>> bl.least_squares(bl.datasets.insulating_fluid(34), c=2, scale=1)
     LineFit(k=0.225004, smallest_weight=1)
     """
     log_ks = _log_k_by_point(sample, c, scale, "least_squares")
@@ -61,7 +61,7 @@ def least_squares(sample: Complete, c: Floats, scale: Floats = DEFAULT_SCALE) ->
 
 @quiet
 def huber(
-    sample: Complete, c: Floats, threshold: float = 1.345, scale: Floats = DEFAULT_SCALE
+    sample: Complete, c: Floats, threshold: float = 1.345, scale: Floats = REQUIRED
 ) -> LineFit:
     """Fit the probability plot, with a cap on each pull. See :doc:`/book/e-bayes-outliers`.
 
@@ -73,7 +73,7 @@ def huber(
     sample
         A complete sample, or a batch.
     c, scale
-        The known shape and unit of time.
+        The known shape and scale.
     threshold
         The residual beyond which a point loses weight. It is in units of ln k, and is not scaled
         by the residuals' spread. A large one gives :func:`least_squares`.
@@ -81,7 +81,7 @@ def huber(
     Examples
     --------
     >>> import burrlib as bl
-    >>> round(bl.huber(bl.datasets.insulating_fluid(34), c=2, threshold=0.2).k, 6)
+    >>> round(bl.huber(bl.datasets.insulating_fluid(34), c=2, threshold=0.2, scale=1).k, 6)
     0.211001
     """
     threshold = check.one_positive("threshold", threshold)
@@ -103,11 +103,8 @@ def _log_k_by_point(sample: Sample, c: Floats, scale: Floats, purpose: str) -> A
             f"{purpose} ranks every lifetime, so it needs a Complete sample, and sample is a "
             f"{type(sample).__name__}; mle, posterior and e_bayes suit every design"
         )
-    if c is None:
-        raise ValueError(f"c is None, but {purpose} needs a known c; mle(sample).c estimates it")
-    log_scale = np.log(column(check.positive("scale", scale)))
-    powers = column(check.positive("c", c)) * (sample.log_times - log_scale)
-    warn_if_scale_rejected(sample, c, scale, outliers=True)
+    log_scale = np.log(column(check.positive("scale", stated_scale(scale, sample))))
+    powers = column(known_c(c)) * (sample.log_times - log_scale)
     positions = (np.arange(sample.failures) + 0.5) / sample.failures
     return np.log(-np.log1p(-positions)) - log_softplus(powers)
 

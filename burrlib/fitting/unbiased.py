@@ -7,8 +7,7 @@ from numpy.typing import ArrayLike
 
 from .._numerics import Floats, as_floats, quiet
 from .._numerics import checks as check
-from ..designs.default_scale import DEFAULT_SCALE, warn_if_scale_rejected
-from ..designs.needs import statistics
+from ..designs.needs import REQUIRED, stated_scale, statistics
 from ..designs.samples import Sample
 from ..distribution import BurrXII
 from ..results import summary, value_or_missing
@@ -52,7 +51,7 @@ class Unbiased:
         return as_floats(np.where(share >= 1, 0.0, np.exp((self.failures - 1) * np.log1p(-share))))
 
 
-def umvue(sample: Sample, c: Floats, scale: Floats = DEFAULT_SCALE) -> Unbiased:
+def umvue(sample: Sample, c: Floats, scale: Floats = REQUIRED) -> Unbiased:
     """The UMVUEs of k and the reliability, for a known c. See :doc:`/book/progressive-unbiased`.
 
     Parameters
@@ -60,7 +59,7 @@ def umvue(sample: Sample, c: Floats, scale: Floats = DEFAULT_SCALE) -> Unbiased:
     sample
         Any design that fixes the number of failures in advance, or a batch.
     c, scale
-        The known shape and unit of time.
+        The known shape and scale.
 
     Examples
     --------
@@ -69,8 +68,8 @@ def umvue(sample: Sample, c: Floats, scale: Floats = DEFAULT_SCALE) -> Unbiased:
     >>> best.k, round(best.reliability(1), 4)
     (0.5, 0.7009)
     """
+    scale = stated_scale(scale, sample)
     m, exposure = statistics(sample, c, scale)
     instead = "mle, or Progressive if the test was planned to stop at a set failure"
     check.fixed_failures("an unbiased estimate", instead, sample)
-    warn_if_scale_rejected(sample, c, scale)
     return Unbiased(m, exposure, check.positive("c", c), check.positive("scale", scale))

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from .._numerics import checks as check
-from ..designs.default_scale import warn_if_scale_rejected
-from ..designs.needs import timed
+from ..designs.needs import stated_scale, timed
 from ..designs.rows import Rows
 from ..designs.samples import Sample, TimedSample
 from ..priors import Gamma
@@ -35,15 +34,15 @@ def check_samples(stress: Sample, strength: Sample, *, need_failures: bool = Fal
         )
 
 
-def known_scale(stress: Sample, strength: Sample, c: Any, scale: Any) -> float:
-    """Check the common scale, and warn once if it is the default and the samples reject it."""
+def known_scale(stress: Sample, strength: Sample, scale: Any) -> float:
+    """Check the common scale."""
     if scale is None:
         raise ValueError(
             "scale is None, but this method needs it known; "
             "mle(stress, strength, scale=None) estimates a common scale"
         )
-    warn_if_scale_rejected((stress, strength), c, scale)
-    return check.one_positive("scale", scale)
+    instead = "stress_strength.mle(stress, strength, scale=None)"
+    return check.one_positive("scale", stated_scale(scale, stress, strength, instead=instead))
 
 
 def in_units(stress: Sample, strength: Sample, scale: float) -> tuple[TimedSample, TimedSample]:

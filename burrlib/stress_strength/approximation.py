@@ -10,7 +10,7 @@ from scipy import special
 
 from .._numerics import Array, Floats, as_floats, log1p_ratio, quiet
 from ..bayes import conjugate
-from ..designs.default_scale import DEFAULT_SCALE
+from ..designs.needs import REQUIRED
 from ..designs.samples import Sample
 from ..losses import SQUARED_ERROR, Linex, Loss, SquaredError
 from ..priors import JEFFREYS, Gamma
@@ -58,7 +58,7 @@ def lindley(
     loss: Loss = SQUARED_ERROR,
     *,
     raw: bool = False,
-    scale: float = DEFAULT_SCALE,
+    scale: float = REQUIRED,
 ) -> Floats:
     """Approximate the Bayes estimate of R. See :doc:`/book/stress-lindley`.
 
@@ -76,11 +76,11 @@ def lindley(
     --------
     >>> import burrlib as bl
     >>> x, y = bl.datasets.fluid_records(36), bl.datasets.fluid_records(38)
-    >>> round(bl.stress_strength.lindley(x, y, c=2), 6)
+    >>> round(bl.stress_strength.lindley(x, y, c=2, scale=1), 6)
     0.258408
     """
     check_samples(stress, strength)
-    priors, scale = check_priors(priors), known_scale(stress, strength, c, scale)
+    priors, scale = check_priors(priors), known_scale(stress, strength, scale)
     if not isinstance(loss, SquaredError | Linex):
         raise ValueError(f"loss is {loss!r}; choose SquaredError() or Linex(a), or use posterior")
     if isinstance(c, Gamma):

@@ -18,9 +18,8 @@ from .._numerics import (
 )
 from .._numerics import checks as check
 from .._numerics.blocks import in_blocks
-from ..designs.default_scale import DEFAULT_SCALE
 from ..designs.named import Records
-from ..designs.needs import statistics
+from ..designs.needs import REQUIRED, statistics
 from ..designs.samples import Sample, TimedSample
 from ..fitting.pivot import exact_c_interval
 from ..fitting.shape import common_shape, log_best_k
@@ -66,7 +65,7 @@ class Fit:
     Examples
     --------
     >>> import burrlib as bl
-    >>> fit = bl.stress_strength.mle(bl.datasets.fluid_records(36), bl.datasets.fluid_records(38))
+    >>> fit = bl.stress_strength.mle(bl.datasets.fluid_records(36), bl.datasets.fluid_records(38), scale=1)
     >>> fit.interval(0.95, kind="expected")
     Interval(low=-0.0195373, high=0.464021)
     """
@@ -170,7 +169,7 @@ def mle(
 ) -> CommonScaleFit: ...
 @quiet
 def mle(
-    stress: Sample, strength: Sample, c: float | None = None, scale: float | None = DEFAULT_SCALE
+    stress: Sample, strength: Sample, c: float | None = None, scale: float | None = REQUIRED
 ) -> Fit | CommonScaleFit:
     """Estimate R by maximum likelihood. See :doc:`/book/stress-unknown`.
 
@@ -188,7 +187,7 @@ def mle(
     Examples
     --------
     >>> import burrlib as bl
-    >>> bl.stress_strength.mle(bl.datasets.fluid_records(36), bl.datasets.fluid_records(38))
+    >>> bl.stress_strength.mle(bl.datasets.fluid_records(36), bl.datasets.fluid_records(38), scale=1)
     Fit(R=0.222242, k1=0.546759, k2=1.91344, c=2.25869)
     >>> loads, limits = bl.Complete([212, 240, 251, 275, 310]), bl.Complete([290, 345, 360, 402])
     >>> fit = bl.stress_strength.mle(loads, limits, scale=None)
@@ -198,7 +197,7 @@ def mle(
     check_samples(stress, strength, need_failures=True)
     if scale is None:
         return fit_common_scale(stress, strength, c)
-    scale = known_scale(stress, strength, c, scale)
+    scale = known_scale(stress, strength, scale)
     if c is not None:
         log_k1, log_k2 = (np.log(np.divide(*statistics(s, c, scale))) for s in (stress, strength))
         return Fit(stress, strength, check.positive("c", c), log_k1, log_k2, True, scale)
@@ -236,18 +235,18 @@ def _binomial_mean(values: Array, chance: Floats) -> Array:
 
 
 @quiet
-def umvue(stress: Sample, strength: Sample, c: float, scale: float = DEFAULT_SCALE) -> Umvue:
+def umvue(stress: Sample, strength: Sample, c: float, scale: float = REQUIRED) -> Umvue:
     """The UMVUE of R for a known c and scale. See :doc:`/book/stress-known`.
 
     Examples
     --------
     >>> import burrlib as bl
-    >>> bl.stress_strength.umvue(bl.datasets.fluid_records(36), bl.datasets.fluid_records(38), c=2)
+    >>> bl.stress_strength.umvue(bl.datasets.fluid_records(36), bl.datasets.fluid_records(38), c=2, scale=1)
     Umvue(R=0.195114)
     """
     check_samples(stress, strength)
     check.fixed_failures("the UMVUE", "mle", stress, strength)
-    scale = known_scale(stress, strength, c, scale)
+    scale = known_scale(stress, strength, scale)
     (n, t1), (m, t2) = statistics(stress, c, scale), statistics(strength, c, scale)
     check.work("the number of failures", n + m)
     # The hypergeometric series alternates and cancels. As a binomial mean its terms are positive.

@@ -7,7 +7,7 @@ from ..bayes import conjugate
 from ..bayes.marginal import Marginal
 from ..bayes.mixed_targets import MixedK, Shape
 from ..bayes.quantities import Quantity
-from ..designs.default_scale import DEFAULT_SCALE
+from ..designs.needs import REQUIRED
 from ..designs.samples import Sample
 from ..priors import JEFFREYS, Gamma
 from ..results import summary
@@ -34,7 +34,7 @@ def posterior(
     strength: Sample,
     c: float | Gamma,
     priors: tuple[Gamma, Gamma] = (JEFFREYS, JEFFREYS),
-    scale: float = DEFAULT_SCALE,
+    scale: float = REQUIRED,
 ) -> Posterior:
     """The posterior of R, by quadrature. See :doc:`/book/stress-posterior`.
 
@@ -54,12 +54,12 @@ def posterior(
     --------
     >>> import burrlib as bl
     >>> x, y = bl.datasets.fluid_records(36), bl.datasets.fluid_records(38)
-    >>> post = bl.stress_strength.posterior(x, y, c=bl.Gamma(3, 3), priors=[bl.Gamma(4, 2)] * 2)
+    >>> post = bl.stress_strength.posterior(x, y, c=bl.Gamma(3, 3), priors=[bl.Gamma(4, 2)] * 2, scale=1)
     >>> round(post.R.estimate(bl.Linex(1)), 6)
     0.357306
     """
     check_samples(stress, strength)
-    priors, scale = check_priors(priors), known_scale(stress, strength, c, scale)
+    priors, scale = check_priors(priors), known_scale(stress, strength, scale)
     if isinstance(c, Gamma):
         of_c = Marginal(in_units(stress, strength, scale), priors, c).require_proper()
         k1, k2 = MixedK("k1", of_c), MixedK("k2", of_c, which=1)

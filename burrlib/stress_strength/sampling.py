@@ -14,7 +14,7 @@ from .._numerics.blocks import in_blocks
 from ..bayes.marginal import Marginal
 from ..bayes.mixture import Mixture
 from ..bayes.quantities import Quantity
-from ..designs.default_scale import DEFAULT_SCALE
+from ..designs.needs import REQUIRED
 from ..designs.samples import Sample
 from ..priors import JEFFREYS, Gamma
 from ..results import Interval, summary
@@ -168,7 +168,7 @@ def mcmc(
     burn_in: int = 250,
     thin: int = 1,
     step: str = "collapsed",
-    scale: float = DEFAULT_SCALE,
+    scale: float = REQUIRED,
 ) -> Chains:
     """Draw from the posterior of R. See :doc:`/book/stress-mcmc`.
 
@@ -193,7 +193,7 @@ def mcmc(
     --------
     >>> import burrlib as bl
     >>> x, y = bl.datasets.fluid_records(36), bl.datasets.fluid_records(38)
-    >>> run = bl.stress_strength.mcmc(x, y, bl.Gamma(3, 3), [bl.Gamma(4, 2)] * 2, rng=1)
+    >>> run = bl.stress_strength.mcmc(x, y, bl.Gamma(3, 3), [bl.Gamma(4, 2)] * 2, rng=1, scale=1)
     >>> run.trace["c"].shape, run.r_hat < 1.01
     ((3, 5000), True)
     """

@@ -17,8 +17,8 @@ from .._numerics import (
 )
 from .._numerics import checks as check
 from .._numerics.blocks import in_blocks
-from ..designs.default_scale import DEFAULT_SCALE
 from ..designs.named import Complete, Progressive, Records
+from ..designs.needs import REQUIRED
 from ..designs.samples import Sample, TimedSample
 from ..distribution import BurrXII, Law, log_life
 from ..fitting.shape import common_shape, log_best_k
@@ -171,7 +171,7 @@ class UnequalFit:
 
 
 @quiet
-def unequal_mle(stress: Sample, strength: Sample, scale: float = DEFAULT_SCALE) -> UnequalFit:
+def unequal_mle(stress: Sample, strength: Sample, scale: float = REQUIRED) -> UnequalFit:
     """Estimate R with each sample's own c and k. See :doc:`/book/stress-tables`.
 
     The common ``scale`` is known. Each sample needs a failure below both it and its largest time.
@@ -180,11 +180,11 @@ def unequal_mle(stress: Sample, strength: Sample, scale: float = DEFAULT_SCALE) 
     --------
     >>> import burrlib as bl
     >>> x, y = bl.Records([0.3, 0.8, 1.1, 1.9]), bl.Records([0.6, 1.4, 2.2, 5.0])
-    >>> round(bl.stress_strength.unequal_mle(x, y).R, 4)
+    >>> round(bl.stress_strength.unequal_mle(x, y, scale=1).R, 4)
     0.7411
     """
     check_samples(stress, strength, need_failures=True)
-    scale = known_scale(stress, strength, None, scale)
+    scale = known_scale(stress, strength, scale)
     samples, fits = in_units(stress, strength, scale), []
     for name, sample in zip(("stress", "strength"), samples, strict=True):
         try:
