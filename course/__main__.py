@@ -133,6 +133,14 @@ def _parser() -> argparse.ArgumentParser:
         add("--overwrite", action="store_true", help="replace the files of an earlier run")
         add("--id-column", metavar="NAME", help="the column of IDs, if its name does not show it")
         add("--encoding", help="the roster's, if not Unicode or Windows-1252; such as cp1251")
+        add(
+            "--skip",
+            type=_at_least_one,
+            action="append",
+            default=[],
+            metavar="ROW",
+            help="a row of the roster that is no student, such as a total; repeat it for more",
+        )
     add = marking.add_argument
     add("--submissions", required=True, type=Path, metavar="DIR", help="holds a folder for each ID")
     add("--timeout", type=_at_least_one, default=120, help="seconds a notebook; default: 120")
@@ -147,7 +155,7 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         if not options.secret.strip():
             raise ValueError("--secret is empty; choose a word that students will not guess")
-        students = read_roster(options.roster, options.id_column, options.encoding)
+        students = read_roster(options.roster, options.id_column, options.encoding, options.skip)
         print(f"IDs in the roster: {len(students)}, from {students[0].id} to {students[-1].id}.")
         for student in students:
             if student.folder != student.id:

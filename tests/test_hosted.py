@@ -19,7 +19,8 @@ ADDRESS = "https://github.com/owner/name"
 # From pip-freeze.txt in Google's repository googlecolab/backend-info, late in 2026.
 COLAB = """ipykernel==6.17.1 ipython==7.34.0 ipywidgets==7.7.1 jupyter-client==7.4.9
     markdown-it-py==4.2.0 matplotlib==3.10.0 mdit-py-plugins==0.6.1 mpmath==1.3.0 nbclient==0.10.4
-    numpy==2.1.3 openpyxl==3.1.5 pandas==2.2.3 scipy==1.16.3 sympy==1.14.0 traitlets==5.7.1"""
+    numpy==2.1.3 openpyxl==3.1.5 pandas==2.2.3 scipy==1.16.3 sympy==1.14.0 traitlets==5.7.1
+    charset-normalizer==3.4.9"""
 # From the environment for Python 3.11 in repo2docker 2026.4.0.
 BINDER = """ipykernel==7.0.1 ipython==9.6.0 ipywidgets==8.1.7 jupyter-server==2.17.0
     jupyterlab==4.4.9 notebook==7.4.7 traitlets==5.14.3"""

@@ -5,12 +5,14 @@ import unicodedata
 from pathlib import PurePosixPath, PureWindowsPath
 from urllib.parse import unquote
 
-import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from test_files import with_points, workbook
 
 from course.roster import Student, read_roster
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 CLASS = [Student("007", "Zoë One"), Student("a12", "Two")]
 PLAIN = "id,name\n007,Zoë One\na12,Two\n"
@@ -28,6 +30,10 @@ SAME = {
     "kept zeros": 'id,name\n="007",Zoë One\n="a12",Two\n',
     "commas in another column": "id;name;group\n007;Zoë One;a,b,c,d\na12;Two;e\n",
     "a repeated header": PLAIN.replace("a12", "id,name\na12"),
+    "ditto marks": 'id,name,group\n007,Zoë One,"\na12,Two,"\n',
+    "rows of ditto marks": 'group,tutor,id,name\n",",007,Zoë One\n",",a12,Two\n',
+    "a name on two lines": PLAIN.replace("Zoë One", '"Zoë\nOne"'),
+    "a pasted table": "```\n| ID | Name |\n|---|:--|\n| 007 | Zoë One |\n| a12 | Two |\n```\n",
     "hard spaces": PLAIN.replace(" ", "\xa0"),
     "decomposed accents": unicodedata.normalize("NFD", PLAIN),
 }
@@ -47,25 +53,44 @@ def test_each_dialect_gives_the_same_class(read, text):
     assert read(text) == CLASS
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32"])
-def test_unicode_is_recognised(read, encoding):
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+def test_a_usual_encoding_is_recognised(read, encoding):
     assert read(PLAIN, encoding) == CLASS
 
 
-def test_an_old_encoding_is_guessed_aloud_or_named(read):
-    with pytest.warns(UserWarning, match="--encoding"):
-        assert read(PLAIN, "cp1252") == CLASS
+def test_another_encoding_is_named(read):
+    with pytest.raises(ValueError, match="row 2.*garbled.*--encoding"):
+        read("id,name\n1,Один\n", "cp1251")
     assert read("id,name\n1,Один\n", "cp1251", encoding="cp1251") == [Student("1", "Один")]
     with pytest.raises(ValueError, match="cannot be read as ascii"):
         read(PLAIN, encoding="ascii")
 
 
 def test_a_workbook(tmp_path):
-    book = openpyxl.Workbook()
-    for row in [("Student ID", "Name"), ("007", "Zoë One"), (20261234567, "Two")]:
-        book.active.append(row)
-    book.save(tmp_path / "class.xlsx")
-    assert read_roster(tmp_path / "class.xlsx") == [CLASS[0], Student("20261234567", "Two")]
+    path, header = tmp_path / "class.xlsx", ("Student ID", "Name")
+    rows = [header, ("007", "Zoë One"), (2041234, "Two")]
+    path.write_bytes(with_points(workbook(rooms=[["Room", 12]], all=rows)))
+    expected = [CLASS[0], Student("2041234", "Two")]
+    assert read_roster(path) == read_roster(path, encoding="cp1251") == expected
+    path.write_bytes(workbook(a=[header, ("a1", "One")], b=[header, ("b1", "Two")]))
+    with pytest.raises(ValueError, match="'a', 'b'; put the whole class in one"):
+        read_roster(path)
+
+
+def test_a_ditto_mark_repeats_the_cell_above(read):
+    twins = read('id,first name,surname\n1,Ann,Lee\n2,Bo,"\n3,Cy,"\n')
+    assert [student.name for student in twins] == ["Ann Lee", "Bo Lee", "Cy Lee"]
+
+
+@pytest.mark.parametrize("row", ["Total,2", "Printed 24/12/2026", ",Points possible", "a12,Two"])
+def test_a_row_that_is_no_student_can_be_skipped(read, row):
+    with pytest.raises(ValueError, match="add --skip 4$"):
+        read(PLAIN + row)
+    assert read(PLAIN + row, skip=[4]) == CLASS
+
+
+def test_a_login_is_no_footer(read):
+    assert [one.id for one in read("id,name\npage,Jo Page\nsum.l,\n")] == ["page", "sum.l"]
 
 
 def test_one_column_and_a_named_column(read):
@@ -79,7 +104,10 @@ def test_one_column_and_a_named_column(read):
         (PLAIN + "007,Three\n", "rows 2 and 4 both have the ID '007'"),
         (PLAIN + " A12 ,Three\n", "rows 3 and 4"),
         (PLAIN + " ,Three\n", "row 4 has an empty ID"),
-        (PLAIN + "```\n", "row 4 has an empty ID"),
+        ('id,name\n1,"One\n2,Two"\n3,Three\n', "row 2, column 2, encloses"),
+        ('id\n"a1\na2"\n', "row 2.*hidden character"),
+        ('id,name\n1,One\n",Two\n', "rows 2 and 3 both"),
+        ("id\n007,One\n", "row 2 has more cells"),
         (PLAIN + "2.02612E+11,Three\n", "a spreadsheet has rounded"),
         (PLAIN + "Printed 24/12/2026\n", "a footer"),
         (PLAIN + "Total,2\n", "looks like a summary"),
@@ -96,8 +124,9 @@ def test_one_column_and_a_named_column(read):
     ids=lambda text: ascii(text[-20:]),
 )
 def test_a_doubtful_roster_is_refused(read, text, said):
-    with pytest.raises(ValueError, match=said):
+    with pytest.raises(ValueError, match=said) as caught:
         read(text)
+    assert "delete" not in str(caught.value)
 
 
 @given(st.from_regex(r"(\.\.?|[/\\:%*]|con|NUL|com1|a|ë){1,5}", fullmatch=True))

@@ -1,6 +1,5 @@
-"""Samples from elsewhere: a CSV file, a workbook, or SciPy."""
+"""Samples from elsewhere: a CSV file, a workbook, a DataFrame, or SciPy."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from importlib.util import find_spec
@@ -8,11 +7,16 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from .._numerics import Array
 from .._numerics import checks as check
-from .cells import TOP_ROWS, Source, is_number, load
+from .cells import Source, load
 from .named import Censored, Complete
 from .rows import Inspected
-from .table import Table, code, meaning, mentions_survival, role_of
+from .statuses import read_fates, worded
+from .summaries import refuse_labelled, refuse_unlabelled
+from .table import Table
+from .unused import LIFE_TABLE, refuse_unused
+from .words import Fate, role_of, words
 
 Column: TypeAlias = str | int
 Read: TypeAlias = Complete | Censored | Inspected
@@ -43,35 +47,43 @@ def read(
     low: Column | None = None,
     high: Column | None = None,
     failed: object = None,
+    working: object = None,
     where: Mapping[Column, object] | None = None,
     ignore: Column | Sequence[Column] = (),
+    skip: int | Sequence[int] | None = None,
     sheet: str | None = None,
     header: int | None = None,
     separator: str | None = None,
     decimal: str | None = None,
 ) -> Complete | Censored | Inspected:
-    """Read a sample from a CSV or .xlsx file. It needs the ``files`` extra.
+    """Read a sample from a CSV file, an .xlsx file or a DataFrame. It needs the ``files`` extra.
 
     The sample's ``reading``, which it shows when printed, says what each column was taken for.
-    A file with two possible readings is refused, with the option that settles it. An unused
-    column that could change the answer gets a warning. The limits are 100 MB, for a workbook
-    when unpacked, and 20 million cells.
+    A file with two possible readings is refused, with the option that settles it. So is an unused
+    column that could change the sample; an ID or a name cannot. The limits are 100 MB, for a
+    workbook when unpacked, and 20 million cells.
 
     Parameters
     ----------
     path
-        A path, or an open file. Text may be UTF-8, UTF-16 or Windows-1252; open any other yourself.
+        A path, an open file, or a pandas DataFrame or Series. Text may be Unicode or
+        Windows-1252; open any other yourself.
     time, status, count, entry, low, high
         Columns, by name or by number from 1. Each is found if its name is a usual one, such as
         ``Time (h)``, ``failed``, ``censored`` (the reverse sense), ``qty`` or ``entry``.
-        A time such as ``1150+`` is a survivor. Inspections have ``low`` and ``high`` in place of
-        a time and a status; a missing low is 0, and a missing high is inf.
-    failed
-        The status that marks a failure, or a list of them. Any other marks a survivor.
+        A time such as ``1150+`` or ``>1150``, or the status ``Right``, is a survivor. A time such
+        as ``<100``, or the status ``Left``, is a unit that had failed by then. Inspections have
+        ``low`` and ``high`` in place of a time; a missing low is 0, and a missing high is inf.
+    failed, working
+        The status that marks a failure, or else the one that marks a survivor, or a list of them.
+        Any other marks the opposite. An empty cell is ``""``.
     where
         Keep only the rows with these values, as in ``{"voltage_kv": 34}``.
     ignore
-        Columns to leave out, with no warning.
+        Columns that have no bearing on the lives.
+    skip
+        Rows that are no units, such as a total; ``[]`` if every row is a unit. A file's rows are
+        numbered from 1, as in a spreadsheet, and a DataFrame's from 0, as by ``iloc``.
     sheet
         The name of a sheet, if several hold numbers.
     header
@@ -89,40 +101,54 @@ def read(
       unused: no column
       in 'failed', 0 = still working, 1 = failed
     """
-    if absent := [name for name in ("pandas", "openpyxl") if not find_spec(name)]:
+    needed = ("pandas", "openpyxl", "charset_normalizer")
+    if absent := [name for name in needed if not find_spec(name)]:
         raise ModuleNotFoundError(
             f'read needs {" and ".join(absent)}, from the extra "burrlib[files]"; '
             'in the source folder, run: pip install ".[files]"'
         )
     check.choice("decimal", decimal, (None, ".", ","))
-    table = Table(load(path, sheet, separator, decimal), header)
+    table = Table(load(path, sheet, separator, decimal), header, skip)
     ignored = [ignore] if isinstance(ignore, str | int) else ignore
     aside = [table.find("ignore", name) for name in ignored]
-    aside += [_keep(table, name, value) for name, value in (where or {}).items()]
+    aside += [table.keep(name, value) for name, value in (where or {}).items()]
     named = zip(ROLES, (time, status, low, high, count, entry), strict=True)
     roles = _roles(table, {role: name for role, name in named if name is not None}, aside)
+    age = "time" if "time" in roles else "low"
     unused = [column for column in table.names if column not in roles.values()]
-    for column in unused:
-        if column not in aside:
-            _question(table, column, roles)
-    sample = _sample(table, roles, failed, decimal)
-    for doubt in table.doubts:
-        warnings.warn(doubt, stacklevel=2)
+    open_columns = [column for column in unused if column not in aside]
+    if header is None:
+        _refuse_false_header(table, roles[age])
+    _refuse_split_cells(table, open_columns, "status" in roles)
+
+    all_units = skip is not None and not table.skip
+    if not all_units:
+        refuse_labelled(table)
+    values = _numbers(table, roles, decimal)
+    if not all_units:
+        summed = "count" if age == "low" and "count" in roles else age
+        refuse_unlabelled(table, roles[summed], values[summed])
+    stated = None
+    if "status" in roles:
+        stated = read_fates(table, roles["status"], failed, working)
+    elif failed is not None or working is not None:
+        raise ValueError("failed= or working= is given, but no column is the status; pass status=")
+    starts, ends = (_timed if age == "time" else _bounded)(table, roles, values, stated)
+    alive = ends == np.inf
+    for column in open_columns:
+        refuse_unused(table, column, roles, values[age], alive)
+
+    counts, entries = values.get("count"), values.get("entry")
+    sample: Read
+    if age == "low" or 0 in starts or np.any((starts < ends) & ~alive):
+        sample = Inspected(starts, ends, counts, entries)
+    elif len(roles) == 1 and not alive.any():
+        sample = Complete(starts)
+    else:
+        sample = Censored(starts, ~alive, counts, entries)
     taken = {role: table.names[roles[role]] for role in ROLES if role in roles}
     left = tuple(table.names[column] for column in unused)
-    return sample._store(reading=Reading(taken, left, (*table.notes, *table.doubts)))
-
-
-def _keep(table: Table, name: Column, value: object) -> int:
-    """Drop the rows that have another value in a column, and return that column."""
-    column = table.find("where", name)
-    kept = table.codes(column) == code(value)
-    if not kept.any():
-        held = list(table[column].unique()[:10])
-        raise ValueError(f"where asks for {value!r} under {name!r}, which holds {held}")
-    table.notes.append(f"kept the {kept.sum()} of {kept.size} rows where {name!r} is {value!r}")
-    table.cells = table.cells[kept]
-    return column
+    return sample._store(reading=Reading(taken, left, tuple(table.notes)))
 
 
 def _roles(table: Table, named: dict[str, Column], aside: list[int]) -> dict[str, int]:
@@ -132,110 +158,149 @@ def _roles(table: Table, named: dict[str, Column], aside: list[int]) -> dict[str
         raise ValueError(f"one column has two roles in {named}; give each its own")
     free = [column for column in table.names if column not in (*roles.values(), *aside)]
     # Naming a column of one kind of sample rules out the other kind.
-    timed, spans = {"time", "status"}, {"low", "high"}
-    closed = {*roles, *(timed if spans & set(roles) else spans if timed & set(roles) else ())}
+    spans = {"low", "high"}
+    closed = {*roles, *(["time"] if spans & set(roles) else spans if "time" in roles else ())}
     for role in [role for role in ROLES if role not in closed]:
         found = [column for column in free if role_of(table.names[column]) == role]
         if len(found) > 1:
-            raise ValueError(f"{table.listed(found)} could each be the {role}; pass {role}=")
+            way = f"pass {role}="
+            counts = (table.codes(column).str.fullmatch(r"[3-9]|\d\d+").any() for column in found)
+            if role == "status" and any(counts):
+                way = f"{LIFE_TABLE}; if not, {way}"
+            raise ValueError(f"{table.listed(found)} could each be the {role}; {way}")
         if found:
             roles[role] = found[0]
             free.remove(found[0])
-    if "count" in roles.keys() - named and _numbers_the_rows(table, roles["count"]):
+    if "count" in roles.keys() - named and table.numbers_the_rows(roles["count"]):
         name = table.listed([roles["count"]])
         raise ValueError(
             f"{name} may count units or number rows; pass count={name} or ignore={name}"
         )
-    if not table.header and len(table.names) == 2 and set(roles) <= {"time"}:
-        found = [column for column in free if _has_statuses(table, column)]
-        if len(found) == 1:
-            roles["status"] = found[0]
-            free.remove(found[0])
-            table.doubts.append(
-                f"the file has no header, and column {found[0]} was taken as the status; "
-                f"pass status={found[0]} to confirm that, or decimal=',' if a row is one number"
-            )
+    found = [column for column in free if _is_unnamed_status(table, column)]
+    if "status" not in roles and len(found) == 1:
+        roles["status"] = found[0]
+        free.remove(found[0])
+    if not any(table.header) and len(table.names) == 2 and set(roles) <= {"time"}:
+        _refuse_unnamed_flags(table, free)
     if not roles.keys() & {"time", *spans}:
-        free = [column for column in free if role_of(table.names[column]) != "label"]
-        found = [column for column in free if _has_numbers(table, column)] or free
+        free = [column for column in free if role_of(table.names[column]) not in ("label", "notes")]
+        found = [column for column in free if table.has_numbers(column)] or free
         roles |= {"time": found[0]} if len(found) == 1 else {}
-    if roles.keys() - {"count", "entry"} not in ({"time"}, timed, spans):
+    if roles.keys() - {"status", "count", "entry"} not in ({"time"}, spans):
         raise ValueError(
             f"it is not clear which of the columns {table.listed(table.names)} hold the lives; "
-            "pass time= with any status= and count=, or else low= and high=; if the columns "
-            "themselves are wrong, pass header=, separator= or decimal="
+            "pass time= with any status=, count= and entry=, or else low= and high= for the ends "
+            "of a window in which each failed; if the columns themselves are wrong, pass header=, "
+            "separator= or decimal="
         )
     return roles
 
 
-def _has_numbers(table: Table, column: int) -> bool:
-    return any(map(is_number, table[column].iloc[:TOP_ROWS]))
+def _is_unnamed_status(table: Table, column: int) -> bool:
+    """Whether a column with no name, or a vague one, holds only words such as Fail and OK."""
+    if words(table.header[column - 1]) not in ("", "result", "outcome"):
+        return False
+    seen = table.codes(column).unique()
+    return None not in worded(seen).values() and list(seen) not in (["f"], ["s"], ["c"])
 
 
-def _has_statuses(table: Table, column: int) -> bool:
-    cells = table[column].unique()
-    return any(cells) and all(meaning(code(cell)) is not None for cell in cells if cell)
+def _refuse_unnamed_flags(table: Table, columns: list[int]) -> None:
+    for column in columns:
+        if table.codes(column).isin(["0", "1"]).all():
+            raise ValueError(
+                f"the file has no header to say what column {column} is; pass status={column} if "
+                f"1 marks a failure, status={column}, failed=0 if 0 does, or decimal=',' if each "
+                "row is one number"
+            )
 
 
-def _numbers_the_rows(table: Table, column: int) -> bool:
-    cells = table[column]
-    counts = (all(cell == str(i) for i, cell in enumerate(cells, start)) for start in (0, 1))
-    return len(cells) > 2 and any(counts)
-
-
-def _question(table: Table, column: int, roles: dict[str, int]) -> None:
-    """Refuse or doubt an unused column, unless it only labels the rows."""
-    name, cells = table.listed([column]), table[column]
-    leave = f"ignore={name}"
-    if column > table.width:
-        fault = f"beyond the header's last name; quote a number that holds a comma, or pass {leave}"
-        table.require(column, cells == "", fault)
-    total = np.zeros(len(cells), dtype=bool)
-    total[-5:] = cells.iloc[-5:].str.fullmatch(r"(?i)(grand )?(totals?|sum|mean|average|median):?")
-    table.require(column, ~total, f"which looks like a summary; delete the row, or pass {leave}")
-    if "time" in roles and "status" not in roles and _has_statuses(table, column):
-        raise ValueError(f"{name} may say which units failed; pass status={name} or {leave}")
-    role = role_of(table.names[column])
-    label = role == "label" or (role is None and _numbers_the_rows(table, column))
-    # Words that are all alike, or all different, do not split the units into groups.
-    telling = role or _has_numbers(table, column) or 1 < cells.nunique() < len(cells)
-    if (telling and not label) or ("status" not in roles and mentions_survival(" ".join(cells))):
-        table.doubts.append(
-            f"{name} was not used, and could change the answer; name it as status=, count= or "
-            f"entry=, take one group with where={{{name}: {cells.iloc[0][:60]!r}}}, or pass {leave}"
+def _refuse_false_header(table: Table, column: int) -> None:
+    """A first unit with no time has no number in its row, and so passes for a header."""
+    counted = any(role_of(name) == "count" for name in table.header)  # As pandas writes a tally.
+    if any(table.header) and not table.header[column - 1] and not counted:
+        raise ValueError(
+            f"the row {' '.join(table.header).strip()[:60]!r} has nothing in column {column}, "
+            "which holds the lives; if it is the header, give that column a name, and if it is "
+            "a unit, fill in its time"
         )
 
 
-def _sample(table: Table, roles: dict[str, int], failed: object, decimal: str | None) -> Read:
-    if failed is not None and "status" not in roles:
-        raise ValueError(f"failed is {failed!r}, but no column is the status; pass status=")
+def _refuse_split_cells(table: Table, columns: list[int], has_status: bool) -> None:
+    """A cell beyond the header may come of a comma in a number, unless it is a remark."""
+    for column in columns:
+        if column > table.width and (has_status or table.has_numbers(column)):
+            fault = "beyond the header's last name; quote any cell that holds the separator, or"
+            table.require(column, table[column] == "", f"{fault} give this column a name")
+
+
+def _numbers(table: Table, roles: dict[str, int], decimal: str | None) -> dict[str, Array]:
     values = {role: table.numbers(roles[role], role, decimal) for role in roles if role != "status"}
     for role, numbers in values.items():
         table.require(roles[role], numbers >= 0, "but it must not be negative")
-        if role in ("time", "high"):
-            table.require(roles[role], numbers > 0, "but a life must be above 0")
         if role != "high":
             table.require(roles[role], numbers < np.inf, "which is too large for a float")
-    counts, entry = values.get("count"), values.get("entry")
-    if counts is not None:
-        table.require(roles["count"], counts % 1 == 0, "but a count must be a whole number")
-    for early, late in [("entry", "time"), ("entry", "low"), ("low", "high")]:
-        if early in values and late in values:
-            table.require(roles[late], values[late] >= values[early], f"which is below its {early}")
-    if "low" in values:
-        return Inspected(values["low"], values["high"], counts, entry)
-    failures = np.array([not text.endswith("+") for text in table[roles["time"]].tolist()])
-    if not failures.all():
-        table.notes.append("a time that ends in + is a unit that was still working")
-    if "status" in roles:
-        stated = table.failures(roles["status"], failed)
-        table.require(roles["time"], failures | ~stated, "but its status is a failure")
-        failures = stated
-    elif failures.all():
+    if "count" in values:
+        whole = values["count"] % 1 == 0
+        table.require(roles["count"], whole, "but a count must be a whole number")
+    return values
+
+
+def _timed(
+    table: Table, roles: dict[str, int], values: dict[str, Array], stated: Any
+) -> tuple[Array, Array]:
+    """The window that holds each life, from a time with its sign and its status."""
+    column, times, entry = roles["time"], values["time"], values.get("entry", 0)
+    texts = table[column].tolist()
+    left = np.array([text.startswith(("<", "≤")) for text in texts])
+    right = np.array([text.startswith((">", "≥")) or text.endswith("+") for text in texts])
+    table.require(column, ~(left & right), "whose signs disagree; keep one")
+    if left.any():
+        table.notes.append("a time that starts with < is a unit that had failed by then")
+    if right.any():
+        table.notes.append("a time that ends in +, or starts with >, is a unit that still worked")
+    if stated is not None:
+        status = table.listed([roles["status"]])
+        way = f"correct one of them, or pass ignore={status} if the signs mark all censored times"
+        alive = stated == Fate.WORKING
+        table.require(column, ~right | alive, f"but its status is a failure; {way}")
+        table.require(column, ~(left & alive), f"but its status is a survivor's; {way}")
+        fault = "so it needs two times; name the ends of its window as low= and high="
+        table.require(roles["status"], stated != Fate.INTERVAL, fault)
+        left, right = left | (stated == Fate.LEFT), alive
+    elif not (left | right).any():
         table.notes.append("there is no status, so every time was taken as a failure")
-        if len(roles) == 1:
-            return Complete(values["time"])
-    return Censored(values["time"], failures, counts, entry)
+    fault = "but a life must be above 0; write <1 for a unit that had failed by the age of 1"
+    table.require(column, (times > 0) | right, fault)
+    table.require(column, times >= entry, "which is below its entry")
+    return np.where(left, entry, times), np.where(right, np.inf, times)
+
+
+def _bounded(
+    table: Table, roles: dict[str, int], values: dict[str, Array], stated: Any
+) -> tuple[Array, Array]:
+    """The window that holds each life, from its two ends and its status."""
+    low, high, entry = values["low"], values["high"], values.get("entry", 0)
+    table.require(roles["high"], high > 0, "but a life must be above 0")
+    table.require(roles["high"], high >= low, "which is below its low")
+    blank = (table[roles["low"]] == "") & (table[roles["high"]] == "")
+    table.require(roles["low"], ~blank, "and no high, so its life is not known; fill in either")
+    if stated is not None:
+        # A row that is Left or Right has one age, which may stand in either column or in both.
+        left, right = stated == Fate.LEFT, stated == Fate.WORKING
+        fault = (
+            "which takes one age, but the row has two; if they are when the unit was first and "
+            f"last seen, pass entry={table.listed([roles['low']])}, "
+            f"time={table.listed([roles['high']])}; if not, keep only the age that the status means"
+        )
+        one = (low == high) | (low == 0) | (high == np.inf)
+        table.require(roles["status"], one | ~(left | right), fault)
+        fault = "but its status is a failure; fill in the age by which it had failed"
+        table.require(roles["high"], (high < np.inf) | (stated != Fate.FAILED), fault)
+        age = np.where(high < np.inf, high, low)
+        low = np.select([left, right], [entry, age], low)
+        high = np.select([left, right], [age, np.inf], high)
+    table.require(roles["low"], low >= entry, "which is below its entry")
+    return low, high
 
 
 def from_scipy(data: Any) -> Complete | Censored | Inspected:

@@ -1,118 +1,85 @@
-"""The table within a grid of text: its header, what each column is for, and what its cells say."""
+"""The table within a grid of text: its header, its columns and their numbers."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._numerics import Array
 from .._numerics import checks as check
-from .cells import NUMBER, SPACERS, TOP_ROWS, Grid, is_number
+from .cells import NUMBER, SPACERS, TOP_ROWS, Grid, bare, is_number
+from .words import MISSING, UNIT, code, fate, hints_at_survival, is_missing, role_of, words
 
-_UNIT = "h|hrs?|hours?|mins?|minutes?|secs?|seconds?|days?|weeks?|months?|years|yrs|cycles|km|miles"
-_TIME = f"{_UNIT}|times?|t|ttf|age|life|lives|lifetimes?|duration|mileage"
-_FAILED = "fail|failed|failure|died|dead|death|event|broken|observed|uncensored"
-_WORKING = "censored|suspended|suspension|survived|survivor|alive|working|running"
-_NAMES = {
-    "entry": f"(({_TIME}) (at |of )?)?(entry|entered|truncation)( ({_TIME}))*",
-    "low": f"(({_TIME}) )?(low|lower|left)( (bound|limit|{_TIME}))*",
-    "high": f"(({_TIME}) )?(high|upper|right)( (bound|limit|{_TIME}))*",
-    "count": "n|qty|quantity|counts?|freq|frequency|(n|no|number)( of)? (units|items|in state)",
-    "status": f"(is |right )?({_FAILED}|{_WORKING}|status|state|cens|censor|censoring|delta)"
-    "( (flag|indicator|status|code|observed))?",
-    "time": f"(?!.*(start|entry|date|stamp|install))(.* )?({_TIME})( .*)?",
-    "label": "(.* )?(id|serial|index|name|notes?|comments?|remarks?)|unit|row|serial (no|number)",
-}
-"""The names, as words in lower case, that show what a column is for. The first match counts."""
-_YES, _NO = {"1", "t", "yes", "y"}, {"0", "f", "no", "n"}
-_MISSING = "|na|n/a|nan|null"
-_OPEN_ENDS = {"low": f"(?i){_MISSING}", "high": f"(?i){_MISSING}|inf|infinity|∞"}
-
-
-def _words(name: str) -> str:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
-    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
-
-
-def role_of(name: str) -> str | None:
-    """What a column's name says that it is for. A unit in brackets counts only as a last resort."""
-    for words in (_words(re.sub(r"[(\[].*", "", name)), _words(name)):
-        for role, pattern in _NAMES.items():
-            if re.fullmatch(pattern, words[:200]):
-                return role
-    return None
-
-
-def code(value: object) -> str:
-    """One spelling for a value, so that 1, 1.0 and TRUE agree, and so do Yes and yes."""
-    text = str(value).strip().casefold()
-    text = {"true": "1", "false": "0"}.get(text, text)
-    try:
-        return f"{float(text.replace(',', '.')):.15g}"
-    except ValueError:
-        return text
-
-
-def meaning(status: str, flags_mark_failures: bool = True) -> bool | None:
-    """Whether a status means that the unit failed; None if it is no status."""
-    if re.fullmatch(f"f|{_FAILED}|s|c|{_WORKING}", status):
-        return bool(re.fullmatch(f"f|{_FAILED}", status))
-    return (status in _YES) == flags_mark_failures if status in _YES | _NO else None
-
-
-def mentions_survival(text: str) -> bool:
-    """Whether free text has a word such as "suspended" or "running"."""
-    return bool(re.search(rf"(?i)\b({_WORKING})\b", text))
+_OPEN_ENDS = {"low": f"(?i){MISSING}", "high": f"(?i){MISSING}|inf|infinity|∞"}
 
 
 def _is_value(cell: str) -> bool:
-    """Whether a cell belongs to the data, though it may be spoilt: 12, <0.5, 450 h or n/a."""
-    spoilt = rf"(?i)[<>~≤≥]?\s*[\d.,]+\s*({_UNIT})?|na|n/a|nan|null|-?inf(inity)?|[-?]|#\S+[!?a]"
+    """Whether a cell belongs to the data, though it may be spoilt: 12, ~0.5, 450 h or n/a."""
+    spoilt = rf"(?i)[<>~≤≥]?\s*[\d.,]+\s*({UNIT})?|na|n/a|nan|null|-?inf(inity)?|[-?]|#\S+[!?a]"
     spoilt += r"|\d[\d.,]*\S[\d.,]*"  # A mark or a slip of the finger: 1150* or 1O5.
     return is_number(cell) or bool(re.fullmatch(spoilt, cell))
 
 
 class Table:
-    """Columns of text. It keeps ``notes`` of what it did, and ``doubts`` that need a warning."""
+    """Columns of text, numbered from 1. It keeps ``notes`` of what it did."""
 
-    def __init__(self, grid: Grid, header: int | None) -> None:
-        cells, self.point, self.notes, self.doubts = grid
-        cells = np.frompyfunc(str.strip, 1, 1)(cells).astype(object)
-        cells = cells[cells.values.astype(bool).any(axis=1)]
-        top = {row: list(texts) for row, *texts in cells[:TOP_ROWS].itertuples()}
-        self.header = _find_header(top) if header is None else check.count("header", header, 0)
-        if self.header and self.header not in cells.index:
-            raise ValueError(f"header is {header}, but that row is empty; the first row is 1")
-        names = list(cells.loc[self.header]) if self.header else [""] * cells.shape[1]
-        first = self._first_row(top)
-        self.cells = cells.loc[first:]
-        if self.cells.empty:
+    def __init__(self, grid: Grid, header: int | None, skip: int | Sequence[int] | None) -> None:
+        self.point, self.notes = grid.point, list(grid.notes)
+        rows = [skip] if isinstance(skip, int | np.integer) else skip or ()
+        self.skip = [check.count("skip", row, 0) for row in rows]
+        if self.skip:
+            self.notes.append(f"skipped, as no units: the rows {self.skip}")
+        cells = grid.cells.drop(self.skip, errors="ignore")
+        if grid.names is None:
+            names, first = self._heading(cells, header)
+        elif header is None:
+            names, first = grid.names, 0
+        else:
+            raise ValueError(f"header is {header}, but a DataFrame has its own; leave it out")
+        cells = cells.loc[first:]
+        self.header = names
+        if any(names):  # Each page may repeat it.
+            cells = cells[(cells.values != np.array(names, dtype=object)).any(axis=1)]
+        if cells.empty:
             raise ValueError("the file has no row of data")
+        self.cells = self.whole = cells
         self.width = max((i + 1 for i, name in enumerate(names) if name), default=len(names))
         self.names = {
             i + 1: name or f"column {i + 1}"
             for i, name in enumerate(names)
             if name or any(self.cells[i])
         }
-        if empty := self.cells.index[-1] - first + 1 - len(self.cells):
-            # With one column, an empty row may be a life that went unrecorded.
-            remarks = self.doubts if len(self.names) == 1 else self.notes
-            remarks.append(f"empty rows were skipped, {empty} in all; delete them or fill them in")
+        span = np.arange(first, cells.index[-1])
+        self.empty_rows = span[~np.isin(span, [*grid.cells.index, *self.skip])].tolist()
+        if self.empty_rows:
+            self.notes.append(f"empty rows were passed over, {len(self.empty_rows)} in all")
 
-    def _first_row(self, top: dict[int, list[str]]) -> int:
-        """Pass over titles, the header and a row of units, and say so."""
-        first = self.header + 1
-        if not self.header:
-            first = next((row for row, cells in top.items() if any(map(_is_value, cells))), 1)
-        elif (cells := top.get(first, ["-"])) != ["-"]:  # One dash alone is a missing value.
-            first += all(re.fullmatch(rf"(?i)|-|[(\[]\D*[)\]]|{_UNIT}", cell) for cell in cells)
-        for row, cells in top.items():
-            if row < first and row != self.header:
-                remarks = self.doubts if any(map(is_number, cells)) else self.notes
-                remarks.append(f"row {row} was not read as data: {' '.join(cells).strip()[:60]!r}")
-        return first
+    def _heading(self, cells: Any, header: int | None) -> tuple[list[str], int]:
+        """The names, and the first row after any titles, the header and a row of units."""
+        top = {row: list(texts) for row, *texts in cells[:TOP_ROWS].itertuples()}
+        at = _find_header(top) if header is None else check.count("header", header, 0)
+        if at and at not in cells.index:
+            raise ValueError(f"header is {header}, but that row is empty; the first row is 1")
+        names, first = list(cells.loc[at]) if at else [""] * cells.shape[1], at + 1
+        if not at:
+            first = _first_data(top)
+        elif (texts := top.get(first, ["-"])) != ["-"]:  # One dash alone is a missing value.
+            first += all(re.fullmatch(rf"(?i)|-|[(\[]\D*[)\]]|{UNIT}", cell) for cell in texts)
+        known = any(role_of(name) in ("time", "low") for name in names)
+        for row, texts in top.items():
+            if row < first and row != at:
+                text = " ".join(texts).strip()
+                numbered = any(map(is_number, texts))
+                survivors = hints_at_survival(text) and (numbered or text[0].isdigit())
+                if header is None and (survivors or (numbered and not known)):
+                    raise ValueError(
+                        f"row {row}, {text[:60]!r}, may be data, but lies above what looks like "
+                        f"the header; pass header={at} if all the units are below row {at}, or "
+                        "header=0 if the file has no header"
+                    )
+                self.notes.append(f"row {row} was not read as data: {text[:60]!r}")
+        return names, first
 
     def __getitem__(self, column: int) -> Any:
         return self.cells[column - 1]
@@ -123,16 +90,31 @@ class Table:
 
     def find(self, option: str, name: str | int) -> int:
         """The number of a column that the user named, in any letter case, or numbered from 1."""
-        found = [i for i, own in self.names.items() if name in (i, own)]
+        found = [i for i, own in self.names.items() if name == i or str(name) == own]
         for unit in ("$", r"[(\[].*"):
-            bare = {i: _words(re.sub(unit, "", own)) for i, own in self.names.items()}
-            found = found or [i for i in bare if bare[i] == _words(str(name))]
+            plain = {i: words(re.sub(unit, "", own)) for i, own in self.names.items()}
+            found = found or [i for i in plain if plain[i] == words(str(name))]
         if len(found) != 1:
             raise ValueError(
                 f"{option} is {name!r}, which names {len(found)} of the columns "
-                f"{self.listed(self.names)}; pass one name, or a column's number from 1"
+                f"{self.listed(self.names)}; pass one name as text, or a column's number from 1"
             )
         return found[0]
+
+    def keep(self, name: str | int, value: object) -> int:
+        """Drop the rows that have another value in a column, and return that column."""
+        column = self.find("where", name)
+        kept = self.codes(column) == code(value)
+        if not kept.any():
+            held = list(self[column].unique()[:10])
+            raise ValueError(f"where asks for {value!r} under {name!r}, which holds {held}")
+        filled = self[column] != ""
+        if value != "" and filled.iloc[0] and self[column][filled].is_unique:
+            # A merged cell names its group in the first row alone.
+            self.require(column, filled, "so its group is not known; fill it in")
+        self.notes.append(f"kept the {kept.sum()} of {kept.size} rows where {name!r} is {value!r}")
+        self.cells = self.cells[kept]
+        return column
 
     def require(self, column: int, valid: Any, fault: str) -> None:
         """Refuse the first cell of a column that is not valid, and name its row."""
@@ -146,11 +128,29 @@ class Table:
         """A column with one spelling for each value."""
         return self[column].map({cell: code(cell) for cell in self[column].unique()})
 
+    def has_numbers(self, column: int) -> bool:
+        """Whether a number is among the first cells that are filled."""
+        return any(map(is_number, self[column][self[column] != ""].iloc[:TOP_ROWS]))
+
+    def numbers_the_rows(self, column: int) -> bool:
+        """Whether a column is a run such as 1, 2, 3, or a longer one with gaps or out of order."""
+        cells = self.whole[column - 1]
+        if len(cells) < 3 or not all(re.fullmatch(r"\d{1,15}([.,]0+)?", cell) for cell in cells):
+            return False
+        values = np.array([code(cell) for cell in cells], dtype=float)
+        if np.all(np.diff(values) == 1) and not 1 < values[0] < 100:
+            return True
+        return 5 < np.unique(values).size == values.size > 0.8 * np.ptp(values)
+
+    def skipping(self, rows: Iterable[int]) -> str:
+        """The option that sets these rows aside, with those that already are."""
+        return f"skip={sorted({*self.skip, *map(int, rows)})}"
+
     def numbers(self, column: int, role: str, decimal: str | None) -> Array:
         """A column as numbers. Each column must show its own decimal mark."""
         texts = self[column].tolist()
         if role == "time":
-            texts = [text.rstrip("+ ") for text in texts]
+            texts = list(map(bare, texts))
         # An open end is read as 0 here, and an open high becomes inf below.
         open_end = np.zeros(len(texts), dtype=bool)
         if role in _OPEN_ENDS and any(texts):
@@ -163,65 +163,69 @@ class Table:
             fault = "which may be two numbers; pass separator=' ' if so, and decimal='.' if not"
             self.require(column, [False], fault)
         mark = decimal or self._decimal_mark(column, texts)
-        fault = (
-            f"which is not a number with the decimal mark {mark!r}; correct or delete the row, "
-            "or pass decimal=, separator= or header= if the layout was misjudged"
-        )
-        self.require(column, [bool(NUMBER[mark].fullmatch(text)) for text in texts], fault)
+        valid = [bool(NUMBER[mark].fullmatch(text)) for text in texts]
+        if not all(valid):
+            self.require(column, valid, self._why_no_number(column, role, mark, np.array(valid)))
         plain = dict.fromkeys(map(ord, ".," + SPACERS)) | {ord(mark): "."}
         values = np.array("\n".join(texts).translate(plain).split("\n"), dtype=float)
         return np.where(open_end & (role == "high"), np.inf, values)
+
+    def _why_no_number(self, column: int, role: str, mark: str, valid: Any) -> str:
+        faulty = self.cells[~valid]
+        cell = faulty[column - 1].iloc[0]
+        if is_number(cell) and (role == "time" or cell == bare(cell)):
+            return (
+                f"which is not a number with the decimal mark {mark!r}; use one mark throughout, "
+                "and pass decimal= if it was misjudged"
+            )
+        if not is_missing(cell):
+            fault = "which is not a number; write the number alone"
+            if role == "time":
+                fault += ", as 450 for a failure, 450+ for a survivor or <450 for a failure by then"
+            if not valid.any():
+                fault += ", or pass separator= or header= if the layout was misjudged"
+        elif role == "time":
+            fault = (
+                "so its life is not known, and to leave it out would bias the sample; fill in the "
+                "age at which it failed or was last seen working, or <100 if it had failed by 100"
+            )
+        else:
+            fault = f"so its {role} is not known; fill it in"
+        if valid.any() and _is_remark(list(faulty.iloc[0]), column):
+            rows = faulty[:TOP_ROWS].itertuples()
+            remarks = [row for row, *texts in rows if _is_remark(texts, column)]
+            fault += f"; if the row is a remark and no unit, pass {self.skipping(remarks)}"
+        return fault
 
     def _decimal_mark(self, column: int, texts: list[str]) -> str:
         """The mark that the first telling number has: 1.5 and 1,234.5 tell, and 1.234 does not."""
         for text in texts:
             if len(marks := [mark for mark in NUMBER if NUMBER[mark].fullmatch(text)]) == 1:
                 return marks[0]
-        way_out = "pass decimal='.' or decimal=','"
-        if len(self.names) == 1 and not self.point and all("." in text for text in texts):
-            self.doubts.append(f"the point in {texts[0]} was taken as decimal; {way_out}")
-        else:
-            unclear = re.compile(r"\d,\d{3}" if self.point else r"\d[.,]\d{3}")
-            clear = [not (unclear.search(text) and is_number(text)) for text in texts]
-            self.require(column, clear, f"where the mark may separate thousands; {way_out}")
+        unclear = re.compile(r"\d,\d{3}" if self.point else r"\d[.,]\d{3}")
+        clear = [not (unclear.search(text) and is_number(text)) for text in texts]
+        fault = "where the mark may separate thousands; pass decimal='.' or decimal=','"
+        self.require(column, clear, fault)
         return "."
 
-    def failures(self, column: int, failed: object) -> NDArray[np.bool_]:
-        """Which rows failed, by the column's status codes and the sense of its name."""
-        codes, name = self.codes(column), self.names[column]
-        self.require(column, ~codes.isin(_MISSING.split("|")), "so its status is not known")
-        seen = list(codes.unique())
-        if failed is None:
-            marks = self._failure_codes(column, codes, seen)
-        else:
-            marks = [code(mark) for mark in np.ravel(np.array(failed, dtype=object))]
-            if not set(marks) & set(seen) and (len(seen) > 1 or meaning(seen[0]) is None):
-                raise ValueError(f"failed is {failed!r}, but {name!r} holds only {seen[:10]}")
-        senses = (f"{c} = {'failed' if c in marks else 'still working'}" for c in sorted(seen)[:10])
-        self.notes.append(f"in {name!r}, {', '.join(senses)}")
-        return np.array(codes.isin(marks))
 
-    def _failure_codes(self, column: int, codes: Any, seen: list[str]) -> list[str]:
-        way_out = "pass failed= with the value or values that mark a failure"
-        words = _words(self.names[column])
-        reverse = bool(re.fullmatch(f"(is |right )?({_WORKING})( flag| indicator)?", words))
-        senses = {status: meaning(status, not reverse) for status in seen}
-        if "t" in seen:  # Beside T, an F is false and not a failure.
-            senses["f"] = reverse
-        hint = "; in R's coding of 1 and 2, that is failed=2" if set(seen) <= {"1", "2"} else ""
-        known = codes.isin([status for status in seen if senses[status] is not None])
-        self.require(column, known, f"which is no known status; {way_out}{hint}")
-        # Some programs write 1 for a failure under "cens", and others write 0.
-        unclear = rf"\b(cens|susp|surviv|{_WORKING}|(not?|non|ok|0)\b)"
-        if not reverse and re.search(unclear, words):
-            flags = codes.isin((_YES | _NO) - {"f"})
-            self.require(column, ~flags, f"a name that leaves its sense open; {way_out}")
-        if seen in (["1"], ["f"]) and not reverse:
-            self.doubts.append(
-                f"every status is {seen[0]}, which was taken to mean that all failed, though in "
-                f"another coding none did; {way_out}"
-            )
-        return [status for status in seen if senses[status]]
+def _is_remark(cells: list[str], column: int) -> bool:
+    """Whether a row is prose, such as a footnote, and not a unit that lacks its number."""
+    lead = next(filter(None, cells))
+    in_place = lead == cells[column - 1] and not re.search(r"\d", lead) and not is_missing(lead)
+    prose = in_place or bool(re.search(r"^#\s|^\D+(:|\s\S+\s|\s\d+[-/.]\d+[-/.]\d)", lead))
+    units = any(is_number(cell) or fate(cell) is not None for cell in cells)
+    return prose and not units and not hints_at_survival(lead)
+
+
+def _first_data(top: dict[int, list[str]]) -> int:
+    """With no header, the first row that has a value, or that lacks nothing else."""
+    model = next((cells for cells in top.values() if any(map(_is_value, cells))), [])
+    worded = [bool(cell) and not _is_value(cell) for cell in model]
+    for row, cells in top.items():
+        if cells is model or [bool(cell) and " " not in cell for cell in cells] == worded:
+            return row
+    return 1
 
 
 def _find_header(top: dict[int, list[str]]) -> int:

@@ -12,7 +12,7 @@ from . import ROOT, SOURCES
 PURE = (
     *("sympy", "mpmath"),
     *("markdown-it-py", "mdit-py-plugins", "mdurl"),
-    *("openpyxl", "et-xmlfile"),
+    *("openpyxl", "et-xmlfile", "charset-normalizer"),
     *("cycler", "packaging", "pyparsing", "python-dateutil", "six"),
     *("ipython", "ipython-pygments-lexers", "matplotlib-inline", "pygments", "traitlets"),
     *("asttokens", "executing", "pure-eval", "stack-data"),
@@ -44,7 +44,9 @@ def lay_out(wheels: Iterable[Path], folder: Path) -> None:
 def _pure_files() -> Iterator[tuple[str, Path]]:
     for package in PURE:
         for file in distribution(package).files or ():
-            yield file.as_posix(), Path(file.locate())
+            # charset-normalizer has native modules, each beside the source that it speeds up.
+            if file.suffix not in (".so", ".pyd"):
+                yield file.as_posix(), Path(file.locate())
     for own in (ROOT / "burrlib", SOURCES / "burr_kernel"):
         for path in filter(Path.is_file, own.rglob("*")):
             yield path.relative_to(own.parent).as_posix(), path
