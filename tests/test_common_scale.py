@@ -71,9 +71,33 @@ def test_the_maximum_and_the_ends_of_the_interval(laws, options, c, winner):
     assert winner in (None, fit.law)
     assert fit.log_likelihood == approx(searched(pair, c), abs=1e-6)
     assert fit.log_likelihood == approx(searched(pair, c, special.logit(fit.R)), abs=1e-6)
-    for end in fit.interval(0.9):
-        drop = fit.log_likelihood - searched(pair, c, special.logit(end))
-        assert 2 * drop == approx(stats.chi2.ppf(0.9, 1), abs=1e-4)
+    deeper = 1 + (2 if c else 4) / stats.hmean([failed.sum() for _, failed, _ in pair])
+    for kind, factor in ("profile", 1), (None, deeper):
+        for end in fit.interval(0.9, kind):
+            drop = fit.log_likelihood - searched(pair, c, special.logit(end))
+            assert 2 * drop == approx(factor * stats.chi2.ppf(0.9, 1), abs=1e-4)
+
+
+def test_long_runs_of_records_keep_the_cut_of_eight():
+    runs = [bl.Records.simulate(bl.BurrXII(2, k), 30, rng=k) for k in (9, 3)]
+    fit = ss.mle(*runs, c=2, scale=None)
+    # To the search, each record is a life that entered at the record before.
+    pair = [(run.times, run.failed, np.append(0, run.times[:-1])) for run in runs]
+    drop = fit.log_likelihood - searched(pair, 2, special.logit(fit.interval().low))
+    assert 2 * drop == approx((1 + 4 / 8) * stats.chi2.ppf(0.95, 1), abs=1e-4)
+
+
+def test_the_default_interval_covers_when_the_pareto_limit_wins_by_accident():
+    rng, laws = np.random.default_rng(1), [bl.BurrXII(2, 2.7, 50), bl.BurrXII(2, 0.3, 50)]
+    fits = [
+        ss.mle(*(bl.Complete.simulate(law, 5, rng=rng) for law in laws), scale=None)
+        for _ in range(50)
+    ]
+    low, high = np.transpose([fit.interval() for fit in fits])
+    estimates = np.array([fit.R for fit in fits])
+    assert np.all((low >= 0) & (low <= estimates) & (estimates <= high) & (high <= 1))
+    covers = ((low < 0.9) & (high > 0.9))[[fit.law == "Pareto" for fit in fits]]
+    assert covers.size >= 10 and stats.binom.cdf(covers.sum(), covers.size, 0.95) > 0.01
 
 
 @pytest.mark.parametrize("unit", [1e-6, 1, 1e6])
@@ -102,6 +126,7 @@ X = bl.Complete([3, 5, 6, 9])
         (lambda: ss.mle(X, bl.datasets.cracks(), scale=None), "strength has Inspected"),
         (lambda: ss.mle(X, X, bl.Gamma(1, 1), scale=None), "takes a number"),
         (lambda: ss.mle(bl.Complete([2]), X, scale=None), "still rises"),
+        (lambda: ss.mle(X, X, scale=None).interval(kind="exact"), "kind is 'exact'"),
         (lambda: ss.mle(X, X, scale=0), "scale is 0"),
         (lambda: ss.posterior(X, X, 2, scale=None), r"mle\(stress, strength, scale=None\)"),
     ],

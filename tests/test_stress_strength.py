@@ -79,7 +79,12 @@ def test_observed_information_and_lindley_against_mpmath_derivatives(samples):
     assert ss.lindley(*samples, G(3, 3), PRIORS, bl.Linex(-1), raw=True, scale=1) == approx(linex)
     gradient = np.array([fit.k2, -fit.k1, 0]) / (fit.k1 + fit.k2) ** 2
     margin = stats.norm.ppf(0.975) * np.sqrt(gradient @ sigma @ gradient)
-    assert fit.interval() == approx((fit.R - margin, fit.R + margin))
+    assert fit.interval(kind="observed") == approx((fit.R - margin, fit.R + margin))
+    n, m = (sample.failures for sample in samples)
+    mean, slopes = stats.hmean([n, m]), np.array([1 / fit.k1, -1 / fit.k2, 0])
+    power = np.sqrt(slopes @ sigma @ slopes / (1 / n + 1 / m) * mean / (mean - 1))
+    odds = fit.k1 / fit.k2 * stats.f.ppf([0.025, 0.975], 2 * n, 2 * m) ** power
+    assert fit.interval() == approx(odds / (1 + odds))
 
 
 @pytest.mark.parametrize("samples", [(X, Y), records(2, 9, 0.3, 30)])
@@ -115,6 +120,7 @@ def test_known_c_intervals_against_the_papers_formulas():
     odds = (1 - fit.R) / fit.R
     assert approx(3 * 2 / (3 * 2 + 7 * 4)) == fit.R
     assert fit.interval(0.9, "exact") == approx(1 / (1 + odds * stats.f.ppf([0.95, 0.05], 14, 6)))
+    assert fit.interval(0.9) == fit.interval(0.9, "exact")
     margin = stats.norm.ppf(0.975) * fit.R * (1 - fit.R) * np.sqrt(1 / 3 + 1 / 7)
     assert margin > fit.R
     for kind in ("observed", "expected"):
@@ -296,7 +302,9 @@ def empirical(x, y):
         lambda x, y: ss.mle(x, y, c=2, scale=1).interval(kind="exact").low,
         lambda x, y: ss.umvue(x, y, c=2, scale=1).R,
         lambda x, y: ss.lindley(x, y, G(3, 3), PRIORS, bl.Linex(1), scale=1),
+        lambda x, y: ss.mle(x, y, scale=1).interval().high,
         lambda x, y: ss.unequal_mle(x, y, scale=1).R,
+        lambda x, y: ss.unequal_mle(x, y, scale=1).interval(resamples=100).low,
         lambda x, y: empirical(x, y).estimate(bl.Linex(1)),
         lambda x, y: empirical(x, y).interval(kind="hpd").high,
         lambda x, y: ss.posterior(x, y, bl.JEFFREYS, scale=1).R.estimate(bl.Linex(1)),
@@ -354,11 +362,95 @@ def test_bootstrap_against_a_plain_simulation():
         bl.Progressive.simulate(bl.BurrXII(fit.c2, fit.k2), y.removals, size, rng=3),
         scale=1,
     ).R
-    interval = fit.interval(0.8, resamples=size, rng=1)
+    interval = fit.interval(0.8, resamples=size, rng=1, kind="bootstrap")
     assert tuple(interval) == approx(np.nanquantile(again, [0.1, 0.9]), abs=0.015)
     # A sample has an MLE if its first failure lies below 1.
     exists = (1 - 2**-fit.k1) * (1 - 2 ** (-11 * fit.k2))
     assert interval.missing / size == approx(1 - exists, abs=4 * 0.5 / np.sqrt(size))
+
+
+def covered(interval, truth):
+    low, high = interval
+    return np.mean(((low <= truth) & (truth <= high))[~np.isnan(low)])
+
+
+def censored(law, m, size, rng):
+    return bl.Progressive.simulate(law, f"0*{m - 1}, {9 * m}", size, rng)
+
+
+@pytest.mark.parametrize("c", [2, None])
+@pytest.mark.parametrize(
+    "design, counts, k, truth",
+    [
+        (bl.Complete.simulate, (5, 5), 1.5, 0.99),
+        (bl.Records.simulate, (3, 4), 0.3, 0.9),
+        (censored, (5, 20), 20, 0.99),
+    ],
+)
+def test_the_default_interval_covers_where_the_papers_does_not(c, design, counts, k, truth):
+    rng, laws = np.random.default_rng(1), [bl.BurrXII(2, k * truth / (1 - truth)), bl.BurrXII(2, k)]
+    pair = (design(law, m, 4000, rng) for law, m in zip(laws, counts, strict=True))
+    fit = ss.mle(*pair, c, scale=1)
+    assert covered(fit.interval(kind="observed"), truth) < 0.92
+    assert 0.93 < covered(fit.interval(), truth) < 0.99
+    assert covered(fit.interval(0.8), truth) == approx(0.8, abs=0.06)
+
+
+def test_the_default_interval_covers_when_both_tests_stop_at_one_time():
+    rng, laws = np.random.default_rng(1), [bl.BurrXII(2, 9), bl.BurrXII(2, 1)]
+    stop, ends = laws[1].ppf(0.1), []
+    for _ in range(1000):
+        lives = [law.rvs(50, rng) for law in laws]
+        if lives[1].min() < stop:
+            pair = (bl.Censored(np.minimum(one, stop), one < stop) for one in lives)
+            ends.append(ss.mle(*pair, c=2, scale=1).interval())
+    assert 0.93 < covered(np.transpose(ends), 0.9) < 0.98
+
+
+@pytest.mark.parametrize(
+    "design, laws",
+    [
+        (censored, (bl.BurrXII(2, 300), bl.BurrXII(4, 1.5))),
+        (bl.Records.simulate, (bl.BurrXII(2, 10), bl.BurrXII(4, 0.3))),
+    ],
+)
+def test_the_default_interval_for_unequal_shapes_covers(design, laws):
+    rng, size = np.random.default_rng(1), 400 if design is censored else 2000
+    fit = ss.unequal_mle(*(design(law, 5, size, rng) for law in laws), scale=1)
+    # About 400 have an MLE, so this is three standard errors.
+    assert covered(fit.interval(0.9, 200), ss.reliability(*laws)) == approx(0.9, abs=0.045)
+
+
+def test_unequal_shapes_in_the_weibull_limit_against_the_pivots_of_records():
+    """c times the sum of ln(last/earlier) is Gamma(m - 1), and kT is an independent Gamma(m)."""
+    runs, rng = ([0.3, 0.8, 1.1, 1.9], [0.6, 1.4, 2.2, 2.6, 5.0]), np.random.default_rng(1)
+    laws = []
+    for run in map(np.array, runs):
+        c = rng.gamma(run.size - 1, size=10_000) / np.log(run[-1] / run).sum()
+        laws.append(bl.Weibull(c, run[-1] / rng.gamma(run.size, size=c.size) ** (1 / c)))
+    # A scale far above the records puts them in that limit.
+    fit = ss.unequal_mle(*map(bl.Records, runs), scale=1e12)
+    expected = np.quantile(ss.reliability(*laws), [0.05, 0.95])
+    assert fit.interval(0.9) == approx(expected, abs=0.015)
+
+
+@pytest.mark.parametrize("level", [0.01, 0.5, 0.95, 1 - 1e-9])
+@pytest.mark.parametrize(
+    "pair",
+    [
+        MIXED,
+        (bl.Records([1e-9, 1e-8]), bl.Complete(np.geomspace(0.5, 1e6, 30))),
+        (bl.Censored([0.1, 0.2], [1, 0]), bl.Censored([0.5, 0.7], [1, 0], counts=[1, 10**6])),
+    ],
+)
+def test_an_approximate_interval_is_a_range_of_chances_around_its_estimate(pair, level):
+    fits = [ss.mle(*pair, scale=1), ss.unequal_mle(*pair, scale=1)]
+    if not pair[0].fixed_failures:
+        fits.append(ss.mle(*pair, c=2, scale=1))
+    for fit in fits:
+        low, high = fit.interval(level)
+        assert 0 <= low <= fit.R <= high <= 1
+        assert fit.interval(level) == (low, high)
 
 
 @pytest.mark.parametrize(
@@ -379,7 +471,9 @@ def test_bootstrap_against_a_plain_simulation():
         (lambda: ss.lindley(X, bl.Records([1]), 2, scale=1), "posterior modes"),
         (lambda: ss.mcmc(X, Y, 2, draws=0, scale=1), "draws is 0"),
         (lambda: ss.unequal_mle(X, Y, scale=1), "for stress alone"),
-        (lambda: ss.unequal_mle(*MIXED, scale=1).interval(), "Censored"),
+        (lambda: ss.unequal_mle(*MIXED, scale=1).interval(kind="bootstrap"), "Censored"),
+        (lambda: ss.unequal_mle(*MIXED, scale=1).interval(kind="exact"), "kind is 'exact'"),
+        (lambda: ss.mle(X, Y), "scale is not given"),
     ],
 )
 def test_refusals(call, message):

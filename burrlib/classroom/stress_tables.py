@@ -164,32 +164,36 @@ class _Methods:
 
     @cached_property
     def fit(self) -> ss.Fit:
-        return ss.mle(self.x, self.y, None if isinstance(self.case.c, Gamma) else self.case.c)
+        c = None if isinstance(self.case.c, Gamma) else self.case.c
+        return ss.mle(self.x, self.y, c, scale=1)
 
     @cached_property
     def bayes(self) -> Quantity:
-        return ss.posterior(self.x, self.y, self.case.c, self.case.priors).R
+        return ss.posterior(self.x, self.y, self.case.c, self.case.priors, scale=1).R
 
     @cached_property
     def mcmc(self) -> Quantity:
         if not self.draws:
             return self.bayes
-        return ss.mcmc(self.x, self.y, self.case.c, self.case.priors, self.draws, rng=self.rng).R
+        c, priors = self.case.c, self.case.priors
+        return ss.mcmc(self.x, self.y, c, priors, self.draws, rng=self.rng, scale=1).R
 
     @cached_property
     def empirical(self) -> Quantity:
         c: Any = self.case.c
-        first, second = (empirical_prior(sample, c, "likelihood") for sample in (self.x, self.y))
-        return ss.posterior(self.x, self.y, c, (first, second)).R
+        first, second = (empirical_prior(run, c, "likelihood", scale=1) for run in (self.x, self.y))
+        return ss.posterior(self.x, self.y, c, (first, second), scale=1).R
 
     def estimate(self, name: str, loss: Loss) -> Floats:
         c: Any = self.case.c
         if name == "mle":
             return self.fit.R
         if name == "umvue":
-            return ss.umvue(self.x, self.y, c).R
+            return ss.umvue(self.x, self.y, c, scale=1).R
         if name == "lindley":
-            return ss.lindley(self.x, self.y, c, self.case.priors, loss, raw=self.raw_lindley)
+            return ss.lindley(
+                self.x, self.y, c, self.case.priors, loss, raw=self.raw_lindley, scale=1
+            )
         return getattr(self, name).estimate(loss)
 
     def interval(self, name: str) -> Interval:
@@ -305,7 +309,7 @@ def recompute(
     x = Records.simulate(stress, m1, replications, generator)
     y = Records.simulate(strength, m2, replications, generator)
     over_cap = np.maximum(x.log_times[:, -1], y.log_times[:, -1]) > log_cap
-    no_mle = ~over_cap & (np.isnan(ss.mle(x, y).R) if table == 1 else False)
+    no_mle = ~over_cap & (np.isnan(ss.mle(x, y, scale=1).R) if table == 1 else False)
     kept = ~over_cap & ~no_mle
     if kept.sum() < 2:
         raise NoEstimate(

@@ -24,9 +24,8 @@ from ..designs.samples import Sample, TimedSample
 from ..fitting.pivot import exact_c_interval
 from ..fitting.shape import common_shape, log_best_k
 from ..results import Interval, NoEstimate, summary
-from ._shared import check_samples, in_units, known_scale
+from ._shared import check_samples, holding, in_units, known_scale
 from .common_scale import CommonScaleFit, fit_common_scale
-from .ratio import GammaRatio
 
 
 def c_derivatives(sample: TimedSample, c: Floats, log_k: Floats) -> tuple[Array, Array]:
@@ -65,7 +64,10 @@ class Fit:
     Examples
     --------
     >>> import burrlib as bl
-    >>> fit = bl.stress_strength.mle(bl.datasets.fluid_records(36), bl.datasets.fluid_records(38), scale=1)
+    >>> x, y = bl.datasets.fluid_records(36), bl.datasets.fluid_records(38)
+    >>> fit = bl.stress_strength.mle(x, y, scale=1)
+    >>> fit.interval(0.95)
+    Interval(low=0.0481304, high=0.617563)
     >>> fit.interval(0.95, kind="expected")
     Interval(low=-0.0195373, high=0.464021)
     """
@@ -131,30 +133,56 @@ class Fit:
         estimates = estimates[..., : matrix.shape[-1]]
         return matrix / estimates[..., None] / estimates[..., None, :]
 
+    def _log_odds_variance(self, kind: str) -> Array:
+        covariance = np.linalg.inv(self.relative_information(kind))
+        return covariance[..., 0, 0] - 2 * covariance[..., 0, 1] + covariance[..., 1, 1]
+
     @quiet
     def standard_error(self, kind: str = "observed") -> Floats:
         """The delta-method standard error of R."""
-        covariance = np.linalg.inv(self.relative_information(kind))
-        spread = covariance[..., 0, 0] - 2 * covariance[..., 0, 1] + covariance[..., 1, 1]
-        return as_floats(self.R * special.expit(self.log_k2 - self.log_k1) * np.sqrt(spread))
+        slope = self.R * special.expit(self.log_k2 - self.log_k1)
+        return as_floats(slope * np.sqrt(self._log_odds_variance(kind)))
 
-    def interval(self, level: float = 0.95, kind: str = "observed") -> Interval:
+    @quiet
+    def interval(self, level: float = 0.95, kind: str | None = None) -> Interval:
         """A confidence interval for R.
 
-        ``"observed"`` and ``"expected"`` give R ± z standard errors from that information, and may
-        pass 0 or 1. ``"exact"`` inverts the F pivot, and needs a known c.
+        By default the estimated odds are multiplied by quantiles of F, on twice each number of
+        failures. That is exact for a known c and designs that fix those numbers, and close to it
+        for censored samples. For an unknown c the quantiles are raised to a power that pays for
+        its estimate: see :doc:`/book/stress-unknown`.
+
+        Parameters
+        ----------
+        kind
+            ``"exact"`` refuses where the default is not exact. ``"observed"`` and ``"expected"``
+            are the paper's R ± z standard errors, from that information. They need large samples,
+            and may pass 0 or 1.
         """
         level = check.level(level)
-        check.choice("kind", kind, ("observed", "expected", "exact"))
-        if kind != "exact":
+        check.choice("kind", kind, (None, "exact", "observed", "expected"))
+        if kind in ("observed", "expected"):
             margin = special.ndtri((1 + level) / 2) * self.standard_error(kind)
             return Interval(as_floats(self.R - margin), as_floats(self.R + margin))
+        if kind == "exact":
+            if not self.c_known:
+                raise ValueError("kind 'exact' needs a known c; pass c to mle, or leave out kind")
+            check.fixed_failures("kind 'exact'", "the default kind", self.stress, self.strength)
+        n, m, tail = self.stress.failures, self.strength.failures, (1 - level) / 2
+        power: Floats = 1.0
         if not self.c_known:
-            raise ValueError("kind 'exact' needs a known c; pass c to mle, or use kind='observed'")
-        check.fixed_failures("kind 'exact'", "kind='observed'", self.stress, self.strength)
-        # The pivot gives the same interval as the posterior under Jeffreys priors.
-        n, m = self.stress.failures, self.strength.failures
-        return GammaRatio("R", n, m, np.log(n / m) - self.log_k1 + self.log_k2).interval(level)
+            # The ratio of the standard errors with c unknown and known, times Bessel's correction
+            # for the harmonic mean of n and m: the MLE of c makes the data look too tight.
+            known = 1 / n + 1 / m
+            power = np.sqrt(self._log_odds_variance("observed") / (known * (1 - known / 2)))
+        log_f = (
+            np.log(special.fdtri(2 * n, 2 * m, tail)),
+            -np.log(special.fdtri(2 * m, 2 * n, tail)),
+        )
+        low, high = (special.expit(self.log_k1 - self.log_k2 + power * end) for end in log_f)
+        if self.c_known and self.stress.fixed_failures and self.strength.fixed_failures:
+            return Interval(as_floats(low), as_floats(high))
+        return holding(self.R, low, high)
 
     def c_interval(self, level: float = 0.95) -> Interval:
         """The exact interval for the common c: see :func:`~burrlib.exact_c_interval`."""
@@ -187,12 +215,13 @@ def mle(
     Examples
     --------
     >>> import burrlib as bl
-    >>> bl.stress_strength.mle(bl.datasets.fluid_records(36), bl.datasets.fluid_records(38), scale=1)
+    >>> x, y = bl.datasets.fluid_records(36), bl.datasets.fluid_records(38)
+    >>> bl.stress_strength.mle(x, y, scale=1)
     Fit(R=0.222242, k1=0.546759, k2=1.91344, c=2.25869)
     >>> loads, limits = bl.Complete([212, 240, 251, 275, 310]), bl.Complete([290, 345, 360, 402])
     >>> fit = bl.stress_strength.mle(loads, limits, scale=None)
     >>> fit.law, round(fit.R, 3), [round(end, 3) for end in fit.interval()]
-    ('Weibull', 0.932, [0.703, 0.989])
+    ('Weibull', 0.932, [0.55, 0.995])
     """
     check_samples(stress, strength, need_failures=True)
     if scale is None:
@@ -241,7 +270,8 @@ def umvue(stress: Sample, strength: Sample, c: float, scale: float = REQUIRED) -
     Examples
     --------
     >>> import burrlib as bl
-    >>> bl.stress_strength.umvue(bl.datasets.fluid_records(36), bl.datasets.fluid_records(38), c=2, scale=1)
+    >>> x, y = bl.datasets.fluid_records(36), bl.datasets.fluid_records(38)
+    >>> bl.stress_strength.umvue(x, y, c=2, scale=1)
     Umvue(R=0.195114)
     """
     check_samples(stress, strength)

@@ -15,6 +15,7 @@ from .._numerics import checks as check
 from .._numerics import quiet
 from .._numerics.solvers import walk_to_root
 from ..designs.likelihood import Likelihood
+from ..designs.named import Records
 from ..designs.needs import known_c, likelihood_of
 from ..designs.samples import Sample
 from ..fitting.family import Family
@@ -95,15 +96,23 @@ class CommonScaleFit:
     log_likelihood: float
     _pooled: _Pooled = field(compare=False)
     _peaks: list[float] = field(compare=False)
+    _bartlett: float = field(compare=False)
 
     def __repr__(self) -> str:
         numbers = summary("", R=self.R, c=self.c, k1=self.k1, k2=self.k2, scale=self.scale)
         return f"CommonScaleFit({self.law}, {numbers[1:]}"
 
     @quiet
-    def interval(self, level: float = 0.95) -> Interval:
-        """The profile-likelihood interval for R, over all three laws."""
-        cut = self.log_likelihood - drop_for(level)
+    def interval(self, level: float = 0.95, kind: str | None = None) -> Interval:
+        """The profile-likelihood interval for R, over all three laws, whichever of them won.
+
+        By default the chi-squared cut is deepened for few failures, so that the interval covers
+        as often as it says: by the factor 1 + 4/m, for the harmonic mean m of the two numbers of
+        failures. A run of records counts as 8 at most. Without records, a known c makes it
+        1 + 2/m. ``kind="profile"`` gives the textbook's plain cut.
+        """
+        check.choice("kind", kind, (None, "profile"))
+        cut = self.log_likelihood - float(drop_for(level)) * (1 if kind else self._bartlett)
 
         def excess(s: float) -> float:
             return self._pooled.height(s) - cut
@@ -112,6 +121,14 @@ class CommonScaleFit:
         ways = (min(inside), -0.25), (max(inside), 0.25)
         ends = [walk_to_root(excess, start, step, _REACH) for start, step in ways]
         return Interval(*special.expit(np.sinh(ends)).tolist())
+
+
+def _bartlett_factor(samples: tuple[Sample, Sample], c_known: bool) -> float:
+    """How far the likelihood ratio exceeds chi-squared at the worst k and R, by simulation."""
+    records = [isinstance(sample, Records) for sample in samples]
+    # Late records tell nothing more about the scale or c.
+    counts = np.minimum([sample.failures for sample in samples], np.where(records, 8, np.inf))
+    return 1 + (2 if c_known and not any(records) else 4) * float(np.mean(1 / counts))
 
 
 @quiet
@@ -123,4 +140,5 @@ def fit_common_scale(stress: Sample, strength: Sample, c: float | None) -> Commo
     law, height, shape, log_k, log_scale = pooled.top(s)
     k1, k2, scale = np.exp([log_k + np.sinh(s), log_k, log_scale]).tolist()
     estimate = float(special.expit(np.sinh(s)))
-    return CommonScaleFit(estimate, law, shape, k1, k2, scale, height, pooled, peaks)
+    factor = _bartlett_factor((stress, strength), c is not None)
+    return CommonScaleFit(estimate, law, shape, k1, k2, scale, height, pooled, peaks, factor)

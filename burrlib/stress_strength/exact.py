@@ -54,7 +54,8 @@ def posterior(
     --------
     >>> import burrlib as bl
     >>> x, y = bl.datasets.fluid_records(36), bl.datasets.fluid_records(38)
-    >>> post = bl.stress_strength.posterior(x, y, c=bl.Gamma(3, 3), priors=[bl.Gamma(4, 2)] * 2, scale=1)
+    >>> priors = bl.Gamma(4, 2), bl.Gamma(4, 2)
+    >>> post = bl.stress_strength.posterior(x, y, c=bl.Gamma(3, 3), priors=priors, scale=1)
     >>> round(post.R.estimate(bl.Linex(1)), 6)
     0.357306
     """

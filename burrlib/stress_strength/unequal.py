@@ -1,17 +1,20 @@
 """R when the two laws share no parameter."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from .._numerics import (
     NEGLIGIBLE,
     Array,
     Floats,
     as_floats,
+    column,
     inverse_log_softplus,
+    log_failure_chance,
     log_softplus,
     quiet,
 )
@@ -23,11 +26,13 @@ from ..designs.samples import Sample, TimedSample
 from ..distribution import BurrXII, Law, log_life
 from ..fitting.shape import common_shape, log_best_k
 from ..limit_laws import Pareto, Weibull
-from ..results import NoEstimate, summary, value_or_missing
-from ._shared import check_samples, in_units, known_scale
+from ..results import Interval, NoEstimate, summary, value_or_missing
+from ._shared import check_samples, holding, in_units, known_scale
 
 _FIRST, _LAST = -36.0, 3.7
 """The range of ln h, for a cumulative hazard h, that holds all but 1e-15 of a law."""
+_STRIDES = 1.2207440846057596 ** -np.arange(1.0, 4)
+"""Their multiples, modulo 1, fill a cube evenly. The base is the root of x^4 = x + 1."""
 
 
 @quiet
@@ -56,7 +61,7 @@ def _integral(
         z = inverse_log_softplus(log_h - log_k)
         hazard = np.exp(log_other + log_softplus(ratio * z + shift))
         chances = np.where(swap, -np.expm1(-hazard), np.exp(-hazard))
-        return np.vecdot(chances, weights) / weights.sum(axis=-1)
+        return np.minimum(np.vecdot(chances, weights) / weights.sum(axis=-1), 1)
 
     return in_blocks(mean, ticks.size, swap, ratio, shift, log_k, log_other, centre, width)
 
@@ -104,10 +109,37 @@ def _resample(like: TimedSample, c: Array, log_k: Array, rng: np.random.Generato
     else:
         raise ValueError(
             f"the bootstrap must rerun the design, and this {type(like).__name__} sample has none; "
-            "mle gives an interval for a common c"
+            "leave out kind"
         )
     # Rescale the exposures in logs, because a fitted k can pass the largest float.
     return drawn.with_log_times(log_life(log_softplus(drawn.log_times), c, log_k))
+
+
+def _posterior_laws(sample: TimedSample, c: float, chances: Array) -> tuple[Array, Array]:
+    """Quantiles of c, and then of ln k given c, at the two rows of ``chances``.
+
+    The grid is in ln c and ln kT, and is finest at the MLE, ``c``.
+    """
+    m, middle = sample.failures, 60
+    steps = np.arange(-middle, middle + 1) / middle * np.arcsinh(12 * np.sqrt(m))
+    offsets, log_widths = np.sinh(steps) / np.sqrt(m), np.log(np.cosh(steps))
+
+    def sums(shapes: Array) -> Array:
+        terms = sample.likelihood.burr(shapes[:, 0], 0.0)
+        return np.array([terms.log_hazards, terms.log_exposure])
+
+    shapes = c * np.exp(offsets)
+    log_hazards, log_exposure = in_blocks(sums, sample.weights.size, shapes)
+    log_k = np.log(m) + offsets - column(log_exposure)
+    # Only a sample with a failure below the scale has a fit, so the likelihood is conditioned on
+    # one. The matching prior is then 1/(c^2 k) where such a failure is sure (the Weibull limit),
+    # and 1/(c k) where it is rare. Its fitted chance sets the power of c between the two.
+    log_chance = log_failure_chance(log_k + np.log(sample.weights.sum() * np.log(2)))
+    log_prior = -np.exp(log_chance[middle, middle]) * offsets
+    log_mass = column(log_hazards + log_prior + log_widths) + log_widths - log_chance
+    mass = special.softmax(log_mass + m * (log_k - np.exp(offsets))).cumsum(axis=1)
+    row = np.searchsorted(mass[:-1, -1].cumsum(), chances[0])
+    return shapes[row], log_k[row, np.argmax(mass[row] >= column(chances[1] * mass[row, -1]), 1)]
 
 
 @dataclass(frozen=True, repr=False)
@@ -143,16 +175,53 @@ class UnequalFit:
 
     @quiet
     def interval(
-        self, level: float = 0.95, resamples: int = 1000, rng: check.Seed = None
-    ) -> BootstrapInterval:
-        """The parametric-bootstrap percentile interval, from the resamples that have an MLE."""
-        tail, resamples = (1 - check.level(level)) / 2, check.count("resamples", resamples, 2)
-        generator, samples = check.generator(rng), in_units(self.stress, self.strength, self.scale)
+        self,
+        level: float = 0.95,
+        resamples: int = 1000,
+        rng: check.Seed = None,
+        kind: str | None = None,
+    ) -> Interval | BootstrapInterval:
+        """A confidence interval for R, which unpacks as ``low, high``.
 
+        The default is the equal-tailed credible interval under a probability-matching prior: one
+        chosen so that the interval covers as often as it says. It serves censored samples too, and
+        is the same at every call.
+
+        Parameters
+        ----------
+        resamples
+            How many values of R the ends are taken from. By default they are evenly spread over
+            the posterior.
+        rng, kind
+            ``kind="bootstrap"`` gives the parametric-bootstrap percentile interval, from the
+            resamples that have an MLE. ``rng`` seeds it.
+        """
+        tail, resamples = (1 - check.level(level)) / 2, check.count("resamples", resamples, 2)
+        check.choice("kind", kind, (None, "bootstrap"))
+        generator, samples = check.generator(rng), in_units(self.stress, self.strength, self.scale)
+        if kind is None:
+            return self._matching(samples, tail, resamples)
+        return self._bootstrap(samples, tail, resamples, generator)
+
+    def _matching(self, samples: Sequence[TimedSample], tail: float, points: int) -> Interval:
+        chances = ((np.arange(points) + 0.5) * column(np.append(_STRIDES, 1 / points))) % 1
+        estimates, *shapes = (np.ravel(v) for v in np.broadcast_arrays(self.R, self.c1, self.c2))
+        ends = np.full((2, estimates.size), np.nan)
+        for i in np.flatnonzero(~np.isnan(estimates)).tolist():
+            one, two = (
+                _posterior_laws(sample[i % sample.size] if sample.size else sample, c[i], own)
+                for sample, c, own in zip(samples, shapes, np.split(chances, 2), strict=True)
+            )
+            ends[:, i] = np.quantile(_integral(*one, *two), [tail, 1 - tail], method="hazen")
+        return holding(self.R, *ends.reshape(2, *np.shape(self.R)))
+
+    def _bootstrap(
+        self, samples: Sequence[TimedSample], tail: float, resamples: int, rng: np.random.Generator
+    ) -> BootstrapInterval:
         def bootstrap(*fitted: Array) -> Array:
             c1, log_k1, c2, log_k2 = (np.repeat(value, resamples, axis=0) for value in fitted)
-            stress = _resample(samples[0], c1, log_k1, generator)
-            strength = _resample(samples[1], c2, log_k2, generator)
+            stress = _resample(samples[0], c1, log_k1, rng)
+            strength = _resample(samples[1], c2, log_k2, rng)
             estimates = _integral(*_fit(stress), *_fit(strength)).reshape(-1, resamples)
             missing = np.isnan(estimates).sum(axis=-1)
             usable = missing < resamples - 1
@@ -180,8 +249,9 @@ def unequal_mle(stress: Sample, strength: Sample, scale: float = REQUIRED) -> Un
     --------
     >>> import burrlib as bl
     >>> x, y = bl.Records([0.3, 0.8, 1.1, 1.9]), bl.Records([0.6, 1.4, 2.2, 5.0])
-    >>> round(bl.stress_strength.unequal_mle(x, y, scale=1).R, 4)
-    0.7411
+    >>> fit = bl.stress_strength.unequal_mle(x, y, scale=1)
+    >>> round(fit.R, 4), [round(end, 2) for end in fit.interval()]
+    (0.7411, [0.11, 0.99])
     """
     check_samples(stress, strength, need_failures=True)
     scale = known_scale(stress, strength, scale)
