@@ -130,9 +130,9 @@ def _header(rows: dict[int, list[str]], patterns: tuple[str, ...]) -> tuple[int,
 
 
 def _clean(cell: str) -> str:
-    """Some exports wrap a cell as ="007", so that a spreadsheet keeps its zeros."""
+    """Some exports wrap a cell as ="007", so that a spreadsheet keeps its zeros. Others add .0."""
     text = re.sub(r"[^\S\n]+", " ", unicodedata.normalize("NFC", cell))
-    return re.sub(r'^="([\w-]*)"$', r"\1", text)
+    return re.sub(r'^="([\w-]*)"$|^(\d{3,})\.0$', r"\1\2", text)
 
 
 def _words(title: str) -> str:

@@ -18,7 +18,7 @@ from scipy import stats
 import burrlib as bl
 from burrlib.designs import cells
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::FutureWarning")
 
 TIMES, FAILED = [450.5, 460, 1150, 11500.25], [1, 0, 1, 0]
 CLEAN = bl.Censored(TIMES, FAILED)
@@ -547,6 +547,8 @@ def test_a_status_of_only_1_can_mean_no_failure():
         *[(f"hours\n5\n{bad}", {}, "row 3 has") for bad in ("0", "-4", "1e999", "2024-01-02")],
         ("450 h\n460\n470", {}, "row 1 has '450 h'"),
         ("hours,event\n5,Interval\n6,Right", {}, "row 2.*two times"),
+        ("t,event\n5,Lft\n6,Right", {}, "row 2.*write Left.*then, if a survivor"),
+        ("t,event\n5,0\n6,1\n7,2", {}, "row 4.*write Left"),
         ("hours,censored\n<5,1\n6,0", {}, "row 2.*a survivor's"),
         ("low,high,event\n5,,Failed\n6,6,Right", {}, "row 2.*its status is a failure"),
         ("low,high,n\n5,6,2\n,,3\n7,8,4", {}, "row 3.*not known"),
@@ -562,6 +564,8 @@ def test_a_status_of_only_1_can_mean_no_failure():
         ("a,\nb,5\nc,6", {}, "row 1 has an empty cell"),
         (pd.DataFrame([[5, 1], [6, 0]]), {"time": 1}, "names 2 of the columns"),
         (pd.DataFrame({"t": [5]}), {"header": 1}, "has its own"),
+        (pd.DataFrame(), {}, "no row of data"),
+        (pd.DataFrame({"t": []}), {}, "no row of data"),
         ("id,hours\na,5\nb,6\nTotal,11", {}, "row 4 has 'Total'"),
         ("hours,qty\n5,2.5", {}, "row 2.*whole number"),
         ("hours,qty\n5,", {}, "row 2 has an empty cell under 'qty'"),

@@ -27,6 +27,7 @@ SAME = {
     "a separator line": "sep=;\n" + PLAIN.replace(",", ";"),
     "two names": "First name,Surname,ID number,Username\nZoë,One,007,z\n,Two,a12,t\n",
     "id before other ids": "Student,ID,SIS User ID\nZoë One,007,x\nTwo,a12,y\n",
+    "a point": PLAIN.replace("007", "007.0"),
     "kept zeros": 'id,name\n="007",Zoë One\n="a12",Two\n',
     "commas in another column": "id;name;group\n007;Zoë One;a,b,c,d\na12;Two;e\n",
     "a repeated header": PLAIN.replace("a12", "id,name\na12"),

@@ -71,6 +71,11 @@ def advice(table: Table, column: int, option: str = "") -> str:
             way += f", and if a failure is, {option}failed=''"
     else:
         way = f"pass {option}failed= with the value or values that mark a failure"
+    # failed= would make an exact time of a failure that was only found later.
+    unknown = " ".join(cell for cell in cells if fate(cell) is None)
+    sided = mentions("right|interval", " ".join(cells)) or (len(cells) > 2 and "0" in cells)
+    if sided or mentions("l|lc|left|before|by|found", unknown):
+        way = f"write Left for any unit that had failed by its time, and not at it; then, {way}"
     return way
 
 
@@ -143,10 +148,9 @@ def _way_out(table: Table, column: int, seen: set[str]) -> str:
         others = [status for status in ended if status != "left"]
         gone = f"failed={others}" if others else "working='left'"
         return f"pass failed={ended} if it had failed by then, or {gone} if it left the study"
-    way = advice(table, column)
     if seen <= {"1", "2"}:
-        return f"{way}; in R's coding of 1 and 2, that is failed=2"
+        return "pass failed= with the value that marks a failure; in R's coding, that is failed=2"
+    way = advice(table, column)
     if all(re.fullmatch(r"-?\d+", status) for status in seen):
-        way += "; but if a code means that the unit had failed by then, write Left in its place"
-        way += f"; and if the column counts failures, pass count={table.listed([column])}"
+        way += f"; but if the column counts failures, pass count={table.listed([column])}"
     return way

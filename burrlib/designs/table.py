@@ -26,7 +26,7 @@ class Table:
 
     def __init__(self, grid: Grid, header: int | None, skip: int | Sequence[int] | None) -> None:
         self.point, self.notes = grid.point, list(grid.notes)
-        rows = [skip] if isinstance(skip, int | np.integer) else skip or ()
+        rows = () if skip is None else np.ravel(skip).tolist()
         self.skip = [check.count("skip", row, 0) for row in rows]
         if self.skip:
             self.notes.append(f"skipped, as no units: the rows {self.skip}")
@@ -213,8 +213,8 @@ def _is_remark(cells: list[str], column: int) -> bool:
     """Whether a row is prose, such as a footnote, and not a unit that lacks its number."""
     lead = next(filter(None, cells))
     in_place = lead == cells[column - 1] and not re.search(r"\d", lead) and not is_missing(lead)
-    prose = in_place or bool(re.search(r"^#\s|^\D+(:|\s\S+\s|\s\d+[-/.]\d+[-/.]\d)", lead))
-    units = any(is_number(cell) or fate(cell) is not None for cell in cells)
+    prose = in_place or bool(re.search(r"^#\s|^```|^\D+(:|\s\S+\s|\s\d+[-/.]\d+[-/.]\d)", lead))
+    units = any(_is_value(cell) or fate(cell) is not None for cell in cells)
     return prose and not units and not hints_at_survival(lead)
 
 
