@@ -9,6 +9,7 @@ from .designs.duration import duration_quantile
 from .designs.files import Reading, from_scipy, read
 from .designs.named import Censored, Complete, Progressive, Records
 from .designs.outliers import contaminate
+from .designs.rounding import found_at, rounded
 from .designs.rows import Inspected, LowerRecords, Rows
 from .designs.samples import Sample, Summary, TimedSample
 from .designs.schemes import scheme
@@ -77,6 +78,7 @@ __all__ = [
     "exact_c_interval",
     "exact_risk",
     "fit",
+    "found_at",
     "from_scipy",
     "huber",
     "information",
@@ -86,6 +88,7 @@ __all__ = [
     "posterior",
     "profile_likelihood",
     "read",
+    "rounded",
     "scheme",
     "simulated_risk",
     "stress_strength",

@@ -24,9 +24,13 @@ LATE = bl.Censored(
 )
 
 
+def highest(sample):
+    return max(bl.fit(sample).candidates.values(), key=lambda fit: fit.log_likelihood)
+
+
 def fit_if_any(sample):
     try:
-        return bl.fit(sample)
+        return highest(sample)
     except bl.NoEstimate:
         return assume(False)
 
@@ -50,10 +54,10 @@ def four_failed(times, survivors):
     ],
 )
 def test_reference_fits_and_intervals(sample, law, top, t, ends):
-    fit = pickle.loads(pickle.dumps(bl.fit(sample)))
+    fit = pickle.loads(pickle.dumps(highest(sample)))
     assert (fit.law, fit.log_likelihood) == (law, pytest.approx(top, abs=1e-6))
     assert fit.aic == pytest.approx(2 * (3 if law == "Burr XII" else 2) - 2 * top)
-    assert fit.interval("reliability", t=t) == pytest.approx(ends, abs=6e-6)
+    assert fit.interval("reliability", t=t, kind="profile") == pytest.approx(ends, abs=6e-6)
     assert type(fit.reliability(t)) is float
     assert fit.reliability(fit.quantile(1e-4)) == pytest.approx(1 - 1e-4, abs=1e-12)
     assert fit.hazard(t) == pytest.approx(fit.distribution.pdf(t) / fit.reliability(t))
@@ -76,7 +80,9 @@ def test_reference_parameters(sample, top, parameters):
 
 def test_a_quantile_interval_is_surpyvals():
     for fit in bl.fit(datasets.endosulfan()), bl.mle(datasets.endosulfan(), scale=None):
-        assert fit.interval("quantile", p=0.05) == pytest.approx((0.152851, 0.468405), abs=1e-6)
+        assert fit.interval("quantile", p=0.05, kind="profile") == pytest.approx(
+            (0.152851, 0.468405), abs=1e-6
+        )
 
 
 @pytest.mark.parametrize("design", DESIGNS)
@@ -108,10 +114,16 @@ def test_no_optimiser_beats_the_fit_and_its_law_earns_its_height(design, seed):
 )
 def test_the_best_law_through_each_end_lies_on_the_cut(design, seed):
     sample, rows = draw(design, seed)
-    fit = bl.fit(sample)
+    fit = highest(sample)
     t = fit.quantile(0.9)
-    pivots = [(t, -np.log(r)) for r in fit.interval("reliability", t=t) if 1e-200 < r < 1]
-    pivots += [(x, -np.log(0.8)) for x in fit.interval("quantile", p=0.2) if 1e-200 < x < 1e200]
+    pivots = [
+        (t, -np.log(r)) for r in fit.interval("reliability", t=t, kind="profile") if 1e-200 < r < 1
+    ]
+    pivots += [
+        (x, -np.log(0.8))
+        for x in fit.interval("quantile", p=0.2, kind="profile")
+        if 1e-200 < x < 1e200
+    ]
     heights = [best_through(rows, *pivot) for pivot in pivots]
     assert heights
     assert heights == pytest.approx([fit.log_likelihood - DROP] * len(heights), abs=2e-3)
@@ -197,10 +209,10 @@ def test_a_known_scale_in_any_design(sample, c):
             return sample.log_likelihood(c, k_at(c), scale)
         return best(lambda shape: sample.log_likelihood(shape, k_at(shape), scale))
 
-    heights = [over_c(lambda _, k=k: k) for k in fit.interval("k")]
-    for r in fit.interval("reliability", t=2 * scale):
+    heights = [over_c(lambda _, k=k: k) for k in fit.interval("k", kind="profile")]
+    for r in fit.interval("reliability", t=2 * scale, kind="profile"):
         heights.append(over_c(lambda shape, r=r: -np.log(r) / np.log1p(2**shape)))
-    for shape in [] if c else fit.interval("c"):
+    for shape in [] if c else fit.interval("c", kind="profile"):
         heights.append(best(lambda k, shape=shape: sample.log_likelihood(shape, k, scale)))
     assert over_c(lambda _: fit.k) == pytest.approx(fit.log_likelihood, abs=1e-8)
     assert heights == pytest.approx([fit.log_likelihood - DROP] * len(heights), abs=1e-5)
@@ -226,7 +238,7 @@ def test_a_band_is_its_pointwise_intervals_and_the_quantiles_invert_it(fit):
 
 
 def test_a_batch_equals_a_loop_whichever_law_wins():
-    batch = bl.Complete.simulate(bl.BurrXII(2, 1, 50), 8, size=12, rng=1)
+    batch = bl.Complete.simulate(bl.BurrXII(4, 0.5, 50), 8, size=12, rng=1)
     batch = batch.with_log_times(np.vstack([batch.log_times, np.ones(8)]))
     fit = bl.fit(batch)
     assert set(fit.law) == {"Burr XII", "Weibull", "Pareto", ""}
@@ -245,8 +257,8 @@ def test_a_batch_equals_a_loop_whichever_law_wins():
 
 def test_the_report_names_a_rival_only_when_there_is_one():
     near, clear = bl.fit(bl.Complete([500, 600, 700, 800])), bl.fit(HOURS)
-    assert (near.rivals, clear.rivals) == (("Weibull",), ())
-    assert "Nearly as good: Weibull" in repr(near)
+    assert (near.rivals, clear.rivals) == (("Pareto",), ())
+    assert "Nearly as good: Weibull and Pareto" in repr(bl.fit(datasets.generator_fans()))
     assert "Nearly" not in repr(clear)
 
 
@@ -292,7 +304,7 @@ def test_samples_with_no_estimate(sample, reason):
 
 def test_a_tiny_level_gives_the_estimate():
     fit = bl.fit(datasets.generator_fans())
-    ends = fit.interval("reliability", 1e-7, t=8000)
+    ends = fit.interval("reliability", 1e-7, t=8000, kind="profile")
     assert ends == pytest.approx([fit.reliability(8000)] * 2, abs=1e-5)
 
 

@@ -59,7 +59,7 @@ def test_each_end_lies_on_the_cut(sample, c, scale, t, level):
         time, estimate = (
             (t, fit.reliability(t)) if name == "reliability" else (None, vars(fit)[name])
         )
-        low, high = fit.interval(name, level, t=time)
+        low, high = fit.interval(name, level, t=time, kind="profile")
         assert low < estimate < high
         for end in low, high:
             assert type(end) is float
@@ -73,17 +73,19 @@ def test_an_end_is_unbounded_exactly_when_a_limit_is_above_the_cut():
         for limit in (bl.weibull_limit, bl.pareto_limit)
     )
     for nudge in -1e-4, 1e-4:
-        assert (fit.interval("k", weibull + nudge).high == np.inf) == (nudge > 0)
-        assert (fit.interval("scale", weibull + nudge).high == np.inf) == (nudge > 0)
-        assert (fit.interval("k", pareto + nudge).low == 0) == (nudge > 0)
-        assert (fit.interval("c", pareto + nudge).high == np.inf) == (nudge > 0)
-    assert fit.interval("reliability", t=FANS.times[0] / 2).high == 1
+        assert (fit.interval("k", weibull + nudge, kind="profile").high == np.inf) == (nudge > 0)
+        assert (fit.interval("scale", weibull + nudge, kind="profile").high == np.inf) == (
+            nudge > 0
+        )
+        assert (fit.interval("k", pareto + nudge, kind="profile").low == 0) == (nudge > 0)
+        assert (fit.interval("c", pareto + nudge, kind="profile").high == np.inf) == (nudge > 0)
+    assert fit.interval("reliability", t=FANS.times[0] / 2, kind="profile").high == 1
 
 
 def test_an_end_that_lies_in_the_weibull_limit():
     """The fluid's low end for c is that of the Weibull shape, found here by SciPy."""
     fit = bl.mle(FLUID, scale=None)
-    low = fit.interval("c").low
+    low = fit.interval("c", kind="profile").low
     law = stats.weibull_min(*stats.weibull_min.fit(FLUID.times, fc=low, floc=0))
     drop = fit.log_likelihood - law.logpdf(FLUID.times).sum()
     assert drop == pytest.approx(stats.chi2.ppf(0.95, 1) / 2, abs=1e-6)
@@ -92,7 +94,7 @@ def test_an_end_that_lies_in_the_weibull_limit():
 def test_an_end_that_lies_in_the_pareto_limit():
     """The Pareto laws with this R(t) have one free parameter, which SciPy's search fits here."""
     fit, t = bl.mle(FANS, scale=None), 1e7
-    high = fit.interval("reliability", t=t).high
+    high = fit.interval("reliability", t=t, kind="profile").high
 
     def loss(threshold):
         law = stats.pareto(-np.log(high) / np.log(t / threshold), scale=threshold)
@@ -108,7 +110,9 @@ def test_an_interval_spans_a_region_in_two_pieces():
     fit, level = bl.mle(sample, c=1, scale=None), stats.chi2.cdf(2 * 0.63, 1)
     inside = bl.mle(sample, c=1, scale=scales).log_likelihood > fit.log_likelihood - 0.63
     assert np.diff(inside).sum() == 4
-    assert fit.interval("scale", level) == pytest.approx(scales[inside][[0, -1]], rel=1e-3)
+    assert fit.interval("scale", level, kind="profile") == pytest.approx(
+        scales[inside][[0, -1]], rel=1e-3
+    )
 
 
 def test_a_peak_between_grid_points_beats_a_plateau():
@@ -121,8 +125,8 @@ def test_a_peak_between_grid_points_beats_a_plateau():
 
 def test_the_reliability_at_extreme_times():
     fit = bl.mle(FANS, scale=None)
-    assert fit.interval("reliability", 1 - 1e-12, t=1e-300) == (1, 1)
-    low, high = fit.interval("reliability", t=1e300)
+    assert fit.interval("reliability", 1 - 1e-12, t=1e-300, kind="profile") == (1, 1)
+    low, high = fit.interval("reliability", t=1e300, kind="profile")
     assert low == 0 < fit.reliability(1e300) < high
 
 
@@ -157,7 +161,7 @@ def test_profile_intervals_cover_in_large_samples():
     law = bl.BurrXII(2, 3)
     fit = bl.mle(bl.Complete.simulate(law, 100, size=2000, rng=1), scale=1)
     for name, t, truth in ("c", None, 2), ("k", None, 3), ("reliability", 0.5, law.sf(0.5)):
-        low, high = fit.interval(name, 0.9, t=t)
+        low, high = fit.interval(name, 0.9, t=t, kind="profile")
         covered = np.mean((low < truth) & (truth < high))
         assert covered == pytest.approx(0.9, abs=4 * np.sqrt(0.09 / 2000))
 

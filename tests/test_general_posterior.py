@@ -299,14 +299,3 @@ def test_an_improper_posterior_is_refused(sample, priors):
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
-
-
-@pytest.mark.parametrize("c", [2, G(1, 1)])
-def test_the_default_scale_warns_when_the_data_reject_it(c, recwarn):
-    lives = bl.Complete(np.linspace(500, 800, 10))
-    bl.posterior(lives, c, scale=1)
-    bl.posterior(lives, c, scale=U(1, 1e4))
-    assert not recwarn
-    with pytest.warns(bl.ScaleWarning, match="LogUniform") as caught:
-        bl.posterior(lives, c, scale=1)
-    assert [warning.filename for warning in caught] == [__file__]

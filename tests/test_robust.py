@@ -9,9 +9,6 @@ from scipy import optimize
 
 import burrlib as bl
 
-# The identities below hold for any times, also those that no Burr XII law would give.
-pytestmark = pytest.mark.filterwarnings("ignore::burrlib.ScaleWarning")
-
 FLUID = bl.datasets.insulating_fluid(34)
 WILD = [1e-6, 0.3, 0.9, 1.4, 2.2, 5.0, 1e30]
 lifetimes = st.lists(st.floats(-6, 30).map(lambda exponent: 10**exponent), min_size=1, max_size=12)

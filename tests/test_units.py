@@ -44,7 +44,7 @@ METHODS = ANY_DESIGN | FROM_AGE_0 | PLANNED
 @pytest.mark.parametrize("name", METHODS)
 def test_a_known_scale_is_a_change_of_unit(name):
     in_hours = METHODS[name](bl.Complete(700 * X), bl.Complete(700 * Y), scale=700)
-    assert in_hours == approx(METHODS[name](bl.Complete(X), bl.Complete(Y)), rel=1e-7)
+    assert in_hours == approx(METHODS[name](bl.Complete(X), bl.Complete(Y), scale=1), rel=1e-7)
 
 
 def test_a_known_scale_in_the_methods_for_records():
@@ -56,14 +56,39 @@ def test_a_known_scale_in_the_methods_for_records():
     assert results(700) == approx(results(1))
 
 
-@pytest.mark.parametrize("name", METHODS)
-def test_each_method_warns_once_at_the_callers_line(name, recwarn):
-    lives = np.append(0.7, np.linspace(500, 800, 19))
-    x, y = bl.Complete(lives), bl.Complete(1.2 * lives)
-    insisted = METHODS[name](x, y, scale=1)
-    assert not recwarn.list
-    assert METHODS[name](x, y) == approx(insisted)
-    assert [(w.category, w.filename) for w in recwarn] == [(bl.ScaleWarning, __file__)]
+NEEDS_A_SCALE = METHODS | {
+    "mle": lambda x, y, **s: bl.mle(x, **s),
+    "mle, c known": lambda x, y, **s: bl.mle(x, 2, **s),
+    "posterior": lambda x, y, **s: bl.posterior(x, 2, **s),
+    "posterior, a prior for c": lambda x, y, **s: bl.posterior(x, G(2, 1), **s),
+    "profile": lambda x, y, **s: bl.profile_likelihood(x, "c", 2, **s),
+    "exact interval for c": lambda x, y, **s: bl.exact_c_interval(x, y, **s),
+    "a batch": lambda x, y, **s: bl.mle(bl.Records.simulate(bl.BurrXII(2, 1), 3, 2, 1), 2, **s),
+    "windows": lambda x, y, **s: bl.mle(bl.Inspected(X / 2, X), 2, **s),
+    "beside a Summary": lambda x, y, **s: ss.mle(bl.Summary(3, 2), y, 2, **s),
+}
+
+
+@pytest.mark.parametrize("name", NEEDS_A_SCALE)
+def test_times_with_no_scale_are_refused_with_both_ways_out(name):
+    pair = bl.Complete(X), bl.Complete(Y)
+    with pytest.raises(ValueError, match=r"scale=1 for the papers' model.*bl\.fit"):
+        NEEDS_A_SCALE[name](*pair)
+    NEEDS_A_SCALE[name](*pair, scale=1)
+
+
+@pytest.mark.parametrize("name", [*ANY_DESIGN, "umvue", "ss.umvue", "mle, c known", "posterior"])
+def test_a_summary_needs_no_scale(name):
+    pair = bl.Summary(5, 4), bl.Summary(6, 7)
+    assert repr(NEEDS_A_SCALE[name](*pair)) == repr(NEEDS_A_SCALE[name](*pair, scale=1))
+
+
+def test_three_lives_give_one_b10_in_hours_and_in_thousands_of_hours():
+    """By hand: k = 3/T, and the 10% life is the scale times (0.9^(-1/k) - 1)^(1/2)."""
+    hours = np.array([410, 980, 1500])
+    life = 1000 * (0.9 ** (-np.log1p((hours / 1000) ** 2).sum() / 3) - 1) ** 0.5
+    assert bl.mle(bl.Complete(hours), 2, scale=1000).quantile(0.1) == approx(life)
+    assert bl.mle(bl.Complete(hours / 1000), 2, scale=1).quantile(0.1) == approx(0.270, abs=5e-4)
 
 
 @pytest.mark.parametrize("name", ANY_DESIGN | FROM_AGE_0)
@@ -71,7 +96,7 @@ def test_counts_are_repeated_rows(name):
     failed, counts = np.array([1, 1, 0, 1, 0]), [2, 1, 3, 4, 2]
     counted = [bl.Censored(x, failed, counts) for x in (X, Y)]
     repeated = [bl.Censored(x.repeat(counts), failed.repeat(counts)) for x in (X, Y)]
-    assert METHODS[name](*counted) == approx(METHODS[name](*repeated), rel=1e-7)
+    assert METHODS[name](*counted, scale=1) == approx(METHODS[name](*repeated, scale=1), rel=1e-7)
 
 
 @pytest.mark.parametrize("name", ANY_DESIGN)
@@ -80,20 +105,20 @@ def test_late_entry_takes_away_the_unseen_exposure(name):
     by_hand = bl.Summary(4, np.log((1 + X**2) / (1 + X**2 / 4)).sum())
     rows = bl.Inspected(X, np.where(late.failed, X, np.inf), entry=X / 2)
     for sample in (late, rows):
-        assert METHODS[name](sample, y) == approx(METHODS[name](by_hand, y))
+        assert METHODS[name](sample, y, scale=1) == approx(METHODS[name](by_hand, y, scale=1))
 
 
 @pytest.mark.parametrize("name", FROM_AGE_0 | PLANNED)
 def test_late_entry_is_refused_where_it_would_be_ignored(name):
     with pytest.raises(ValueError, match="Censored"):
-        METHODS[name](bl.Censored(X, [1] * 5, entry=X / 2), bl.Complete(Y))
+        METHODS[name](bl.Censored(X, [1] * 5, entry=X / 2), bl.Complete(Y), scale=1)
 
 
 @pytest.mark.parametrize("name", METHODS)
 def test_windows_are_refused(name):
     for sample in (bl.Inspected(X / 2, X), bl.LowerRecords(X[::-1])):
         with pytest.raises(ValueError, match=type(sample).__name__):
-            METHODS[name](sample, bl.Complete(Y))
+            METHODS[name](sample, bl.Complete(Y), scale=1)
 
 
 @pytest.mark.parametrize("c", [1e6, 1e300])

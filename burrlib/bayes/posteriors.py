@@ -207,12 +207,13 @@ def posterior(
     prior
         The prior for k.
     scale
-        The known scale, or a :class:`LogUniform` prior for it.
+        The known scale, 1 in the papers, or a :class:`LogUniform` prior for it.
 
     Examples
     --------
     >>> import burrlib as bl
-    >>> post = bl.posterior(bl.Records([1.97, 2.58, 2.71, 25.5]), c=2, prior=bl.Gamma(1, 1), scale=1)
+    >>> records = bl.Records([1.97, 2.58, 2.71, 25.5])
+    >>> post = bl.posterior(records, c=2, prior=bl.Gamma(1, 1), scale=1)
     >>> round(post.reliability(1).estimate(bl.SquaredError()), 4)
     0.642
     """

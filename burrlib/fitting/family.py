@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._numerics import Array, Floats, as_floats, quiet
+from .._numerics import NEGLIGIBLE, Array, Floats, as_floats, quiet, softplus
 from ..designs.likelihood import Likelihood, Reduced
 from ..results import NoEstimate
 from .ridge import Ridge
@@ -16,6 +16,9 @@ LAWS = ("Burr XII", "Weibull", "Pareto")
 NO_FAILURE = "no unit failed, so the likelihood rises as k falls to 0"
 UNBOUNDED = "every failure is at the largest time, so the likelihood grows without bound with c"
 _ONE_AGE = "all units may have failed at one and the same age, so nothing bounds c"
+CLEAR_EVIDENCE = 3.0
+"""The lead in log-likelihood that Pareto needs. Its threshold can sit on the first failure, which
+wins it most small samples by accident, and it then says that nothing can fail any earlier."""
 _ROUNDING = 1e-12
 """The gain in log-likelihood, for each failure, that a peak needs to count as beating a limit."""
 
@@ -32,6 +35,21 @@ class Candidate(NamedTuple):
     c: Floats
     log_k: Floats
     log_scale: Floats
+
+    @quiet
+    def cumulative_hazard(self, log_t: Array) -> Array:
+        """For one law, from the logarithms of the ages."""
+        if self.law == "Pareto":
+            return np.exp(self.log_k) * np.maximum(log_t - self.log_scale, 0)
+        z = self.c * (log_t - self.log_scale)
+        return np.exp(z) if self.law == "Weibull" else np.exp(self.log_k) * softplus(z)
+
+    def log_likelihood_for(self, other: Likelihood) -> Array:
+        """What one law scores on other data."""
+        if self.law == "Pareto":
+            return other.pareto(self.log_scale)(self.log_k)
+        far = NEGLIGIBLE if self.law == "Weibull" else 0.0
+        return other.burr(self.c, self.log_scale + far / self.c)(self.log_k + far)
 
 
 def require_failure(likelihood: Likelihood) -> Likelihood:
@@ -105,21 +123,52 @@ class Family:
         return self.burr, self.weibull, self.pareto
 
     @cached_property
-    @quiet
     def best(self) -> Candidate:
         """The highest of the three. In a batch, ``law`` is "" where there is no estimate."""
-        table: Array = np.array([candidate[1:] for candidate in self.candidates])
-        winner = np.argmax(np.nan_to_num(table[:, 0], nan=-np.inf), axis=0)
-        fields = [as_floats(np.choose(winner, field)) for field in table.swapaxes(0, 1)]
-        law = np.where(np.isnan(fields[0]), "", np.take(LAWS, winner))
-        best = Candidate(law if self.batch else str(law), *fields)
+        best = self._highest(self.candidates, handicap=0)
         self.require_attained(best)
         return best
+
+    @cached_property
+    def existing(self) -> tuple[Candidate, ...]:
+        """The candidates, with NaN for each that is no maximum or that a float cannot hold."""
+        return tuple(self._if_it_exists(candidate) for candidate in self.candidates)
+
+    @cached_property
+    def selected(self) -> Candidate:
+        """The law to report: the highest, unless that is Pareto with no clear lead."""
+        selected = self._highest(self.existing, CLEAR_EVIDENCE)
+        usable = selected.log_likelihood >= self.best.log_likelihood - CLEAR_EVIDENCE
+        if self.batch:
+            fields = np.where(usable, np.array(selected[1:]), np.nan)
+            return Candidate(np.where(usable, selected.law, ""), *fields)
+        if not usable:
+            raise NoEstimate(f"the best scale, exp({self.best.log_scale:g}), is beyond a float")
+        return selected
+
+    def _highest(self, candidates: tuple[Candidate, ...], handicap: float) -> Candidate:
+        table: Array = np.array([candidate[1:] for candidate in candidates])
+        scores = np.nan_to_num(table[:, 0], nan=-np.inf)
+        scores[LAWS.index("Pareto")] -= handicap
+        winner = np.argmax(scores, axis=0)
+        fields = [as_floats(np.choose(winner, field)) for field in table.swapaxes(0, 1)]
+        law = np.where(np.isnan(fields[0]), "", np.take(LAWS, winner))
+        return Candidate(law if self.batch else str(law), *fields)
+
+    def _if_it_exists(self, candidate: Candidate) -> Candidate:
+        exists = abs(candidate.log_scale) < np.log(np.finfo(float).max)
+        if not self.batch and exists and candidate.law != self.best.law:
+            try:
+                self.require_attained(candidate, rivals=False)
+            except NoEstimate:
+                exists = False
+        fields = (as_floats(np.where(exists, field, np.nan)) for field in candidate[1:])
+        return Candidate(candidate.law, *fields)
 
     def require_attained(self, best: Candidate, rivals: bool = True) -> None:
         """Inspections and conditioning allow two more ways for the likelihood to rise for ever.
 
-        Without ``rivals``, only the Weibull laws are in question.
+        Without ``rivals``, only the laws of this kind are in question.
         """
         if self.batch or self.likelihood.is_simple:
             return
@@ -132,13 +181,15 @@ class Family:
         # Under right truncation k cancels as it falls to 0, so the likelihood stays level there.
         if self.likelihood.m + self.likelihood.windows.counts.sum() > 0:
             return
+        # A survey comes near a Pareto law, and does not reach it.
+        if best.law == "Pareto":
+            attained_log_k(self.likelihood.pareto(best.log_scale))
         if rivals:
             remote = survey(self.ridge.thin, _at_vanishing_k, 1, self.c)[0]
-            # A survey comes near a Pareto law, and does not reach it.
-            if best.law == "Pareto":
-                attained_log_k(self.likelihood.pareto(best.log_scale))
-        else:
+        elif best.law == "Weibull":
             remote = _at_vanishing_k(self.likelihood.burr(best.c, self.ridge.last[0] + 40 / best.c))
+        else:
+            return
         if remote > best.log_likelihood - 1e-5:
             raise NoEstimate(EARLIEST_FAILURES)
 

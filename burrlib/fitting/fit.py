@@ -14,13 +14,14 @@ from ..designs.samples import Sample, TimedSample
 from ..distribution import BurrXII
 from ..results import Interval, NoEstimate, summary, value_or_missing
 from . import intervals
+from .cuts import Cut
 from .family import NO_FAILURE, UNBOUNDED, Family, require_failure
 from .limits import NoMaximum, as_limit, pareto_limit
 from .pivot import exact_c_interval
 from .shape import common_shape
 from .sheets import KnownScale, attained_log_k
 
-_USE_FIT = "fit(sample) takes the best law, limits included"
+_USE_FIT = "fit(sample) selects a law, limits included"
 
 
 @dataclass(frozen=True, repr=False)
@@ -97,9 +98,17 @@ class Fit:
     ) -> Interval:
         """A confidence interval for "c", "k", "scale", "reliability" at t, or "quantile" at p.
 
-        It is the exact chi-squared one if only k was estimated and the design fixes the number
-        of failures. Otherwise it is by profile likelihood, and an unbounded end is 0 or inf.
-        ``kind`` asks for "exact" or "profile"; for c, the exact one is :func:`exact_c_interval`.
+        By default it is exact wherever an exact one exists, and otherwise calibrated. An unbounded
+        end is 0 or inf. ``kind`` asks for one of these:
+
+        ``"exact"``
+            For a known scale and a design that fixes the number of failures. With c known it is
+            the chi-squared interval, and for c it is :func:`exact_c_interval`.
+        ``"calibrated"``
+            By profile likelihood, with a cut that allows for few failures and for the Pareto
+            limit. See :doc:`/book/own-data-extrapolation`.
+        ``"profile"``
+            By profile likelihood, with the textbook's large-sample cut of 1.92 at 95%.
 
         Examples
         --------
@@ -113,24 +122,27 @@ class Fit:
                 f"{parameter} was fixed, so it has no interval; "
                 f"pass {parameter}=None to mle to estimate it"
             )
-        check.choice("kind", kind, (None, "exact", "profile"))
-        if kind == "exact" and self.estimated != ("k",):
-            if (parameter, self.estimated) != ("c", ("c", "k")) or t is not None or p is not None:
+        check.choice("kind", kind, (None, "exact", "calibrated", "profile"))
+        has_pivot = self.estimated == ("k",) or (parameter, self.estimated) == ("c", ("c", "k"))
+        if kind == "exact":
+            if not has_pivot:
                 raise ValueError(
                     'kind is "exact", which needs a known scale, and a known c unless the interval '
-                    'is for "c" alone; use kind="profile"'
+                    'is for "c" alone; leave kind out'
                 )
-            return exact_c_interval(self.sample, level=level, scale=self.scale)
+            check.fixed_failures('kind "exact"', "the default kind", self.sample)
+        exact = has_pivot and self.sample.fixed_failures and kind in (None, "exact")
+        cut = Cut(check.level(level), calibrated=kind != "profile")
         if self.estimated == ("k",):
-            if kind == "exact":
-                check.fixed_failures('kind "exact"', 'kind="profile"', self.sample)
-            exact = self.sample.fixed_failures and kind != "profile"
-            method = intervals.only_k(self.sample, self.c, self.k, self.scale, level, exact)
+            method = intervals.only_k(self.sample, self.c, self.k, self.scale, cut, exact)
+        elif exact and t is None and p is None:
+            ends = exact_c_interval(self.sample, level=level, scale=self.scale)
+            return Interval(*(as_floats(end + 0 * self.c) for end in ends))  # NaN with no fit
         elif "scale" in self.estimated:
             known = None if "c" in self.estimated else self.c
-            method = intervals.whole_family(self.sample.likelihood, known, level)
+            method = intervals.whole_family(self.sample.likelihood, known, cut)
         else:
-            method = intervals.known_scale(self.sample.likelihood, self.c, self.scale, level)
+            method = intervals.known_scale(self.sample.likelihood, self.c, self.scale, cut)
         return intervals.interval(method, self.k, parameter, t, p)
 
 
@@ -142,13 +154,14 @@ def mle(sample: Sample, c: Floats | None = None, scale: Floats | None = REQUIRED
     sample
         Any design, or a batch. A :class:`Summary` needs both c and the scale to be known.
     c, scale
-        A number fixes the parameter, and None estimates it.
+        A number fixes the parameter, and None estimates it. The scale must be given as one or
+        the other: 1 for the papers' model.
 
     Raises
     ------
     NoEstimate
         If one sample has no maximum. Where the likelihood climbs to a Weibull or a Pareto law,
-        it is a :class:`NoMaximum`, which carries that law. :func:`fit` returns it as a result.
+        it is a :class:`NoMaximum`, which carries that law. :func:`fit` selects among all three.
 
     Examples
     --------

@@ -14,6 +14,7 @@ from ..designs.likelihood import Likelihood, Reduced
 from ..designs.rows import Rows
 from ..designs.samples import Sample
 from ..results import Interval
+from .cuts import Cut, drop_for  # noqa: F401
 from .family import Family
 from .profiles import profile
 from .region import Ends, Index, Region, over_sheet
@@ -53,25 +54,18 @@ def interval(
     return Interval(as_floats(low), as_floats(high))
 
 
-def drop_for(level: float) -> float:
-    """Half the chi-squared quantile on one degree of freedom."""
-    return special.erfinv(check.level(level)) ** 2
-
-
 def _of(values: Floats, replication: Index) -> Floats:
     return np.ravel(values)[replication] if np.size(values) > 1 else values
 
 
-def only_k(
-    sample: Sample, c: Floats, k: Floats, scale: Floats, level: float, exact: bool
-) -> Method:
+def only_k(sample: Sample, c: Floats, k: Floats, scale: Floats, cut: Cut, exact: bool) -> Method:
     """By the chi-squared law of 2kT if ``exact``, and else by the likelihood ratio."""
-    m, drop = sample.failures, drop_for(level)
+    m, drop = sample.failures, cut.for_k_alone(sample.failures)
 
     def method(ends: Ends, replication: Index) -> Array:
         shape, log_k, log_scale = (_of(one, replication) for one in (c, np.log(k), np.log(scale)))
         if exact:
-            tail = (1 - level) / 2
+            tail = (1 - cut.level) / 2
             totals = special.gammainccinv(m, tail), special.gammaincinv(m, tail)
             return ends.value(
                 log_k + np.log(np.where(ends.k_side > 0, *totals) / m), shape, log_scale
@@ -86,7 +80,7 @@ def only_k(
     return method
 
 
-def known_scale(likelihood: Likelihood, c: Floats, scale: Floats, level: float) -> Method:
+def known_scale(likelihood: Likelihood, c: Floats, scale: Floats, rule: Cut) -> Method:
     """By profile likelihood, around the MLE ``c``, for a whole batch at once."""
 
     def method(ends: Ends, replication: Index) -> Array:
@@ -95,7 +89,7 @@ def known_scale(likelihood: Likelihood, c: Floats, scale: Floats, level: float) 
             return KnownScale(likelihood[which], _of(np.log(scale), which))
 
         log_c, sheet = np.log(_of(c, replication)), sheet_of(slice(None))
-        cut = sheet.profile(log_c) - drop_for(level)
+        cut = sheet.profile(log_c) - rule.for_two(sheet.likelihood, sheet.log_scale)
         if likelihood.is_simple or np.ndim(c):
             low, high = _concave_span(sheet, log_c, cut)
         else:
@@ -127,15 +121,14 @@ def _concave_span(sheet: KnownScale, log_c: Floats, cut: Array) -> tuple[Floats,
     return end(-error), end(error)
 
 
-def whole_family(likelihood: Likelihood, c: Floats | None, level: float) -> Method:
+def whole_family(likelihood: Likelihood, c: Floats | None, cut: Cut) -> Method:
     """By profile likelihood over Burr XII and both limits, one replication at a time."""
-    drop = drop_for(level)
 
     def method(ends: Ends, replication: Index) -> Array:
         logs = np.empty(replication.size)
         for which in np.unique(replication):
             family = Family(likelihood[which], None if c is None else _of(c, which))
-            own = np.flatnonzero(replication == which)
+            own, drop = np.flatnonzero(replication == which), float(cut.at_free_scale(family))
             if ends.target == "k":
                 logs[own] = Region(family.ridge, drop).log_k_range()
             elif ends.target in ("c", "scale"):

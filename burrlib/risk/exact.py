@@ -64,9 +64,9 @@ def exact_risk(
     Examples
     --------
     >>> import burrlib as bl
-    >>> round(bl.exact_risk(lambda s: bl.mle(s, c=3, scale=1).k, failures=10, k=0.5243), 6)
+    >>> round(bl.exact_risk(lambda s: bl.mle(s, c=3).k, failures=10, k=0.5243), 6)
     0.045815
-    >>> bl.exact_risk(lambda s: [bl.mle(s, c=3, scale=1).k, bl.umvue(s, c=3, scale=1).k], failures=2, k=1)
+    >>> bl.exact_risk(lambda s: [bl.mle(s, c=3).k, bl.umvue(s, c=3).k], failures=2, k=1)
     array([inf, inf])
     """
     if not callable(estimator):

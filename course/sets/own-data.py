@@ -51,21 +51,23 @@ r"""
 
 Read the log; `pd.read_csv(io.StringIO(log), ...)` reads text as it would a file, and has the
 options `sep` and `decimal`. Look at what you get. Then make a sample of the bearings' ages, and fit
-it with `bl.fit`.
+it with `bl.fit`. Work with the law that has the highest likelihood, whether or not it is selected:
+`fit = max(bl.fit(sample).candidates.values(), key=lambda one: one.log_likelihood)`.
 
 Find `life`, the fitted age by which a tenth of new bearings fail, and `life_low`, the lower end of
-its two-sided 90% profile interval. For the share `p`, the calls are `fit.quantile(p)` and
-`fit.interval("quantile", level, p=p)`.
+its two-sided 90% profile interval, with the textbook's cut. For the share `p`, the calls are
+`fit.quantile(p)` and `fit.interval("quantile", level, p=p, kind="profile")`.
 """
 
 # %%
 # BEGIN SOLUTION NO PROMPT
 table = pd.read_csv(io.StringIO(log), sep=";", decimal=",")
 ages, state = table["Last seen"] - table["Fitted"], table["State"].str.lower()
-fit = bl.fit(bl.Censored(ages, state == "failed"))
+laws = bl.fit(bl.Censored(ages, state == "failed")).candidates
+fit = max(laws.values(), key=lambda one: one.log_likelihood)
 # END SOLUTION
 life = fit.quantile(0.1)  # SOLUTION
-life_low = fit.interval("quantile", 0.9, p=0.1).low  # SOLUTION
+life_low = fit.interval("quantile", 0.9, p=0.1, kind="profile").low  # SOLUTION
 
 # %% [markdown]
 r"""
