@@ -66,7 +66,7 @@ def test_each_formula_in_the_book_gives_its_exercises_number(name):
 
 # What a student might write in each starter, from the question and its hint.
 SOLVED = {
-    "e-bayes-find": "lives[0] /= 60\nanswer = min(bl.huber(bl.Complete(lives), 2).weights)",
+    "e-bayes-find": "lives[0] /= 60\nanswer = min(bl.huber(bl.Complete(lives), 2, scale=1).weights)",
     "e-bayes-cancel": "answer = (sp.S(3) / 2 - 3 * big + 3 * big**2 * sp.log(1 + sp.S.One / big))",
     "extrapolation-k-prior": """
 belief = bl.posterior(fleet, bl.Gamma(1, 0.2), bl.Gamma(1, 1), bl.LogUniform(10, 1e12))
@@ -75,7 +75,7 @@ answer = belief.reliability(35000).estimate()""",
     "own-data-awkward": "answer = bl.read(theirs, failed=2).failures",
     "own-data-failures": """
 answer = bl.fit(bl.Complete(fleet.times[fleet.failed])).reliability(8000)""",
-    "own-data-often": "answer = sum(bl.fit(batch).law != 'Burr XII')",
+    "own-data-often": "answer = np.isnan(bl.mle(batch, scale=None).k).sum()",
     "planning-adaptive": """
 answer = bl.exact_c_interval(bl.Progressive(ages, [2, 2, 0, 4]), scale=1).high""",
     "planning-deadline": """
@@ -84,12 +84,14 @@ answer = rushed.variance / bl.best_scheme(seal, 15, 5, p=0.9).variance""",
     "progressive-deadline": """
 ends = {n: bl.duration_quantile(bl.BurrXII(2, 0.25), f"0*22, {n - 23}", 0.95) for n in (40, 41)}
 answer = min(n for n in ends if ends[n] <= 10)""",
-    "progressive-infinite": "answer = np.mean(bl.Linex(1).cost(bl.mle(batch, c=3).k, 0.5))",
-    "progressive-shape": "answer = np.log(bl.mle(late).c).std() / np.log(bl.mle(early).c).std()",
+    "progressive-infinite": """
+answer = np.mean(bl.Linex(1).cost(bl.mle(batch, c=3, scale=1).k, 0.5))""",
+    "progressive-shape": """
+answer = np.log(bl.mle(late, scale=1).c).std() / np.log(bl.mle(early, scale=1).c).std()""",
     "stress-bayes-seconds": """
 answer = ss.posterior(*[run.rescaled(1 / 60) for run in runs], **model).R.estimate()""",
     "stress-price": """
-mle, umvue = ss.mle(xs, ys, c=2).R, ss.umvue(xs, ys, c=2).R
+mle, umvue = ss.mle(xs, ys, c=2, scale=1).R, ss.umvue(xs, ys, c=2, scale=1).R
 answer = sum((mle - truth) ** 2) / sum((umvue - truth) ** 2)""",
     "stress-units-back": """
 answer = ss.reliability(bl.BurrXII(apart.c, apart.k1, 140), bl.BurrXII(apart.c, apart.k2, 585))""",

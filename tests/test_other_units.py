@@ -77,7 +77,7 @@ def test_every_lesson_with_times_names_their_unit():
 
 
 @pytest.mark.parametrize("name", LESSONS)
-def test_no_estimate_for_the_readers_times_assumes_a_scale(name):
+def test_a_known_scale_is_checked_right_under_the_settings(name):
     if {"times", "x_times"} & assigned(SETTINGS[name]) and "scale" in assigned(SETTINGS[name]):
         cells = LESSONS[name].cells
         after = cells[[is_settings(cell) for cell in cells].index(True) + 1]
@@ -90,8 +90,10 @@ def test_no_estimate_for_the_readers_times_assumes_a_scale(name):
 @pytest.mark.parametrize("name", [n for n in LESSONS if "unit" in assigned(SETTINGS[n])])
 def test_a_lesson_follows_the_unit_and_the_scale(name):
     names = assigned(SETTINGS[name])
-    rescaled = sorted(TIMES & names) if "scale" in names else []
+    rescaled = sorted(TIMES & names) if {"scale", "law"} & names else []
     lines = [f"{one} = (1000 * np.array({one})).tolist()" for one in rescaled]
+    if "law" in names:
+        lines.append("law = bl.BurrXII(law.c, law.k, 1000)")
     book, other = (
         before_the_exercises(with_settings(name, settings))
         for settings in ("", "\n".join([*lines, "unit = 'ticks'"]))
@@ -102,7 +104,7 @@ def test_a_lesson_follows_the_unit_and_the_scale(name):
     faults = []
     for cell, twin in zip(book, other, strict=True):
         old, new = results(cell), results(twin)
-        if re.search(rf"\b({unit}|{unit[:-1]})\b|\d {unit[:3]}\b|\({unit[:3]}\)", new):
+        if re.search(rf"(?<!')\b({unit}|{unit[:-1]})\b|\d {unit[:3]}\b|\({unit[:3]}\)", new):
             faults.append(f"{cell.id} still says {unit}:\n{new}")
         elif "depends-on-unit" not in cell.metadata.get("tags", []):
             before, after = numbers(old), numbers(new)
