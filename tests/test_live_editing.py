@@ -239,10 +239,32 @@ def test_edits_outlive_a_rewrite_of_the_page(reader):
         page.evaluate("([key, edit]) => localStorage[key] = edit", [f"{EDITS}welcome/{name}", edit])
     for _ in range(2):
         reader.open("welcome")
-        expect(reader.cell("known_c = 2").get_by_role("textbox")).to_have_text("age = 5")
+        expect(reader.cell("known_c = 2").get_by_role("textbox")).to_contain_text("age = 5")
         expect(reader.cell("known_c = 2")).to_contain_text("has changed since your edit")
         expect(reader.cell("log_likelihood =").get_by_role("textbox")).to_have_text("p = 1")
         expect(page.locator(".burr-python-note pre")).to_have_text("mine = '<i>'")
+
+
+@pytest.mark.parametrize(("own", "rejected"), [("", True), ("\nscale = 600", False)])
+def test_an_edit_of_older_settings_gains_the_new_ones_and_runs(reader, own, rejected):
+    """The original is the cell of release a302c83."""
+    original = (
+        "times = [1.97, 2.58, 2.71, 25.5]  # the records at 36 kV, in minutes\n"
+        "age = 10  # the age that we ask about\nknown_c = 2.26\nprior = bl.Gamma(shape=1, rate=1)"
+    )
+    text = original.replace("1.97, 2.58, 2.71, 25.5", "350, 520, 700, 860") + own
+    edit = json.dumps({"text": text, "original": original})
+    page = reader.open("records")
+    page.evaluate("([key, edit]) => localStorage[key] = edit", [f"{EDITS}records/settings", edit])
+    for _ in range(2):
+        page = reader.open("records")
+        cell = reader.cell("known_c = 2.26")
+        expect(cell).to_contain_text("check them: unit" + ", scale." * rejected)
+        lines = cell.locator(".cm-line").all_inner_texts()
+        assert lines[0] == 'unit = "minutes"' and "\n".join(lines[1 + rejected :]) == text
+    assert reader.run(cell) == "Done."
+    note = cell.locator("xpath=following-sibling::*[1]").get_by_text("Try scale = 600")
+    expect(note).to_have_count(int(rejected))
 
 
 def test_the_keyboard_can_enter_and_leave_an_editor(reader):

@@ -1,5 +1,6 @@
 """Gives each notebook's page what it needs to run in a browser. `make live` adds the Python."""
 
+import ast
 import json
 import shutil
 from pathlib import Path
@@ -34,8 +35,19 @@ def code_cells(path: Path) -> list[dict[str, Any]]:
         elif "parameters" in tags:
             name, role = "settings", "settings"
         about = {"index": index, "name": name, "role": role, "source": "".join(cell["source"])}
-        described.append(about | {"takesFile": "own-file" in tags})
+        settings = statements("".join(cell["source"])) if role == "settings" else []
+        described.append(about | {"takesFile": "own-file" in tags, "settings": settings})
     return described
+
+
+def statements(source: str) -> list[dict[str, Any]]:
+    """Each setting's lines and names, so that an older edit can gain those that it lacks."""
+    lines, found = source.splitlines(), []
+    for node in ast.parse(source).body:
+        names = [one for one in ast.walk(node) if isinstance(one, ast.Name)]
+        stored = [name.id for name in names if isinstance(name.ctx, ast.Store)]
+        found.append({"names": stored, "text": "\n".join(lines[node.lineno - 1 : node.end_lineno])})
+    return found
 
 
 def add_cells(

@@ -25,6 +25,7 @@ interface CellDescription {
   role: "lesson" | "settings" | "exercise" | "starter";
   source: string;
   takesFile: boolean;
+  settings: { names: string[]; text: string }[];
 }
 
 /** An edit as it is stored, with the book's text at the time. */

@@ -8,6 +8,16 @@ import { Session } from "./session.js";
 import { storedEdits, storeEdit } from "./storage.js";
 
 /**
+ * The settings that the book has gained since an edit began, and that the reader has not set.
+ * @param {CellDescription} about @param {Edit} edit
+ */
+function newSettings({ settings }, { original, text }) {
+  const targets = `${original}\n${text}`.match(/^[\w, ]+=(?!=)/gm) ?? [];
+  const known = new Set(targets.flatMap((line) => line.split(/\W+/)));
+  return settings.filter(({ names }) => names.some((name) => !known.has(name)));
+}
+
+/**
  * An edit goes to the cell that has the text it began from, or else its name. It is never run unasked.
  * @param {Lesson} lesson @param {HTMLElement} note
  */
@@ -35,11 +45,15 @@ async function restoreEdits(lesson, note) {
     const orphan = note.appendChild(element("div", {}, words, element("pre", {}, edit.text), discard));
   }
   for (const [cell, , edit] of placed) {
-    cell.write(edit.text);
+    // They go first, so that the reader's own lines have the last word.
+    const gained = edit.original === cell.about.source ? [] : newSettings(cell.about, edit);
+    cell.write([...gained.map(({ text }) => text), edit.text].join("\n"));
     cell.unfold();
     if (cell.isEdited && edit.original !== cell.about.source) {
       storeEdit(lesson.page, cell.about.name, edit); // So that the next visit is told too.
-      cell.remark("The book's text of this cell has changed since your edit. Reset shows it.");
+      const names = gained.flatMap((setting) => setting.names).join(", ");
+      const added = names && ` Its new settings are now above your lines; check them: ${names}.`;
+      cell.remark(`The book's text of this cell has changed since your edit. Reset shows it.${added}`);
     }
   }
 }
