@@ -2,8 +2,8 @@
 
 A cell has a design, two numbers of failures, a strength's k of 0.1, 0.3, 1.5 or 20, and an R of
 0.5, 0.9 or 0.99. The stress's c is 2; where the shapes differ, the strength's is 1 or 4 in turn.
-Samples with no MLE are left out. A censored test stops when 10% of its units have failed, and a
-timed one when 10% should have.
+Samples with no MLE are left out, and a bootstrap that gives no interval misses. A censored test
+stops when 10% of its units have failed, and a timed one when 10% should have.
 
 "Few" is the cells in which a sample has 5 failures or fewer. The worst cell is given only where
 each has 2,000 replications, and so a standard error of 0.5 points. The width is the median.
@@ -93,7 +93,7 @@ def _describe(ends: Array, truths: Array, few: Array) -> tuple[str, Array]:
     """``ends`` has the axes cell, end and replication. Also returns each cell's coverage."""
     covers = np.mean((ends[:, 0] <= truths[:, None]) & (truths[:, None] <= ends[:, 1]), axis=-1)
     worst = f", worst {covers.min():.1%}" if ends.shape[-1] >= BATCH else ""
-    width = np.median(ends[:, 1] - ends[:, 0])
+    width = np.nanmedian(ends[:, 1] - ends[:, 0])
     return f"{covers.mean():.1%}, few {covers[few].mean():.1%}{worst}; width {width:.2f}", covers
 
 

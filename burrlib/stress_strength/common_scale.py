@@ -18,8 +18,8 @@ from ..designs.likelihood import Likelihood
 from ..designs.named import Records
 from ..designs.needs import known_c, likelihood_of
 from ..designs.samples import Sample
+from ..fitting.cuts import drop_for
 from ..fitting.family import Family
-from ..fitting.intervals import drop_for
 from ..results import Interval, NoEstimate, summary
 
 _REACH = 6.5

@@ -139,7 +139,12 @@ def _posterior_laws(sample: TimedSample, c: float, chances: Array) -> tuple[Arra
     log_mass = column(log_hazards + log_prior + log_widths) + log_widths - log_chance
     mass = special.softmax(log_mass + m * (log_k - np.exp(offsets))).cumsum(axis=1)
     row = np.searchsorted(mass[:-1, -1].cumsum(), chances[0])
-    return shapes[row], log_k[row, np.argmax(mass[row] >= column(chances[1] * mass[row, -1]), 1)]
+
+    def given_c(row: Any, chance: Array) -> Array:
+        below = mass[row[:, 0]]
+        return log_k[row[:, 0], np.argmax(below >= chance * below[:, -1:], axis=1)]
+
+    return shapes[row], in_blocks(given_c, steps.size, row, chances[1])
 
 
 @dataclass(frozen=True, repr=False)
@@ -204,6 +209,7 @@ class UnequalFit:
         return self._bootstrap(samples, tail, resamples, generator)
 
     def _matching(self, samples: Sequence[TimedSample], tail: float, points: int) -> Interval:
+        check.work("resamples x 200 nodes", points, 200)
         chances = ((np.arange(points) + 0.5) * column(np.append(_STRIDES, 1 / points))) % 1
         estimates, *shapes = (np.ravel(v) for v in np.broadcast_arrays(self.R, self.c1, self.c2))
         ends = np.full((2, estimates.size), np.nan)
