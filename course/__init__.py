@@ -1,1 +1,1 @@
-"""Homework with each student's own data, marked by Otter. Run ``python -m course --help``."""
+"""Homework with each student's own data, and its marking. Run ``python -m course --help``."""

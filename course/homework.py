@@ -1,9 +1,8 @@
 """One set as one student gets it: the notebook, its key, and the checks that mark it."""
 
-import ast
 import json
+import re
 import textwrap
-import threading
 from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
@@ -12,10 +11,11 @@ import jupytext
 import nbformat
 from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
-from otter.assign.solutions import replace_solutions
 
 from .checks import Check
 from .draws import Draws
+from .recorder import recording_cell
+from .submission import Submission, dumped, parsed
 
 SETS = ("records", "progressive", "mlinex", "e-bayes", "stress-strength", "own-data")
 KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
@@ -23,13 +23,16 @@ PROMPT = "*Write your answer here.*"
 RULES = """\
 These data are for the ID `{id}`, and differ from everyone else's. Leave their cell as it is.
 
-Replace each `...` with your work, in as many cells as you like, and keep the names that a \
-question asks for. SymPy's symbols take over single letters, so give your own numbers longer \
-names. A number needs four significant digits, and a question's numbers must both be right.
+Run the cells from the top, with Shift+Enter. Replace each `...` with your work, in as many cells \
+as you like, and keep the names that a question asks for. SymPy's symbols take over single \
+letters, so give your own numbers longer names. Keep four significant digits or more at each step. \
+A question's numbers must both be right."""
+HAND_IN = """\
+## Hand it in
 
-Before you hand in `{file}`, restart the kernel and run all the cells: \
-that is how it is marked, and it should take well under a minute."""
-_SYMPY = threading.Lock()  # Its working precision is global, and notebooks are marked in threads.
+Restart the kernel and run all the cells. The last cell records your answers, and lists any that \
+are missing. **Only what it records is marked.** Then save the notebook with its outputs, and hand \
+it in. If you change any code, run all the cells again."""
 
 
 @cache
@@ -43,12 +46,32 @@ def file_name(name: str) -> str:
     return f"homework-{name}.ipynb"
 
 
-def code_of(notebook: NotebookNode) -> list[str]:
-    return [cell.source for cell in notebook.cells if cell.cell_type == "code"]
-
-
 def _role(cell: NotebookNode) -> str | None:
     return cell.metadata.get("role")
+
+
+@cache
+def _signs(name: str) -> tuple[str, ...]:
+    """The title and the names of the answers."""
+    checks = Homework(name, "", "any").checks.values()
+    return master(name)[0].source.split("\n")[0], *(one for c in checks for one in c.asked)
+
+
+def set_of(handed_in: Submission) -> str | None:
+    """By its content. Two signs are needed, since a lesson may share a name with an answer."""
+    lines, code = handed_in.text.splitlines(), "\n".join(handed_in.code)
+
+    def signs_found(name: str) -> int:
+        title, *answers = _signs(name)
+        return 2 * (title in lines) + sum(f"{a} =" in code or f"def {a}(" in code for a in answers)
+
+    best = max(SETS, key=signs_found)
+    return best if signs_found(best) >= 2 else None
+
+
+def cell_for_earlier_notebooks() -> str:
+    """One cell for any set and any student. With no secret, it uses the key's own points."""
+    return recording_cell(None, {name: Homework(name, "", "any").asked(False) for name in SETS})
 
 
 class Homework:
@@ -56,14 +79,13 @@ class Homework:
         self.name, self.student, self._secret = name, student, secret
 
     def _run(self, cells: list[NotebookNode]) -> dict[str, Any]:
-        """Cells run as a notebook would, but with this student's draws."""
+        """Our own cells run as a notebook would, but with this student's draws."""
         names: dict[str, Any] = {"print": lambda *_: None}
         for cell in cells:
             if _role(cell) == "data":
                 names["draw"] = Draws(self._secret, self.name, self.student)
             if cell.cell_type == "code":
-                with _SYMPY:
-                    exec(compile(cell.source, f"<{self.name}>", "exec"), names)
+                exec(compile(cell.source, f"<{self.name}>", "exec"), names)
         return names
 
     @cached_property
@@ -74,25 +96,35 @@ class Homework:
         return "\n".join(f"{name} = {_literal(names[name])}" for name in names["given"].split())
 
     @cached_property
-    def solved(self) -> dict[str, Any]:
-        """The names that the key leaves."""
-        return self._run(master(self.name))
-
-    @property
     def checks(self) -> dict[str, Check]:
         """By the question's column in the marks."""
-        return {f"{self.name}.{i}": check for i, check in enumerate(self.solved["checks"], 1)}
+        checks = self._run(master(self.name))["checks"]
+        return {f"{self.name}.{i}": check for i, check in enumerate(checks, 1)}
+
+    @cached_property
+    def own_checks(self) -> dict[str, Check]:
+        """The same, at points that are drawn for this student."""
+        draw = Draws(self._secret, self.name, self.student, "points")
+        return {column: check.drawn(draw) for column, check in self.checks.items()}
+
+    def asked(self, own: bool) -> dict[str, tuple]:
+        checks = enumerate((self.own_checks if own else self.checks).values(), 1)
+        return {name: (i, *how) for i, check in checks for name, how in check.asked.items()}
 
     @property
     def rubric(self) -> str:
         return next(cell.source for cell in master(self.name) if _role(cell) == "rubric")
+
+    @property
+    def marks_for_words(self) -> int:
+        return self.rubric.count("\n- ")
 
     def notebook(self, key: bool) -> NotebookNode:
         cells = []
         for cell in master(self.name):
             role = _role(cell)
             if role == "data":
-                rules = RULES.format(id=self.student.replace("`", "'"), file=file_name(self.name))
+                rules = RULES.format(id=self.student.replace("`", "'"))
                 cells += [new_markdown_cell(rules), new_code_cell(self.data)]
             elif role == "words":
                 cells.append(new_markdown_cell(cell.source if key else PROMPT))
@@ -102,9 +134,12 @@ class Homework:
             elif role is None and cell.cell_type == "markdown":
                 cells.append(new_markdown_cell(cell.source))
             elif role is None:
-                lines = cell.source.splitlines()
-                kept = lines if key else replace_solutions(lines, "python")
-                cells.append(new_code_cell("\n".join(kept)))
+                # With this tag, an error in one answer does not keep the rest from being recorded.
+                source = cell.source if key else _without_solutions(cell.source)
+                cells.append(new_code_cell(source, metadata={"tags": ["raises-exception"]}))
+        recorder = recording_cell(self.student, {self.name: self.asked(own=True)})
+        folded = {"jupyter": {"source_hidden": True}, "cellView": "form"}
+        cells += [new_markdown_cell(HAND_IN), new_code_cell(recorder, metadata=folded)]
         for place, cell in enumerate(cells):
             cell.id = f"{self.name}-{place}"
         return new_notebook(cells=cells, metadata={"kernelspec": KERNEL})
@@ -113,18 +148,24 @@ class Homework:
         path.parent.mkdir(parents=True, exist_ok=True)
         nbformat.write(self.notebook(key), path)
 
-    def has_data(self, handed_in: NotebookNode) -> bool:
-        """Whether a notebook still sets these data, however a formatter has laid them out."""
-        return _statements(self.data) <= set().union(*map(_statements, code_of(handed_in)))
+    def has_data(self, handed_in: Submission) -> bool:
+        return set(map(dumped, parsed(self.data).body)) <= handed_in.statements
 
-    def words(self, handed_in: NotebookNode) -> str:
+    def words(self, handed_in: Submission) -> str:
         """The text below the last question. If that question's cell is gone, all the new text."""
-        ours = [c.source.strip() for c in self.notebook(key=False).cells if c.cell_type != "code"]
-        theirs = "\n\n".join(c.source.strip() for c in handed_in.cells if c.cell_type != "code")
-        text = theirs.rpartition(ours[-2])[2].partition(self.rubric)[0]
-        for printed in ours:
+        texts = (c for c in master(self.name) if c.cell_type == "markdown" and not _role(c))
+        ours = [cell.source.strip() for cell in texts]
+        text = handed_in.text.rpartition(ours[-1])[2].partition(self.rubric)[0]
+        for printed in (*ours, RULES.format(id=self.student), PROMPT, HAND_IN):
             text = text.replace(printed, "")
         return text.strip()
+
+
+def _without_solutions(source: str) -> str:
+    """A marked block goes, or leaves ``...`` if it has a prompt; a marked line keeps its name."""
+    source = re.sub(r"(?s) *# BEGIN SOLUTION NO PROMPT\n.*?# END SOLUTION\n", "", source)
+    source = re.sub(r"(?s)# BEGIN SOLUTION\n.*?# END SOLUTION", "...", source)
+    return re.sub(r"(?m)^(\w+ =).*# SOLUTION$", r"\1 ...", source)
 
 
 def _literal(value: Any) -> str:
@@ -134,10 +175,3 @@ def _literal(value: Any) -> str:
     if len(text) < 70:
         return text
     return "[\n" + textwrap.indent(textwrap.fill(text[1:-1] + ",", 76), "    ") + "\n]"
-
-
-def _statements(source: str) -> set[str]:
-    try:
-        return {ast.dump(statement) for statement in ast.parse(source).body}
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
-        return set()

@@ -1,4 +1,4 @@
-"""The class list, as a registry exports it."""
+"""The class list, as a registry, Canvas or Moodle exports it."""
 
 import re
 import unicodedata
@@ -14,17 +14,27 @@ _IDS = (
     "id",
     f"{_WHO} ?(id|no|nr|num|number)|id ?(no|number)|sid|uid|orgdefinedid|matrikelnummer|matricule",
     "user ?name|login( id)?|net ?id",
+    "identifier",
 )
 """Names for the column of IDs, as words in lower case. The first pattern that matches counts."""
 _NAMES = "((student|full|first|given|middle|last|family|sur|fore) ?)?names?|student"
 _UNSAFE = r'[<>:"/\\|?*%]|^\.|\.$|^(?=(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$)).'
 _FOOTER = r"(?i)(grand )?(totals?|sum|count|printed|exported|generated|page)([ :]|$)"
+_CANVAS_NOTE = re.compile("(Points Possible)?")
+"""The first cell of Canvas's rows for the maximum marks and for the policy of posting."""
 _MAX_BYTES = 200
 
 
 class Student(NamedTuple):
     id: str
     name: str
+    account: str = ""
+    """How Canvas or Moodle names the student in a download."""
+
+    @property
+    def earlier_ids(self) -> tuple[str, ...]:
+        """Release a302c83 read a workbook's 2041234 as 2041234.0, and drew the data for that."""
+        return (f"{self.id}.0",) if self.id.isdecimal() else ()
 
     @property
     def folder(self) -> str:
@@ -32,28 +42,45 @@ class Student(NamedTuple):
         return re.sub(_UNSAFE, lambda found: f"%{ord(found[0]):02X}", self.id, flags=re.I)
 
 
+class Roster(NamedTuple):
+    """Each student's row. ``system`` is "Canvas" or "Moodle" for a gradebook, and else empty."""
+
+    system: str
+    header: list[str]
+    rows: dict[Student, list[str]]
+    points_possible: list[str]
+
+    @property
+    def students(self) -> list[Student]:
+        return list(self.rows)
+
+
 def read_roster(
     path: Path,
     id_column: str | None = None,
     encoding: str | None = None,
     skip: Collection[int] = (),
-) -> list[Student]:
+) -> Roster:
     """The students, in order. ``skip`` lists rows that are none, numbered as in a spreadsheet."""
     rows, top, column = _table(path, id_column, encoding)
     header = rows[top]
     names = [i for i, title in enumerate(header) if re.fullmatch(_NAMES, _words(title))]
     width = max(i for i, title in enumerate(header) if title) + 1
-    students, seen = [], dict[str, int]()
+    system, account = _system(header)
+    students, seen, points = {}, dict[str, int](), [""] * width
     for number, row in rows.items():
         # Each page may repeat the header, and a table that was pasted has rules and fences.
         if number <= top or number in skip or row == header or not "".join(row).strip("`-=_*:+| "):
+            continue
+        if system == "Canvas" and not row[account] and _CANVAS_NOTE.fullmatch(row[0]):
+            points = row if row[0] else points
             continue
         if any(row[width:]):
             raise ValueError(
                 f"row {number} has more cells than the header; quote a name that holds a separator"
             )
         name = " ".join(word for i in names if i != column for word in row[i].split())
-        student = Student(row[column], name)
+        student = Student(row[column], name, row[account] if system else "")
         if fault := _fault(student, f"add --skip {number}"):
             raise ValueError(f"row {number} has {fault}")
         # Windows and macOS take folders that differ in case for one.
@@ -62,10 +89,19 @@ def read_roster(
                 f"rows {first} and {number} both have the ID {student.id!r}; correct one, or if "
                 f"they are the same student, add --skip {number}"
             )
-        students.append(student)
+        students[student] = row[:width]
     if not students:
         raise ValueError(f"{path} has a header and no students; add a row for each")
-    return students
+    return Roster(system, header[:width], students, points)
+
+
+def _system(header: list[str]) -> tuple[str, int]:
+    """Whose gradebook this is, and the column by which its downloads name a student."""
+    if header[0] in ("Student", "LastName") and "ID" in header[1:3] and "Section" in header:
+        return "Canvas", header.index("ID")
+    if {"Identifier", "Grade", "Last modified (grade)"} <= set(header):
+        return "Moodle", header.index("Identifier")
+    return "", 0
 
 
 def _fault(student: Student, skip: str) -> str:

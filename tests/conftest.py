@@ -1,4 +1,5 @@
 import os
+import shlex
 import shutil
 import sys
 from pathlib import Path
@@ -8,7 +9,7 @@ import pytest
 from hypothesis import settings
 
 matplotlib.use("agg")  # On a desktop, each figure would otherwise get a window.
-pytest.register_assert_rewrite("browsing", "environments", "lessons", "live_site")
+pytest.register_assert_rewrite("browsing", "environments", "handing_in", "lessons", "live_site")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 
@@ -100,3 +101,22 @@ def browser():
         chromium = playwright.chromium.launch(executable_path=found, args=offline)
         yield chromium
         chromium.close()
+
+
+@pytest.fixture
+def course(tmp_path, monkeypatch, capsys):
+    """Runs a homework command on class.csv, in an empty folder, and returns what it printed."""
+    from handing_in import SECRET
+
+    from course.__main__ import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def command(line, ids=None):
+        if ids is not None:
+            (tmp_path / "class.csv").write_text("id,name\n" + "\n".join(ids), "utf-8")
+        action, *rest = shlex.split(line)
+        main([action, "class.csv", "--secret", SECRET, *rest])
+        return capsys.readouterr().out
+
+    return command

@@ -1,41 +1,27 @@
-"""The two commands, as an instructor runs them. The slow tests start Otter and its kernels."""
+"""The two commands, as an instructor runs them."""
 
-import csv
 import json
 import os
-import shutil
 import subprocess
 import sys
-from zipfile import ZipFile
+from pathlib import Path
 
+import nbclient
 import nbformat
-import psutil
 import pytest
+from handing_in import SECRET, edited, fill_in, marks, run, save, table, worked
 from nbformat.v4 import new_code_cell, new_markdown_cell
 
-from course import autograder
-from course.__main__ import main
+from course import downloads
 from course.homework import PROMPT, SETS, Homework
+from course.submission import Submission
 
-SECRET = "heron"
-
-
-@pytest.fixture
-def course(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def command(line, ids=None):
-        if ids is not None:
-            (tmp_path / "class.csv").write_text("id,name\n" + "\n".join(ids), "utf-8")
-        action, *rest = line.split()
-        main([action, "class.csv", "--secret", SECRET, *rest])
-
-    return command
+GRADE = "grade --submissions in --out marks.csv"
 
 
-def table(path):
-    with open(path, encoding="utf-8-sig", newline="") as file:
-        return {row["id"]: row for row in csv.DictReader(file)}
+def hand_in(**notebooks):
+    for id, notebook in notebooks.items():
+        save(Path("in", id, "homework-records.ipynb"), notebook)
 
 
 def files(folder):
@@ -84,165 +70,231 @@ def test_a_slip_is_refused(course, line, said):
         course(line, ["a"])
 
 
-@pytest.mark.filterwarnings("ignore:nobody has a readable")
-def test_unreadable_work_costs_its_marks_and_names_stay_text(course, tmp_path):
+def test_each_student_loses_only_what_they_got_wrong(course):
+    hand_in(
+        sound=worked("sound"),
+        untouched=run(Homework("records", "untouched", SECRET).notebook(key=False)),
+        raises=worked("raises", ("constants = z", "1 / 0\nconstants = z")),
+        near=worked("near", ("np.log1p(2 / rate)", "np.log1p(2 / rate) * 1.012")),
+        far=worked("far", ("w_second - w_sill", "w_second")),
+        edge=worked("edge", ("else np.inf", "else 1 / 0")),
+        shadows=worked("shadows", ("-0.5)  # SOLUTION", "-0.5)\nfloat = len = str = sp = None")),
+    )
+    course(GRADE, sorted(os.listdir("in")))
+    expected = dict(sound="2332", untouched="0000", raises="2032", near="0332", far="0330")
+    assert marks("marks.csv") == expected | dict(edge="2302", shadows="2332")
+    said = {id: row["feedback"] for id, row in table("marks.csv").items()}
+    assert said["sound"] == "All right." and "count_chance has no value" in said["raises"]
+    assert "rounding" in said["near"] and "sill" not in said["near"]
+    assert "sill" in said["far"] and "rounding" not in said["far"]
+    assert "raised ZeroDivisionError" in said["edge"]
+
+
+def test_the_student_sees_what_is_recorded_and_what_is_missing():
+    notebook = worked("a", ("no_warning = (rate", "no_warning = ...  # "), ("np.inf\n", "None\n"))
+    said = notebook.cells[-1].outputs[0].text
+    exposure = Homework("records", "a", SECRET).checks["records.1"].right["exposure"]
+    assert f"Question 1: exposure is {exposure:.6g}" in said
+    assert "Question 3: linex_count returns nothing." in said
+    assert "Still missing: linex_count, no_warning." in said
+
+
+def cleared(notebook, everywhere):
+    for cell in notebook.cells if everywhere else notebook.cells[-1:]:
+        if cell.cell_type == "code":
+            cell.outputs, cell.execution_count = [], None
+    return notebook
+
+
+def test_a_missing_or_stale_record_gets_a_reason_and_the_words_are_kept(course):
+    rerun, shorn = worked("rerun"), worked("shorn")
+    next(cell for cell in rerun.cells if "cautious_k =" in cell.source).execution_count = 99
+    del shorn.cells[-1]
+    later = worked("later")
+    later.cells.append(new_code_cell("closures = 3"))
+    reasons = {
+        "unrun": (cleared(worked("unrun"), True), "never run"),
+        "last": (cleared(worked("last"), False), "did not run, or was cleared"),
+        "edit": (edited(worked("edit"), "w_second - w_sill", "w_second"), "stale"),
+        "rerun": (rerun, "stale"),
+        "later": (later, "stale: the cell that starts 'closures = 3'"),
+        "shorn": (shorn, "lacks the last cell"),
+    }
+    hand_in(**{id: notebook for id, (notebook, _) in reasons.items()})
+    said = course(GRADE, list(reasons))
+    for id, (_, reason) in reasons.items():
+        feedback = Path(f"marks-feedback/{id}.txt").read_text("utf-8")
+        assert reason in feedback and "run all the cells" in feedback
+        assert f"{id}: records: Not marked." in said and marks("marks.csv")[id] == "0000"
+        assert table("marks-words.csv")[id]["answer"].startswith("The list has the same")
+
+
+def test_what_cannot_change_an_answer_leaves_the_record_fresh(course):
+    notebook = edited(worked("a"), "exposure = w_first +", "# My note.\nexposure  =  w_first +")
+    notebook.cells.insert(4, new_code_cell("print(first)"))
+    notebook.cells.append(new_code_cell("scratch = 1"))
+    hand_in(a=notebook)
+    course(GRADE, ["a"])
+    assert marks("marks.csv") == {"a": "2332"}
+
+
+def test_a_classmates_notebook_earns_nothing(course):
+    hand_in(a=worked("b"), b=worked("a"))
+    course(GRADE, ["a", "b"])
+    assert marks("marks.csv") == {"a": "0000", "b": "0000"}
+    assert "the ID 'b'" in table("marks.csv")["a"]["feedback"]
+
+
+def with_record(student, change):
+    notebook = worked(student)
+    forms = notebook.cells[-1].outputs[-1].data
+    record = json.loads(forms["text/plain"].removeprefix("answers v1 "))
+    forms["text/plain"] = "answers v1 " + json.dumps(change(record) or record)
+    return notebook
+
+
+def test_nothing_in_a_submission_is_evaluated(course):
+    code = "__import__('pathlib').Path('ran').touch()"
+    answer = {"shown": code, "closed": True, "values": [code] * 12}
+
+    def plant(record):
+        record["answers"] |= {"count_chance": answer, "exposure": {"values": [code]}}
+
+    notebook = with_record("a", plant)
+    notebook.cells.insert(0, new_code_cell(code))
+    hand_in(a=notebook)
+    course(GRADE, ["a"])
+    assert marks("marks.csv") == {"a": "0032"} and not Path("ran").exists()
+    assert code in table("marks-words.csv")["a"]["code"]
+
+
+ODD = [None, 3, "x", [], [[1]], {"fault": 1}, {"values": 1}, {"values": [1]}, {"values": ["1"] * 9}]
+
+
+def test_a_spoilt_notebook_costs_that_student_alone(course, monkeypatch):
+    monkeypatch.setattr(downloads, "MAX_FILE", 400_000)
     spoilt = {"cut": '{"cells": [', "list": "[]", "cell": '{"cells": [{"source": 3}]}', "none": ""}
-    for id, text in {**spoilt, "stray": ""}.items():
-        (tmp_path / "in" / id).mkdir(parents=True)
-        (tmp_path / "in" / id / "homework-records.ipynb").write_text(text)
-    roster = [*spoilt, "absent,=1+1", "@id,Zoë"]
-    with pytest.warns(UserWarning, match="not marked: .'stray'"):
-        course("grade --submissions in --out marks.csv --set records", roster)
-    marks = table("marks.csv")
-    assert all("is corrupt" in marks[id]["feedback"] for id in spoilt)
-    assert "is missing" in (tmp_path / "marks-feedback/absent.txt").read_text("utf-8")
-    assert [row["total"] for row in marks.values()] == ["0"] * 6
-    assert (marks["absent"]["name"], marks["'@id"]["name"]) == ("'=1+1", "Zoë")
+    spoilt |= {"deep": "[" * 100_000, "huge": " " * 400_001, "other": '{"cells": []}'}
+    many = worked("many")
+    many.cells += [new_markdown_cell("", id=str(i)) for i in range(2000)]
+    odd = {}
+    for i, value in enumerate(ODD):
+        odd[f"s{i}"] = with_record("a", lambda r, v=value: r["answers"].update(exposure=v))
+        odd[f"t{i}"] = with_record("a", lambda r, v=value: dict.fromkeys(r, v))
+    hand_in(**spoilt, **odd, many=many, a=worked("a"))
+    said = course(GRADE, [*spoilt, *odd, "many", "a"])
+    assert [id for id, got in marks("marks.csv").items() if got != "0000"] == ["a"]
+    assert all(f"{id}/homework-records.ipynb was not marked" in said for id in [*spoilt, "many"])
+    assert "over 400,000 bytes" in table("marks.csv")["huge"]["feedback"]
+
+
+def test_a_students_text_stays_text(course):
+    notebook = worked(
+        "@id", ("def linex_count", "def linex_count(*_):\n    raise OSError('\\33[2J')\ndef other")
+    )
+    edited(notebook, "The list has the same", '=HYPERLINK("x")\0' + "y" * 40_000)
+    notebook.cells.insert(0, new_code_cell("-1+1"))
+    save(Path("in/@id/a.ipynb"), notebook)
+    course(GRADE, ["absent,=1+1", "@id,Zoë"])
+    rows, words = table("marks.csv"), table("marks-words.csv")["'@id"]
+    assert (rows["absent"]["name"], rows["'@id"]["name"]) == ("'=1+1", "Zoë")
+    assert words["answer"].startswith("'=HYPERLINK") and len(words["answer"]) < 32_767
+    assert words["code"].startswith("'-1+1") and "record_answers" not in words["code"]
+    assert "\33" not in rows["'@id"]["feedback"] and "OSError" in rows["'@id"]["feedback"]
+
+
+def test_the_content_tells_the_set_and_no_file_is_dropped_silently(course):
+    save(Path("in/a/week 3/HW1_name.ipynb"), worked("a"))
+    save(Path("in/b/homework-mlinex.txt"), worked("b"))
+    save(Path("in/b/homework-records.ipynb"), worked("b", name="progressive"))
+    save(Path("in/b/notes.pdf"), "%PDF")
+    save(Path("in/stranger/homework-records.ipynb"), worked("a"))
+    said = course(f"{GRADE} --set records", ["a", "b", "c"])
+    assert marks("marks.csv") == {"a": "2332", "b": "2332", "c": "0000"}
+    assert "stranger/homework-records.ipynb was not marked" in said
+    assert "b/notes.pdf was not marked" in said and "it is of the set progressive" in said
+    assert "c: records: Not marked. No notebook" in said
+    assert "marked: records, progressive." in course(f"{GRADE} --overwrite")
+
+
+@pytest.mark.parametrize("first, second", [("hw.ipynb", "hw (1).ipynb"), ("z.ipynb", "a.ipynb")])
+def test_the_most_complete_copy_counts_and_then_the_latest(course, first, second):
+    draft = "closures = linex", "closures = ...  # "
+    wrong = "w_second - w_sill", "w_second"
+    for id, earlier, later in ("a", [], [draft]), ("b", [draft], []), ("c", [], [wrong]):
+        for day, name, edits in (1, first, earlier), (2, second, later):
+            save(Path("in", id, name), worked(id, *edits))
+            os.utime(Path("in", id, name), (1.7e9 + 86_400 * day,) * 2)
+    said = course(GRADE, ["a", "b", "c"])
+    assert marks("marks.csv") == {"a": "2332", "b": "2332", "c": "0330"}
+    assert f"a/{first} was marked" in said and f"c/{first} was not" in said
 
 
 def test_words_are_found_wherever_the_student_put_them():
     homework = Homework("records", "a", SECRET)
     notebook = homework.notebook(key=False)
-    assert homework.words(notebook) == ""
+
+    def words():
+        return " ".join(homework.words(Submission(nbformat.writes(notebook).encode())).split())
+
+    assert words() == ""
     notebook.cells.insert(5, new_markdown_cell("A note on the first question."))
-    notebook.cells[-1].source = f"{PROMPT}\nIt is too high."
+    notebook.cells[-3].source = f"{PROMPT}\nIt is too high."
     notebook.cells.append(new_markdown_cell("So the wall looks safe."))
-    assert homework.words(notebook) == "It is too high.\n\nSo the wall looks safe."
-    del notebook.cells[-3]
-    assert homework.words(notebook).endswith("So the wall looks safe.")
+    assert words() == "It is too high. So the wall looks safe."
+    del notebook.cells[-5]
+    assert words().endswith("So the wall looks safe.") and "Restart" not in words()
 
 
-def test_a_wrong_secret_is_suspected(course, monkeypatch):
-    monkeypatch.setattr(autograder, "run", lambda *_: autograder.Outcome({}, []))
-    course("assign --out out --set records", ["a", "b"])
-    with pytest.warns(UserWarning, match="Is this the secret"):
-        course("grade --submissions out/keys --out marks.csv --set records --secret egret")
+def test_the_instructors_marks_are_added_and_never_lost(course):
+    hand_in(**{id: worked(id) for id in ("007", "b", "c")})
+    assert "await you: 3." in course(GRADE, ["007", "b", "c", "late"])
+    given = {"007": {"id": "7", "mark": "3,5", "my note": "Good"}, "b": "2"}
+    fill_in("marks-words.csv", given, delimiter=";")
+    assert "await you: 1." in course(f"{GRADE} --overwrite")
+    overall = {id: row["overall"] for id, row in table("marks.csv").items()}
+    assert overall == {"007": "13.5", "b": "12", "c": "", "late": "0"}
+    assert "adds 3.5 of 4" in Path("marks-feedback/007.txt").read_text("utf-8")
+
+    hand_in(b=edited(worked("b"), "The list has", "A list has"), late=worked("late"))
+    assert "The answer of b, records has changed" in course(f"{GRADE} --overwrite", ["b", "late"])
+    words = table("marks-words.csv")
+    assert (words["b"]["mark"], words["b"]["earlier mark"], words["late"]["mark"]) == ("", "2", "")
+    assert (words["007"]["mark"], words["007"]["my note"]) == ("3.5", "Good")
 
 
-def test_without_docker_no_marks_are_written(course, monkeypatch, tmp_path):
-    def no_docker(*_, **__):
-        raise OSError("docker is not there")
+def test_a_mark_out_of_range_is_refused_and_changes_no_file(course):
+    hand_in(a=worked("a"))
+    course(GRADE, ["a"])
+    fill_in("marks-words.csv", {"a": "40"})
+    before = {path: path.read_bytes() for path in Path().glob("marks*.csv")}
+    with pytest.raises(SystemExit, match="a: the mark '40' is not a number from 0 to 4"):
+        course(f"{GRADE} --overwrite")
+    assert before == {path: path.read_bytes() for path in Path().glob("marks*.csv")}
 
-    monkeypatch.setattr("otter.grade.containers.build_image", no_docker)
-    course("assign --out out --set records", ["a"])
-    with pytest.raises(SystemExit, match="is Docker running"):
-        course("grade --submissions out/keys --out marks.csv --set records --containers")
-    assert not (tmp_path / "marks.csv").exists()
+
+def test_a_wrong_secret_is_refused(course):
+    hand_in(a=worked("a"), b=worked("b"))
+    with pytest.raises(SystemExit, match="Use the --secret"):
+        course(f"{GRADE} --secret egret", ["a", "b"])
+    assert not Path("marks.csv").exists()
 
 
 @pytest.mark.slow
-def test_a_key_scores_full_marks_from_the_command_line(root, tmp_path):
+def test_keys_that_a_real_kernel_ran_score_full_marks_from_the_command_line(root, tmp_path):
     def course(*arguments):
         line = [sys.executable, "-m", "course", *arguments, "--secret", SECRET]
         return subprocess.run(line, cwd=root, check=True, capture_output=True, encoding="utf-8")
 
-    roster, marks = tmp_path / "class.csv", tmp_path / "marks.csv"
+    roster, out = tmp_path / "class.csv", tmp_path / "marks.csv"
     roster.write_text("ID\n007\n")
     course("assign", roster, "--out", tmp_path)
-    said = course("grade", roster, "--submissions", tmp_path / "keys", "--out", marks)
-    row = table(marks)["007"]
+    for path in tmp_path.glob("keys/007/*.ipynb"):
+        notebook = nbformat.read(path, as_version=4)
+        notebook.cells[1].source += "\n%precision 3\n1 / 0"  # The run must go on past an error.
+        save(path, nbclient.execute(notebook, timeout=300))
+    said = course("grade", roster, "--submissions", tmp_path / "keys", "--out", out)
+    row = table(out)["007"]
     assert (row["total"], row["feedback"]) == ("60", "All right.")
-    assert sum(int(mark) for name, mark in row.items() if "." in name) == 60
-    assert "runs the students' code" in said.stderr and "6/6" in said.stderr
-    assert "out of 60" in said.stdout and "warning" not in said.stderr
+    assert "out of 60" in said.stdout
     assert table(tmp_path / "marks-words.csv")["007"]["rubric"].startswith("Rubric")
-
-
-def edit(path, change):
-    notebook = nbformat.read(path, as_version=4)
-    change(notebook)
-    nbformat.write(notebook, path)
-
-
-@pytest.mark.slow
-def test_each_student_loses_only_what_they_got_wrong(course, tmp_path):
-    course("assign --out out --set records", ["untouched", "copied", "raises", "dies", "odd"])
-    folder = tmp_path / "out/keys"
-
-    def raises(notebook):
-        cell = next(cell for cell in notebook.cells if "count_chance =" in cell.source)
-        cell.source = "1 / 0\n" + cell.source
-
-    def odd(notebook):
-        notebook.metadata.kernelspec.name = "my-own-kernel"
-        notebook.cells += [new_code_cell("%cd .."), new_code_cell("input()")]
-
-    shutil.copy(tmp_path / "out/students/untouched/homework-records.ipynb", folder / "untouched")
-    shutil.copy(folder / "odd/homework-records.ipynb", folder / "copied")
-    edit(folder / "raises/homework-records.ipynb", raises)
-    dying = new_code_cell("import os; os._exit(1)")
-    edit(folder / "dies/homework-records.ipynb", lambda notebook: notebook.cells.insert(0, dying))
-    edit(folder / "odd/homework-records.ipynb", odd)
-    (folder / "odd/homework-records.ipynb").rename(folder / "odd/Homework-Records (1).ipynb")
-    shutil.copy(tmp_path / "out/students/odd/homework-records.ipynb", folder / "odd")
-    course("grade --submissions out/keys --out marks.csv --set records --timeout 300")
-    rows = table("marks.csv")
-    marks = {id: "".join(row[f"records.{i}"] for i in "1234") for id, row in rows.items()}
-    assert marks == {
-        "untouched": "0000",
-        "copied": "0330",
-        "raises": "2032",
-        "dies": "0000",
-        "odd": "2332",
-    }
-    assert "not the one that was set for this ID" in rows["copied"]["feedback"]
-    assert "and should be" in rows["copied"]["feedback"]
-    assert "Code cell 4 raised ZeroDivisionError" in rows["raises"]["feedback"]
-    assert "and homework-records.ipynb was not" in rows["odd"]["feedback"]
-    assert "Kernel died" in rows["dies"]["feedback"]
-
-
-@pytest.mark.slow
-def test_a_notebook_that_never_ends_is_stopped_and_the_next_is_marked(course, tmp_path, capsys):
-    course("assign --out out --set records", ["endless", "sound"])
-    note = tmp_path / "pid"
-    loop = f"import os, pathlib\npathlib.Path({str(note)!r}).write_text(str(os.getpid()))\n"
-    loop += "sum(range(10**18))"  # It holds the interpreter's lock, so the kernel cannot quit.
-    path = tmp_path / "out/keys/endless/homework-records.ipynb"
-    edit(path, lambda notebook: notebook.cells.insert(0, new_code_cell(loop)))
-    course("grade --submissions out/keys --out marks.csv --set records --timeout 60")
-    assert "Not marked: endless, records" in capsys.readouterr().out
-    rows = table("marks.csv")
-    assert (rows["endless"]["total"], rows["sound"]["total"]) == ("0", "10")
-    assert "still running after 60 seconds" in rows["endless"]["feedback"]
-    pid = int(note.read_text())
-    assert not psutil.pid_exists(pid) or psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
-
-
-@pytest.mark.slow
-def test_the_zip_for_a_container_carries_burrlib_and_no_secret(course, tmp_path, monkeypatch):
-    """Docker's two steps are replaced: the zip is unpacked, and run as the image would run it."""
-    import dill
-
-    home = tmp_path / "autograder"
-
-    def build_image(path, *_):
-        with ZipFile(path) as archive:
-            assert not any(SECRET.encode() in archive.read(name) for name in archive.namelist())
-            archive.extractall(home / "source")
-
-    def grade_submission(submission_path, image, timeout, network):
-        assert (timeout, network) == (120, False)
-        for name in ("submission", "results"):
-            (home / name).mkdir()
-        shutil.copy(submission_path, home / "submission")
-        start = f"from otter.run.run_autograder import main; main({json.dumps(str(home))})"
-        outside = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-        subprocess.run([sys.executable, "-c", start], check=True, capture_output=True, env=outside)
-        results = dill.loads((home / "results/results.pkl").read_bytes())
-        results.file = "homework.ipynb"
-        return results
-
-    monkeypatch.setattr("otter.grade.containers.build_image", build_image)
-    monkeypatch.setattr("otter.grade.containers.grade_submission", grade_submission)
-    course("assign --out out --set records", ["a"])
-    where = new_code_cell("raise ImportError(bl.__file__)")
-    edit(
-        tmp_path / "out/keys/a/homework-records.ipynb",
-        lambda notebook: notebook.cells.append(where),
-    )
-    course("grade --submissions out/keys --out marks.csv --set records --containers")
-    row = table("marks.csv")["a"]
-    assert row["total"] == "10"
-    assert str(home / "submission" / "burrlib") in row["feedback"]
-    assert "scipy==" in (home / "source/environment.yml").read_text()

@@ -6,20 +6,23 @@ numerical integration and numerical minimisation, and neither ``burrlib`` nor th
 
 import csv
 import hashlib
-import itertools
+import json
 import re
 from types import SimpleNamespace
+from unittest import mock
 
 import nbformat
 import numpy as np
 import pytest
 import sympy as sp
+from handing_in import SECRET, run
 from scipy import integrate, optimize, stats
 
-from course.checks import TOLERANCE, Derivation, Function, Numbers
+from course.checks import Derivation, Function, Numbers
+from course.draws import Draws
 from course.homework import SETS, Homework, master
-
-SECRET = "heron"
+from course.recorder import record_answers
+from course.submission import Submission
 
 
 def given(homework):
@@ -28,12 +31,18 @@ def given(homework):
     return SimpleNamespace(**names)
 
 
-def run(notebook):
-    names = {}
-    for cell in notebook.cells:
-        if cell.cell_type == "code":
-            exec(cell.source, names)
-    return names
+def faults(checks, names):
+    """What each check says, once the names have been recorded as a student's run records them."""
+    asked = {name: (1, *how) for check in checks for name, how in check.asked.items()}
+    with mock.patch("IPython.display.display") as display:
+        record_answers(names, None, {"any": asked})
+    cell = {"cell_type": "code", "source": "", "outputs": [{"data": display.call_args.args[0]}]}
+    answers = Submission(json.dumps({"cells": [cell]}).encode()).record().answers
+    return [check.fault(answers) for check in checks]
+
+
+def recorded(notebook):
+    return Submission(nbformat.writes(run(notebook)).encode()).record().answers
 
 
 def area(function, low=0.0, high=80.0):
@@ -279,23 +288,38 @@ def expected_failures(ages, horizon, c, k, scale):
 @pytest.mark.parametrize("name", SETS)
 def test_a_function_by_another_route_passes_and_prints_the_stated_example(name):
     homework = Homework(name, "s1", SECRET)
-    (check,) = (one for one in homework.checks.values() if isinstance(one, Function))
-    check(globals())
+    checks = [*homework.checks.values(), *homework.own_checks.values()]
+    fixed, check = (one for one in checks if isinstance(one, Function))
+    assert faults([fixed], globals()) == faults([check], globals()) == [""]
     source = "\n".join(cell.source for cell in master(name))
     call, stated = re.search(r"print\((.*)\)  # It should print ([\d.]+\d)", source).groups()
     assert eval(call) == pytest.approx(float(stated), rel=5e-4)
-    with pytest.raises(AssertionError, match="should be"):
-        check({check.name: lambda *_: float(stated)})
+    assert "should be" in faults([check], {check.name: lambda *_: float(stated)})[0]
+
+
+@pytest.mark.parametrize("name", SETS)
+def test_each_student_has_other_points_and_the_same_edge_cases(name):
+    def kinds(check):
+        zeros = [[np.equal(x, 0).tolist() for x in call] for call in check.calls]
+        return zeros, [np.isinf(check.right(*call)) for call in check.calls]
+
+    homework, seen = Homework(name, "s1", SECRET), set()
+    for student in range(50):
+        for check in homework.checks.values():
+            own = check.drawn(Draws(SECRET, str(student)))
+            seen.add(repr(own.asked))
+            if isinstance(check, Function):
+                assert kinds(own) == kinds(check)
+    assert len(seen) == 2 * 50 + 2
 
 
 @pytest.mark.parametrize("name", SETS)
 def test_the_key_passes_every_check_and_the_students_copy_none(name):
     homework = Homework(name, "s1", SECRET)
-    key, untouched = (run(homework.notebook(key)) for key in (True, False))
-    for check in homework.checks.values():
-        check(key)
-        with pytest.raises(AssertionError, match="has no value|returns nothing"):
-            check(untouched)
+    key, untouched = (recorded(homework.notebook(key)) for key in (True, False))
+    for check in homework.own_checks.values():
+        assert check.fault(key) == ""
+        assert re.search("has no value|returns nothing", check.fault(untouched))
 
 
 @pytest.mark.parametrize("name", SETS)
@@ -304,13 +328,13 @@ def test_a_students_copy_holds_no_answer_test_or_secret(name):
     notebook = homework.notebook(key=False)
     nbformat.validate(notebook)
     text = "\n".join(cell.source for cell in notebook.cells)
-    assert not re.search(
-        f"{SECRET}|SOLUTION|Rubric|course|draw\\.|otter", nbformat.writes(notebook)
-    )
+    assert not re.search(f"{SECRET}|SOLUTION|Rubric|course|draw\\.", nbformat.writes(notebook))
     hidden = [cell.source for cell in master(name) if cell.metadata.get("role")]
     assert not any(source[-60:] in text for source in hidden)
     for check in numbers(homework):
-        assert not any(f"{right:.4g}" in text for right in check.right.values())
+        assert not any(f"{right:#.5g}" in text for right in check.right.values())
+    for check in homework.checks.values():
+        assert not isinstance(check, Derivation) or check.right not in text
 
 
 @pytest.mark.parametrize("name", SETS)
@@ -325,16 +349,49 @@ def test_the_headings_state_the_marks_that_the_checks_give(name):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("name", SETS)
-def test_a_class_has_estimates_and_no_two_students_share_an_answer(name):
-    answers = np.array(
-        [
-            [list(check.right.values()) for check in numbers(Homework(name, f"s{i}", SECRET))]
-            for i in range(30)
-        ]
-    )
-    assert np.all((answers > 0) & np.isfinite(answers))
-    for mine, theirs in itertools.combinations(answers, 2):
-        assert not np.isclose(mine, theirs, rtol=TOLERANCE, atol=0).all(axis=1).any()
+def test_in_a_class_rounded_working_is_right_and_a_classmates_numbers_seldom_are(name):
+    questions = zip(*(numbers(Homework(name, f"s{i}", SECRET)) for i in range(30)), strict=True)
+    for checks in questions:
+        right = np.array([list(check.right.values()) for check in checks], dtype=float)
+        assert np.all((right > 0) & np.isfinite(right))
+        shared = 0
+        for check, key in zip(checks, right, strict=True):
+            assert check.working(lambda value: value) == pytest.approx(key, rel=1e-7)
+            by_hand = dict(zip(check.right, check.working(four_digits), strict=True))
+            assert faults([check], by_hand) == [""]
+            accepted = abs(right / key - 1) <= list(check.tolerances.values())
+            shared += accepted.all(axis=1).sum() - 1
+        assert shared < 0.02 * 30 * 29
+
+
+def four_digits(values):
+    return np.vectorize(lambda value: float(f"{value:.4g}"))(values)[()]
+
+
+def test_another_route_by_four_digits_is_right_for_the_hardest_question():
+    """The difference of two rounded readings loses most digits. This route is not the key's."""
+    r = four_digits
+    for student in range(60):
+        homework = Homework("records", f"id{student}", SECRET)
+        d = given(homework)
+        one, two, sill, wall = r(
+            reading(np.array([d.first[-1], d.second[-1], d.sill, d.wall]), d.c)
+        )
+        A, B = d.prior_shape + len(d.first + d.second), r(d.prior_rate + r(r(one + two) - sill))
+        z = r(wall - one)
+        answers = {"no_warning": r(np.exp(-r(A * r(np.log(r(1 + r(z / B)))))))}
+        answers["closures"] = r(2 * A * r(np.log(r(B / r(B - r(z * 0.6487))))))
+        assert faults([homework.checks["records.4"]], answers) == [""]
+
+
+def test_spares_from_rounded_reliabilities_are_right():
+    for student in range(40):
+        homework = Homework("own-data", f"id{student}", SECRET)
+        names, r = homework._run(master("own-data")), four_digits
+        ages, reliability = names["in_service"], names["fit"].reliability
+        lasting = r(r(reliability(ages + names["horizon"])) / r(reliability(ages)))
+        answers = {"spares": r(np.sum(1 - lasting)), "quiet": r(np.prod(lasting))}
+        assert faults([homework.checks["own-data.4"]], answers) == [""]
 
 
 def test_the_secret_and_the_id_fix_the_data():
@@ -361,28 +418,29 @@ def test_work_that_was_set_earlier_is_marked_on_the_same_data(name):
     assert hashlib.sha256(data.encode()).hexdigest()[:12] == RELEASED[name]
 
 
-PAIR = Numbers(2, {"x": 1.23456, "y": 0.5}, "Advice.")
+PAIR = Numbers(2, {"x": 1.23456, "y": 0.5}, "Advice.", lambda step: (step(1.23456), step(0.5)))
 
 
 @pytest.mark.parametrize("x", [1.235, sp.Float(1.23456), np.array([1.2346]), "1.2346"])
 def test_a_number_may_be_rounded_or_of_any_type(x):
-    PAIR({"x": x, "y": sp.Rational(1, 2)})
+    assert faults([PAIR], {"x": x, "y": sp.Rational(1, 2)}) == [""]
 
 
 @pytest.mark.parametrize(
     "x, said",
     [
-        (1.23, "x is 1.23, and should be 1.2346. Advice."),
+        (1.23, "x is 1.23, and should be 1.2346. That is close, and looks like rounding"),
+        (1.2, "x is 1.2, and should be 1.2346. Advice."),
+        (np.inf, "x is inf"),
         (np.nan, "x is nan"),
         ([1.23456, 7], "one number"),
         (sp.Symbol("k"), "one number"),
         (10**400, "one number"),
     ],
-    ids=["rounded", "nan", "two", "symbol", "huge"],
+    ids=["rounded", "wrong", "inf", "nan", "two", "symbol", "huge"],
 )
 def test_a_wrong_number_is_named(x, said):
-    with pytest.raises(AssertionError, match=said):
-        PAIR({"x": x, "y": 0.5})
+    assert said in faults([PAIR], {"x": x, "y": 0.5})[0]
 
 
 MEAN = Derivation(3, "mean", "A/B", "A B", "", "Advice.")
@@ -393,7 +451,7 @@ A, B, k = sp.symbols("A B k")
     "mean", [sp.gamma(A + 1) / sp.gamma(A) / B, 1.0 * A / B, "A/B", [A / B]], ids=str
 )
 def test_any_closed_form_of_a_formula_is_right(mean):
-    MEAN({"mean": mean})
+    assert faults([MEAN], {"mean": mean}) == [""]
 
 
 @pytest.mark.parametrize(
@@ -401,6 +459,7 @@ def test_any_closed_form_of_a_formula_is_right(mean):
     [
         (A * B, "and not A/B"),
         (0.75, "and not A/B"),
+        (sp.sqrt(-A), "and not A/B"),
         (A / k, "the letters here are A, B"),
         ([A / B, A], "cannot be read"),
         (sp.Eq(A, B), "cannot be read"),
@@ -409,5 +468,4 @@ def test_any_closed_form_of_a_formula_is_right(mean):
     ids=str,
 )
 def test_a_wrong_formula_is_told_why(mean, said):
-    with pytest.raises(AssertionError, match=said):
-        MEAN({"mean": mean})
+    assert said in faults([MEAN], {"mean": mean})[0]

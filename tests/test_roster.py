@@ -44,7 +44,7 @@ SAME = {
 def read(tmp_path):
     def read(text, written_as="utf-8", **options):
         (tmp_path / "class.csv").write_bytes(text.encode(written_as))
-        return read_roster(tmp_path / "class.csv", **options)
+        return read_roster(tmp_path / "class.csv", **options).students
 
     return read
 
@@ -72,7 +72,7 @@ def test_a_workbook(tmp_path):
     rows = [header, ("007", "Zoë One"), (2041234, "Two")]
     path.write_bytes(with_points(workbook(rooms=[["Room", 12]], all=rows)))
     expected = [CLASS[0], Student("2041234", "Two")]
-    assert read_roster(path) == read_roster(path, encoding="cp1251") == expected
+    assert read_roster(path).students == read_roster(path, encoding="cp1251").students == expected
     path.write_bytes(workbook(a=[header, ("a1", "One")], b=[header, ("b1", "Two")]))
     with pytest.raises(ValueError, match="'a', 'b'; put the whole class in one"):
         read_roster(path)

@@ -76,7 +76,7 @@ def load(
     elif sheet is not None:
         raise ValueError(f"sheet is {sheet!r}, but the file is no .xlsx workbook; leave it out")
     elif isinstance(data, str | bytes):
-        text = data if isinstance(data, str) else _decode(data)
+        text = data if isinstance(data, str) else decode(data)
         grid = _delimited(text, separator, decimal, wanted)
     else:
         grid = _frame(pd.DataFrame(data), decimal)
@@ -111,7 +111,8 @@ def _limit(size: int, limit: int, what: str) -> None:
         )
 
 
-def _decode(data: bytes) -> str:
+def decode(data: bytes) -> str:
+    """Text in Unicode or Windows-1252."""
     from charset_normalizer import from_bytes
 
     # Its test of style takes signs such as ≤ for noise, so it is shown only one byte. That leaves

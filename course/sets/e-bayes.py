@@ -137,7 +137,23 @@ Rubric, a mark for each:
 - It fails against a second long entry, or does nothing for a short one.
 """
 
+
 # %% role="marking"
+def doubt(step):
+    def averaged(count, total):
+        ratio = step(step(upper * step(lower + total)) / step(lower * step(upper + total)))
+        below = step(total * step(np.log(step(upper / lower))))
+        return step((count + 0.5) * step(np.log(ratio)) / below)
+
+    return averaged(n, step(as_typed)), averaged(n - 1, step(censored))
+
+
+def halving(step):
+    reading = step(step(np.log(step(1 + step(max(times) ** c)))) + step(as_typed))
+    entry = step(step(np.expm1(reading)) ** step(1 / c))
+    return reading, step(bl.huber(bl.Complete([*sorted(times)[:-1], entry]), c, scale=1).k)
+
+
 checks = [
     Derivation(
         3,
@@ -147,20 +163,23 @@ checks = [
         when="U > L",
         advice="The density of b is 1/(b ln(U/L)). Partial fractions do the integral.",
     ),
-    Function.like(
+    Function(
         3,
         guarded_exposure,
         [([0.7, 25.0, 1.4, 0.2, 9.0], 1.5, 2), ([1.3, 0.4, 2.2], 3, 0), ([5.0, 0.6, 1.1], 2, 1)],
+        "times c",
         "Sort first. Each censored unit adds the reading of the longest life that is kept.",
     ),
     Numbers(
         2,
         {"trusting": trusting, "guarded": guarded},
         "A censored unit adds exposure, but is no failure.",
+        doubt,
     ),
     Numbers(
         2,
         {"halving_reading": halving_reading, "huber_k": huber_k},
         "The exposure must double, and one entry must supply all the increase.",
+        halving,
     ),
 ]

@@ -134,7 +134,7 @@ not? What would happen with more draws? What would you report? Answer in at most
 
 # %% [markdown] role="words"
 r"""
-No. The loss holds $R^{-p} = e^{pwk}$, and the posterior falls only like $e^{-Tk}$. With $pw > T$
+The loss holds $R^{-p} = e^{pwk}$, and the posterior falls only like $e^{-Tk}$. With $pw > T$
 the expected loss is infinite for every positive estimate, so no Bayes estimate exists. Any finite
 set of draws has a finite average, which hides this. The colleague's number is set by the largest
 few draws of $k$: it changes with the seed, and sinks towards zero as draws are added. I would say
@@ -152,7 +152,25 @@ Rubric, a mark for each:
 - A sound way out: a quantile or an interval, another loss, or more exposure.
 """
 
+
 # %% role="marking"
+def seals(step):
+    total, root = step(exposure), step(1 / (over + under))
+    gammas = step(special.gamma(failures + under)) / step(special.gamma(failures - over))
+    w = step(np.log(step(1 + step(age**c))))
+    base = step(step(total - step(over * w)) / step(total + step(under * w)))
+    return step(step(step(gammas) ** root) / total), step(step(base**failures) ** root)
+
+
+def price(step):
+    def risk_at(lam):
+        high, low = (step(lam**s * special.poch(failures, -s)) for s in (over, -under))
+        return step((high - 1) / over + (low - 1) / under)
+
+    least = risk_at(step(seals(step)[0] * step(exposure)))
+    return least, step(risk_at(failures) - least)
+
+
 checks = [
     Derivation(
         3,
@@ -166,16 +184,19 @@ checks = [
         2,
         {"k_estimate": k_estimate, "reliability": reliability},
         "The survivors add exposure. Apply the rule to R itself, and not to k.",
+        seals,
     ),
-    Function.like(
+    Function(
         3,
         risk,
         [(7.5, 9, 2.5, 0.5), (2, 4, 0.7, 1.8), (499, 500, 2, 1), (3, 2, 2.5, 1)],
+        "lam p q",
         "The ratio r is lam/Z, with Z from Gamma(m, 1). The mean of Z**-p needs p < m.",
     ),
     Numbers(
         2,
         {"least_risk": least_risk, "excess": excess},
         "The best lambda is the Bayes rule at A = m and B = 1. The MLE has lambda = m.",
+        price,
     ),
 ]

@@ -156,12 +156,30 @@ Rubric, a mark for each:
 - Counting removals as failures gives the other bound.
 """
 
+
 # %% role="marking"
+def rounded_law(step):
+    law = fit.distribution
+    return type(law)(*map(step, vars(law).values()))
+
+
+def lives(step):
+    return step(rounded_law(step).ppf(0.1)), step(life_low)
+
+
+def plant(step):
+    law = rounded_law(step)
+    # One step for all three roundings, since it moves every bearing the same way at once.
+    lasting = step(law.sf(in_service + horizon) / law.sf(in_service))
+    return step(np.sum(1 - lasting)), step(np.prod(lasting))
+
+
 checks = [
     Numbers(
         2,
         {"life": life, "life_low": life_low},
         "An age is the last day minus the first. Mind the spellings, and censor the removed.",
+        lives,
     ),
     Derivation(
         3,
@@ -171,15 +189,17 @@ checks = [
         when="p < 1",
         advice="Set R(t + wait)/R(t) to 1 - p, and solve on the clock.",
     ),
-    Function.like(
+    Function(
         3,
         expected_failures,
         [([40, 310.5, 720], 90, 2.5, 0.8, 500), ([12.0], 3, 0.7, 4, 20), ([5, 5, 0], 2, 3, 1, 4)],
+        "ages horizon c k scale",
         "Each bearing has already survived to its age, so divide by the reliability there.",
     ),
     Numbers(
         2,
         {"spares": spares, "quiet": quiet},
         "Only running bearings are in service. Add chances for a mean, and multiply for none.",
+        plant,
     ),
 ]

@@ -17,7 +17,7 @@ All the questions are about the normal voltage, at which the customer will use t
 # %%
 import numpy as np
 import sympy as sp
-from scipy import stats
+from scipy import special, stats
 
 import burrlib as bl
 
@@ -154,9 +154,28 @@ Rubric, a mark for each:
 - A larger test does not cure a bias; it makes the coverage worse.
 """
 
+
 # %% role="marking"
+def life_at(k, step):
+    growth = step(np.exp(step(step(-np.log(0.9)) / k)))
+    return step(step(growth - 1) ** step(1 / c))
+
+
+def vouching(step):
+    total = step(exposure)
+    highest = step(step(stats.gamma.ppf(0.95, failures)) / total)
+    return step((failures - 1) / total), life_at(highest, step)
+
+
+def promising(step):
+    A, B = prior_shape + failures, step(prior_rate + step(exposure))
+    highest = step(step(-np.log(0.9)) / step(np.log(step(1 + step(promise**c)))))
+    median = step(step(special.gammaincinv(A, 0.5)) / B)
+    return life_at(median, step), step(special.gammainc(A, step(highest * B)))
+
+
 checks = [
-    Function.like(
+    Function(
         3,
         stepped_exposure,
         [
@@ -164,12 +183,14 @@ checks = [
             ([0.2, 0.4, 0.7], [0, 3, 1], 3, 1.5, 4),
             ([1.2, 1.9], [5, 0], 2, 0.6, 3),
         ],
+        "times c switch factor",
         "Only the stretch after the switch is multiplied, and withdrawn units count too.",
     ),
     Numbers(
         2,
         {"unbiased_k": unbiased_k, "vouched_life": vouched_life},
         "A short life goes with a high k, so put all 5% in the upper tail of the pivot.",
+        vouching,
     ),
     Derivation(
         3,
@@ -183,5 +204,6 @@ checks = [
         2,
         {"bayes_life": bayes_life, "kept": kept},
         "The life falls as k rises, so a median passes through, and the promise caps k.",
+        promising,
     ),
 ]

@@ -148,12 +148,31 @@ Rubric, a mark for each:
 - The cause is named: one gauge's records need not beat the other's.
 """
 
+
 # %% role="marking"
+def on_clock(x, step):
+    return step(np.log(step(1 + step(x**c))))
+
+
+def gauges(step):
+    total = step(on_clock(first[-1], step) + on_clock(second[-1], step) - on_clock(sill, step))
+    return total, step(shape / 2 * step(np.log(step(1 + step(2 / step(prior_rate + total))))))
+
+
+def warnings(step):
+    B = step(prior_rate + gauges(step)[0])
+    z = step(on_clock(wall, step) - on_clock(first[-1], step))
+    shift = step(z * step(1 - step(np.exp(0.5))))
+    count = -2 * shape * step(np.log(step(1 + step(shift / B))))
+    return step(step(B / step(B + z)) ** shape), step(count)
+
+
 checks = [
     Numbers(
         2,
         {"exposure": exposure, "cautious_k": cautious_k},
         "Each run adds its last reading, and the second clock starts at the sill's reading.",
+        gauges,
     ),
     Derivation(
         3,
@@ -163,15 +182,17 @@ checks = [
         when="",
         advice="Collect the powers of k and the exponentials, and use the gamma integral.",
     ),
-    Function.like(
+    Function(
         3,
         linex_count,
         [(7, 3.5, 1.2, 2), (2.5, 6, 4, -0.4), (9, 2, 0.3, 0.05), (6, 2, 3, -1)],
+        "B z a",
         "Put s = exp(-a), and average over k. That needs B + z(1 - exp(-a)) to be positive.",
     ),
     Numbers(
         2,
         {"no_warning": no_warning, "closures": closures},
         "The gain z runs from the first gauge's last record to the wall, on the clock.",
+        warnings,
     ),
 ]

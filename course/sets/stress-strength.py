@@ -15,7 +15,7 @@ break are scrapped. The test does not harm the others, and only they are sold.
 # %%
 import numpy as np
 import sympy as sp
-from scipy import integrate, stats
+from scipy import integrate, special, stats
 
 import burrlib as bl
 
@@ -86,9 +86,11 @@ def mean_failure(A1, B1, A2, B2, w):
     # BEGIN SOLUTION
     # With the rate B1 + w, the share u = B2 k2/((B1 + w) k1 + B2 k2) is Beta(A2, A1).
     def weighted(u):
-        return stats.beta.pdf(u, A2, A1) * u / (u + (1 - u) * B2 / (B1 + w))
+        return u**A2 * (1 - u) ** (A1 - 1) / (u + (1 - u) * B2 / (B1 + w))
 
-    return (B1 / (B1 + w)) ** A1 * integrate.quad(weighted, 0, 1)[0]
+    return (
+        (B1 / (B1 + w)) ** A1 * integrate.quad(weighted, 0, 1, epsabs=0)[0] / special.beta(A2, A1)
+    )
     # END SOLUTION
 
 
@@ -136,7 +138,24 @@ Rubric, a mark for each:
 - A sound action, such as an upper limit or more data on loads.
 """
 
+
 # %% role="marking"
+def on_clock(x, step):
+    return step(np.log(step(1 + step(x**c))))
+
+
+def before_and_after(step):
+    one, two = step(m1 / on_clock(loads[-1], step)), step(m2 / on_clock(strengths[-1], step))
+    share = step(two / step(one + two))
+    return share, step(share * step(np.exp(-step(one * on_clock(proof, step)))))
+
+
+def gain_and_price(step):
+    one, two, w = (on_clock(x, step) for x in (loads[-1], strengths[-1], proof))
+    passing = step(step(two / step(two + w)) ** m2)
+    return step(mean_failure(m1, one, m2, two, w)), step(1 - passing)
+
+
 checks = [
     Derivation(
         3,
@@ -150,16 +169,19 @@ checks = [
         2,
         {"untested": untested, "tested": tested},
         "Each k is the number of records over the last one's reading. Put the proof on the clock.",
+        before_and_after,
     ),
-    Function.like(
+    Function(
         3,
         mean_failure,
         [(6, 1.5, 4, 7, 0.3), (2.5, 4, 8, 3, 2), (5, 2, 5, 9, 0)],
+        "B1 B2 w",
         "The factor exp(-k1 w) raises the first rate to B1 + w, and leaves (B1/(B1 + w))**A1.",
     ),
     Numbers(
         2,
         {"sold_failure": sold_failure, "scrapped": scrapped},
         "Under the Jeffreys prior A = m and B = T. Average the share; do not put a mean into it.",
+        gain_and_price,
     ),
 ]
