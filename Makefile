@@ -11,7 +11,7 @@ BUILD := $(BIN)/jupyter-book build . --warningiserror --nitpick --keep-going --a
 export OMP_NUM_THREADS := 1
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book live serve slides test test-all proofread faults lab notebooks pdf lint lint-workflows bench tables pins notices clean
+.PHONY: book live serve serve-room slides test test-all proofread faults lab notebooks pdf lint lint-workflows bench tables pins notices clean
 
 book: $(READY)
 	$(BUILD)
@@ -24,6 +24,10 @@ live: $(READY) $(LIVE_READY)
 
 serve: $(READY)
 	$(BIN)/python -m scripts.live serve --port $(PORT)
+
+# Everyone on this computer's networks can then read the site.
+serve-room: $(READY)
+	$(BIN)/python -m scripts.live serve --port $(PORT) --host 0.0.0.0
 
 slides: _build/html/slides/index.html
 	rm -rf _build/slides

@@ -2,12 +2,13 @@
 
 import argparse
 import os
+import socket
 import sys
 from contextlib import suppress
 from pathlib import Path
 
 from . import ROOT, runtime, wheels
-from .server import server
+from .server import THIS_COMPUTER, server
 
 BUILD = ROOT / "_build"
 
@@ -29,12 +30,14 @@ def serve(options: argparse.Namespace) -> None:
     if not (options.site / "index.html").exists():
         sys.exit(f"There is no site in {options.site}. Run `make live` first.")
     try:
-        listening = server(options.site, options.port)
+        listening = server(options.site, options.port, host=options.host)
     except OSError as error:
         sys.exit(f"Cannot use port {options.port}: {error}. Choose another: make serve PORT=8001")
     if not any(options.site.glob("_static/python/*.pack")):
         print("This site was built without Python. `make live` adds it.")
-    print(f"The book is at http://localhost:{listening.server_port}/ (Ctrl-C stops).", flush=True)
+    name = {THIS_COMPUTER: "localhost", "0.0.0.0": socket.gethostname()}.get(options.host)
+    address = f"http://{name or options.host}:{listening.server_port}/"
+    print(f"The book is at {address} (Ctrl-C stops).", flush=True)
     with listening, suppress(KeyboardInterrupt):
         listening.serve_forever()
 
@@ -45,6 +48,7 @@ if __name__ == "__main__":
     parser.add_argument("step", choices=steps)
     parser.add_argument("--runtime", type=Path, default=BUILD / "python")
     parser.add_argument("--site", type=Path, default=BUILD / "html")
+    parser.add_argument("--host", default=THIS_COMPUTER, help="0.0.0.0 serves your whole network")
     parser.add_argument("--port", type=int, default=8000)
     arguments = parser.parse_args()
     steps[arguments.step](arguments)

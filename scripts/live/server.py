@@ -1,9 +1,11 @@
-"""Serves a built site to this computer alone."""
+"""Serves a built site: to this computer alone, unless it is given another address."""
 
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Any
+
+THIS_COMPUTER = "127.0.0.1"
 
 
 class Handler(SimpleHTTPRequestHandler):
@@ -18,5 +20,7 @@ class Handler(SimpleHTTPRequestHandler):
         pass
 
 
-def server(site: Path, port: int = 0, handler: type[Handler] = Handler) -> ThreadingHTTPServer:
-    return ThreadingHTTPServer(("127.0.0.1", port), partial(handler, directory=str(site)))
+def server(
+    site: Path, port: int = 0, handler: type[Handler] = Handler, host: str = THIS_COMPUTER
+) -> ThreadingHTTPServer:
+    return ThreadingHTTPServer((host, port), partial(handler, directory=str(site)))
