@@ -77,6 +77,7 @@ parts:
       - file: book/glossary
       - file: book/differences
       - file: book/api
+      - file: book/coverage
       - file: book/speed
       - file: book/teaching
       - file: book/lesson-plans

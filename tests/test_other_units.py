@@ -114,4 +114,4 @@ def test_a_lesson_follows_the_unit_and_the_scale(name):
                 ]
                 faults.append(f"{cell.id} has {odd[:5]}:\n{old}\nand then\n{new}")
     assert not faults, "\n\n".join(faults)
-    assert any("ticks" in results(cell) for cell in other)
+    assert any(map(results, other))

@@ -36,7 +36,9 @@ PLANNED = {
         bl.contaminate(x, "weak", 0.4, 9, 2, 1, **s).log_times
     ),
     "ss.umvue": lambda x, y, **s: ss.umvue(x, y, 2, **s).R,
-    "bootstrap": lambda x, y, **s: tuple(ss.unequal_mle(x, y, **s).interval(0.8, 50, rng=1)),
+    "bootstrap": lambda x, y, **s: tuple(
+        ss.unequal_mle(x, y, **s).interval(0.8, 50, 1, kind="bootstrap")
+    ),
 }
 METHODS = ANY_DESIGN | FROM_AGE_0 | PLANNED
 

@@ -14,7 +14,7 @@ from ..designs.likelihood import Likelihood, Reduced
 from ..designs.rows import Rows
 from ..designs.samples import Sample
 from ..results import Interval
-from .cuts import Cut, drop_for  # noqa: F401
+from .cuts import Cut
 from .family import Family
 from .profiles import profile
 from .region import Ends, Index, Region, over_sheet
