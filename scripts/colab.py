@@ -12,8 +12,6 @@ from urllib.parse import urlsplit
 import nbformat
 from nbformat import NotebookNode
 
-from burrlib.classroom.markup import typeset_on_colab
-
 BOOK = Path(__file__).resolve().parent.parent / "book"
 _ADMONITION = r"(?ms)^```\{admonition\} ([^\n]*)\n(?::[^\n]*\n)*(.*?)^```$"
 _TERM = r"(?m)^(.+)\n: "
@@ -51,9 +49,6 @@ def _adapt_code(cell: NotebookNode) -> None:
     if cell.metadata.get("jupyter", {}).get("source_hidden"):
         cell.metadata.cellView = "form"
         cell.source = "# @title " + cell.source.removeprefix("# ")
-    for forms in (output.get("data", {}) for output in cell.outputs):
-        if "text/html" in forms:
-            forms["text/html"] = typeset_on_colab(forms["text/html"])
 
 
 if __name__ == "__main__":

@@ -4,15 +4,11 @@ import os
 import re
 import shutil
 import sys
-from importlib.util import find_spec
-from pathlib import Path
 
 import nbformat
 import pytest
 from environments import ROOT, create, execute, installed, printed, succeeds
-from playwright.sync_api import expect
 
-from burrlib import classroom as cr
 from scripts import colab
 
 ADDRESS = "https://github.com/owner/name"
@@ -89,28 +85,6 @@ def test_colab_is_shown_no_myst_and_no_answer(copies):
     assert folded > 300 and "> **Misprints**\n> \n> - " in prose(copies["records-paper"])
 
 
-def test_stored_and_new_outputs_typeset_themselves_in_a_bare_frame(copies, browser, monkeypatch):
-    outputs = [one for cell in copies["records"].cells for one in cell.get("outputs", [])]
-    forms = [output.get("data", {}).get("text/html", "") for output in outputs]
-    stored = next(html for html in forms if 'class="burr-steps"' in html)
-    device = cr.solution(1, "The mean is $A/B$.")
-    assert "MathJax" not in device._repr_mimebundle_()["text/html"]
-    monkeypatch.setitem(sys.modules, "google.colab", sys)
-    new = device._repr_mimebundle_()["text/html"]
-
-    mathjax = Path(find_spec("sphinx-mathjax-offline").origin).parent / "static" / "mathjax"
-    page = browser.new_page()
-    page.route("**/*", lambda r: r.fulfill(path=mathjax / r.request.url.partition("/es5/")[2]))
-    page.set_content(stored + new)
-    raw = page.locator(".math:not(:has(mjx-container)), mjx-merror")
-    expect(raw).to_have_count(0)
-    append = "html => document.body.append(document.createRange().createContextualFragment(html))"
-    page.evaluate(append, new)
-    expect(page.locator(".burr-solution mjx-container")).to_have_count(2)
-    assert page.locator("script[src]").count() == 1
-    page.close()
-
-
 @pytest.mark.slow
 @pytest.mark.skipif(sys.version_info >= (3, 14), reason="Colab's NumPy has no wheel for it")
 def test_a_lesson_runs_on_colabs_packages_and_replaces_none(repository, tmp_path):
@@ -122,7 +96,8 @@ def test_a_lesson_runs_on_colabs_packages_and_replaces_none(repository, tmp_path
     _, *stored = printed(lesson)
     lesson.cells.append(nbformat.v4.new_code_cell(WORK_THE_CONTROLS))
     _, *again, readouts = printed(execute(python, lesson, tmp_path))
-    assert installed(python) == before | {"burrlib": installed(python)["burrlib"]}
+    added = installed(python).items() ^ before.items()
+    assert {name for name, _ in added} == {"burrlib", "latex2mathml"}
     assert again == stored
 
     explorer = next(text for text in stored if text.startswith("Explorer: "))

@@ -7,7 +7,6 @@ its outputs. So a device's HTML must read well bare, and hide things by an inlin
 import inspect
 import os
 import re
-import sys
 from dataclasses import dataclass
 from functools import cache
 from html import escape
@@ -18,6 +17,7 @@ from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from .breaks import display
+from .mathml import beside_tex
 
 STATIC_FLAG = "BURRLIB_STATIC_SITE"
 """The environment variable that the site's build sets for its kernels."""
@@ -42,21 +42,20 @@ class Device:
         return self.plain
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
-        html = f'<div class="burr-device">{self.html}</div>'
+        html = f'<div class="burr-device">{_BEFORE_PUNCTUATION.sub(_UNBROKEN, self.html)}</div>'
         if os.environ.get(STATIC_FLAG):
-            return {"text/html": _BEFORE_PUNCTUATION.sub(_UNBROKEN, html)}
+            return {"text/html": html}
         # A notebook has no style sheet or script of ours, so each output brings its own.
-        html = f"<style>{asset('devices.css')}</style>{html}"
+        html = f"<style>{asset('devices.css')}</style>{with_mathml(html)}"
         if "<input" in self.html:
             html += f"<script>{asset('devices.js')}</script>"
-        if "google.colab" in sys.modules:
-            html = typeset_on_colab(html)
         return {"text/html": html, "text/markdown": self.markdown, RECORD: self.record}
 
 
-def typeset_on_colab(html: str) -> str:
-    """Colab leaves mathematics in HTML raw, so there an output fetches MathJax for itself."""
-    return f"{html}<script>{asset('colab.js')}</script>" if 'class="math"' in html else html
+def with_mathml(html: str) -> str:
+    """VS Code and Colab typeset nothing in an HTML output, so it brings its formulas ready."""
+    both = beside_tex(html)
+    return html if both == html else f"<style>{asset('mathml.css')}</style>{both}"
 
 
 @cache
