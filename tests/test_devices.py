@@ -4,6 +4,7 @@ import re
 
 import nbformat
 import pytest
+import verdicts
 from browsing import (
     OUT_OF_REACH,
     READY,
@@ -135,10 +136,10 @@ def test_the_keyboard_alone_is_enough(page):
 
 
 def test_answers_are_marked_as_a_teacher_would(page):
-    verdicts = {
+    typed = {
         "share": {
-            "right": ["0.75", "0,75", ".75", " 3 / 4 ", "75%", "75 %", "7.5e-1", "0.749"],
-            "close": ["0.8"],
+            "right": ["0.75", "0,75", ".75", " 3 / 4 ", "75%", "75 %", "7.5e-1"],
+            "close": ["0.8", "74.9%"],
             "wrong": ["0.73", "75", "-0.75", "0.75%", "0"],
             "unread": ["", "abc", "1/0", "0.7.5", "3/4/1", "1e999", "0.75 or 0.5"],
         },
@@ -150,9 +151,18 @@ def test_answers_are_marked_as_a_teacher_would(page):
         "count": {"right": ["1250", "1,250", "1 250", "1250.0"], "wrong": ["1251", "1.25"]},
         "part": {"right": ["37.5", "37.5%", "38"], "wrong": ["0.375"]},
     }
-    for name, lists in verdicts.items():
+    for name, lists in typed.items():
         expected = {text: verdict for verdict, texts in lists.items() for text in texts}
         assert {text: answer(box(page, name), text) for text in expected} == expected
+
+
+def test_a_box_gives_the_verdicts_of_the_table(browser):
+    with browser.new_page() as page:
+        for right, slips, expected in verdicts.CASES:
+            page.set_content(verdicts.exercise(right, slips)._repr_mimebundle_()["text/html"])
+            one, status = box(page, "x"), page.get_by_role("status")
+            found = {t: verdicts.named(answer(one, t), status.text_content()) for t in expected}
+            assert found == expected, right
 
 
 def test_a_usual_slip_is_explained_each_time_that_it_is_made(page):
@@ -232,6 +242,7 @@ def test_a_figure_has_its_caption_and_a_claim_takes_no_room(page, sample_lesson)
     expect(page.locator("figure figcaption")).to_have_text("Notice that it falls.")
     cells = [cell for cell in sample_lesson().cells if cell.cell_type == "code"]
     assert page.locator("article .cell").count() == len(cells) - 1
+    assert "To start" not in page.content()
 
 
 @pytest.mark.parametrize("scheme", ["light", "dark"])
@@ -304,7 +315,7 @@ def test_on_paper_the_answers_follow_their_lesson(book):
     order += ["Hints", "Add first.", "Solutions", "begin{burrsteps}", "chapter{Wide things}"]
     places = [latex.index(text) for text in order]
     assert places == sorted(places)
-    assert not re.search("claimed slope|Forget my|Drawn:|Caption:", latex)
+    assert not re.search("claimed slope|To start|Forget my|Drawn:|Caption:", latex)
 
 
 def test_a_plain_build_says_that_it_has_no_python(site):

@@ -151,8 +151,7 @@ def test_mark_judges_a_number_or_a_formula(answer, kind, words):
 def test_a_count_must_be_exact_and_an_unknown_exercise_is_named():
     cr.exercise(1, "x", "", "", hint="", answer=1000)
     assert [cr.mark("x", n).record["verdict"] for n in (1000.0, 1001)] == ["right", "wrong"]
-    with pytest.raises(ValueError, match="'y' has been run"):
-        cr.mark("y", 1)
+    assert "No exercise called `y` has been run" in cr.mark("y", 1).plain
 
 
 def test_a_result_may_be_left_as_sympy_returns_it():

@@ -1,13 +1,16 @@
 """The Python side of predictions, exercises and solutions, and the markup that they share."""
 
+import ast
+
 import numpy as np
 import pytest
 import sympy as sp
+import verdicts
 from bs4 import BeautifulSoup
 
 from burrlib import classroom as cr
 from burrlib.classroom.breaks import display
-from burrlib.classroom.markup import RECORD, STATIC_FLAG
+from burrlib.classroom.markup import RECORD, STATIC_FLAG, asset
 
 OPTIONS = {"up": ("Up.", "No."), "down": ("Down.", "Yes.")}
 
@@ -42,7 +45,8 @@ def test_a_name_must_be_fit_for_a_key(name):
         ({"wrong": {1: "No."}}, "pass answer="),
         ({"answer": np.nan}, "finite"),
         ({"answer": 1.0, "wrong": {np.inf: "No."}}, "finite"),
-        ({"answer": 1.0, "wrong": {1.02: "No."}}, "1.02 is too near"),
+        ({"answer": 1.0, "wrong": {1.001: "No."}}, "1.001 is too near"),
+        ({"answer": 1.046, "wrong": {1.054: "No."}}, "1.054 is too near"),
         ({"answer": 100, "wrong": {100: "No."}}, "100 is too near"),
     ],
 )
@@ -58,6 +62,29 @@ def test_an_answer_box_that_could_not_mark_is_refused(options, message):
 def test_only_a_whole_answer_must_be_met_exactly(answer, value, whole):
     box = parsed(exercise(answer=answer, wrong={101: "One more."}).html).select_one(".burr-answer")
     assert (box["data-value"], box["data-whole"]) == (value, whole)
+
+
+@pytest.mark.parametrize(("answer", "slips", "expected"), verdicts.CASES)
+def test_mark_gives_the_verdicts_of_the_table(answer, slips, expected):
+    verdicts.exercise(answer, slips)
+    marks = {text: cr.mark("x", ast.literal_eval(text)) for text in expected}
+    found = {text: verdicts.named(one.record["verdict"], one.plain) for text, one in marks.items()}
+    assert found == expected
+
+
+@pytest.mark.parametrize(
+    ("given", "kind"),
+    [
+        (np.float32(12.1), "right"),
+        (sp.Rational(121, 10), "right"),
+        (np.array([12]), "right"),
+        (10**400, "unread"),
+    ],
+    ids=["float32", "rational", "array", "huge"],
+)
+def test_mark_takes_a_number_of_any_type(given, kind):
+    verdicts.exercise(12.141, [])
+    assert cr.mark("x", given).record["verdict"] == kind
 
 
 def test_a_control_labelled_by_a_formula_has_a_name_for_a_screen_reader():
@@ -96,7 +123,7 @@ def test_only_a_notebook_gets_the_assets_and_the_other_forms(monkeypatch):
     monkeypatch.delenv(STATIC_FLAG, raising=False)
     forms = device._repr_mimebundle_()
     assert set(forms) == {"text/html", "text/markdown", RECORD}
-    assert len(parsed(forms["text/html"]).select("style, script")) == 2
+    assert asset("devices.css") in forms["text/html"] and asset("devices.js") in forms["text/html"]
     monkeypatch.setenv(STATIC_FLAG, "1")
     (html,) = device._repr_mimebundle_().values()
     assert parsed(html).select(".burr-answer") and not parsed(html).select("style, script")

@@ -10,19 +10,26 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from html import escape
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy as sp
 
 from .formula import Formula
 from .markup import Device, block_html, inline_html, spoken, tidy
 from .text import Shown
-from .verdict import Verdict, judge_number
+from .verdict import Verdict, agrees, judge_number
 
-_CLOSE = 0.025
-"""A wrong answer this near the right one could not be told from a rounding of it."""
-_SET: dict[str, tuple[Any, dict[float, str], Formula | None]] = {}
-"""The answers to each exercise that has been run, for ``mark``."""
+
+class Key(NamedTuple):
+    """An exercise's answers. The numbers have the digits that its box holds."""
+
+    answer: float | None
+    slips: dict[float, str]
+    formula: Formula | None
+
+
+KEYS: dict[str, Key] = {}
+"""Those of each exercise that has been run, for ``mark``."""
 
 
 def predict(name: str, question: str, *, right: str, **options: tuple[str, str]) -> Device:
@@ -108,13 +115,14 @@ def exercise(
         An answer in letters, in place of the number or on the way to it.
     """
     question, hint = tidy(question), tidy(hint)
-    slips = {float(value): tidy(why) for value, why in (wrong or {}).items()}
+    slips = {_stored(float(value)): tidy(why) for value, why in (wrong or {}).items()}
     if slips and answer is None:
         raise ValueError("wrong answers need the right one: pass answer=")
+    answer = None if answer is None else _stored(answer)
     box = "" if answer is None else _answer_box(_key(name), label, answer, slips)
     if formula:
         box = _formula_box(_key(name), formula) + box
-    _SET[name] = answer, slips, formula
+    KEYS[name] = Key(answer, slips, formula)
     heading = f"Exercise {number}. {title}"
     return Device(
         html=f'<div class="burr-exercise" id="{_key(name)}">'
@@ -128,7 +136,7 @@ def exercise(
             "number": number,
             "name": name,
             "question": question,
-            "values": [] if answer is None else [_stored(v) for v in (answer, *slips)],
+            "values": [] if answer is None else [answer, *slips],
             "prose": [hint, *slips.values(), *(formula.wrong.values() if formula else ())],
         },
     )
@@ -139,11 +147,12 @@ def mark(name: str, answer: Any) -> Device:
 
     It may be a number, a SymPy expression, or a formula as text, such as ``"(A - 2)/B"``.
     """
-    if name not in _SET:
-        raise ValueError(f"no exercise called {name!r} has been run; run its cell first")
-    right, slips, formula = _SET[name]
+    right, slips, formula = KEYS.get(name, Key(None, {}, None))
     in_letters = isinstance(answer, str) or (isinstance(answer, sp.Expr) and answer.free_symbols)
-    if answer is ...:
+    if name not in KEYS:
+        advice = "Run all the cells first: in JupyterLab, choose **Run > Run All Cells**."
+        verdict = Verdict("unread", f"No exercise called `{name}` has been run. {advice}")
+    elif answer is ...:
         verdict = Verdict("unread", "Put your own code in place of each `...`, and run again.")
     elif formula and (in_letters or right is None):
         verdict = formula.judge(answer if in_letters else str(answer))
@@ -197,19 +206,20 @@ def _body(function: Callable[[], Any]) -> str:
     return re.sub(r"(?m)^return ", "", body)
 
 
-def _answer_box(key: str, label: str, answer: Any, slips: dict[float, str]) -> str:
-    if not all(map(math.isfinite, [float(answer), *slips])):
+def _answer_box(key: str, label: str, answer: float, slips: dict[float, str]) -> str:
+    if not all(map(math.isfinite, [answer, *slips])):
         raise ValueError(f"every answer must be finite; got {[answer, *slips]}")
-    whole = isinstance(answer, Integral)
+    whole = isinstance(answer, int)
+    # The book promises that three digits are enough.
+    rights = [] if whole else [answer, float(f"{answer:.3g}")]
     for value in slips:
-        if math.isclose(value, float(answer), rel_tol=0 if whole else _CLOSE):
+        if agrees(value, answer, whole) or any(agrees(one, value, whole) for one in rights):
             raise ValueError(f"the wrong answer {value:g} is too near the right one to tell apart")
     replies = "".join(
-        f'<div data-wrong="{_stored(value)}">{block_html(why)}</div>'
-        for value, why in slips.items()
+        f'<div data-wrong="{value}">{block_html(why)}</div>' for value, why in slips.items()
     )
     return (
-        f'<div class="burr-answer" data-name="{key}" data-value="{_stored(answer)}" '
+        f'<div class="burr-answer" data-name="{key}" data-value="{answer}" '
         f'data-whole="{json.dumps(whole)}"><label><span>{inline_html(label)}</span> '
         '<input type="text" size="10" maxlength="60" autocomplete="off" spellcheck="false" '
         f'autocapitalize="off" aria-label="{spoken(label)}"></label> '

@@ -5,10 +5,9 @@
 (() => {
   const PREFIX = "burr-xii/answers/";
   const KEY = `${PREFIX}v1/`;
-  const ROUNDING = 0.01;
+  // The rule for numbers is that of verdict.py, which gives its reasons.
+  const [ROOM, NEAR, NOISE] = [0.001, 0.02, 1e-9];
   const onSite = document.querySelector("article.bd-article") !== null;
-
-  /** @typedef {{ value: number, unit: number, digits: number }} Reading */
 
   /**
    * Storage may be full, forbidden or damaged; the page must work all the same.
@@ -44,51 +43,48 @@
   }
 
   /**
-   * One numeral, with the size of its last digit and its count of significant digits.
-   * @param {string} text
-   * @returns {Reading[]}
-   */
-  function numeral(text) {
-    const found = /^[-+]?(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([-+]?\d+))?$/.exec(text);
-    if (!found) return [];
-    const [, whole, decimals = "", power = "0"] = found;
-    const digits = (whole + decimals).replace(/^0+/, "").length;
-    return [{ value: Number(text), unit: 10 ** (Number(power) - decimals.length), digits }];
-  }
-
-  /**
    * Every number that a text can mean: 1,250 is two of them.
    * @param {string} typed
-   * @returns {Reading[]}
+   * @returns {number[]}
    */
   function readings(typed) {
     const text = typed.normalize("NFKC").trim().toLowerCase()
       .replace(/[\u2212\u2013]/g, "-").replace(/\u2044/g, "/")
       .replace(/\s*[x*\u00d7]\s*10\^/, "e").replace(/(^-|\/)\s+|\s+(?=[/%])/g, "$1");
     if (text.endsWith("%") && !text.endsWith("%%")) {
-      const percents = readings(text.slice(0, -1));
-      return percents.map((one) => ({ ...one, value: one.value / 100, unit: one.unit / 100 }));
+      return readings(text.slice(0, -1)).map((percent) => percent / 100);
     }
     const sides = text.split("/");
     if (sides.length === 2) {
       const [above, below] = sides.map(readings);
-      const ratios = above.flatMap((top) => below.map((bottom) => top.value / bottom.value));
-      return ratios.filter(Number.isFinite).map((value) => ({ value, unit: 0, digits: Infinity }));
+      return above.flatMap((top) => below.map((bottom) => top / bottom)).filter(Number.isFinite);
     }
     const grouped = /^[-+]?[1-9]\d{0,2}([, ]\d{3})+(\.\d*)?$/.test(text);
     const forms = [text.replace(",", "."), ...(grouped ? [text.replace(/[, ]/g, "")] : [])];
-    return forms.flatMap(numeral).filter((one) => Number.isFinite(one.value));
+    const numerals = forms.filter((form) => /^[-+]?(?=\.?\d)\d*(\.\d*)?(e[-+]?\d+)?$/.test(form));
+    return numerals.map(Number).filter(Number.isFinite);
   }
 
-  /** @param {Reading} typed @param {number} value */
-  function isRounding(typed, value) {
-    return Math.abs(typed.value - value) <= typed.unit * 0.500001;
+  /** @param {number} value @param {number} truth @param {number} digits At least so many. */
+  function isRounding(value, truth, digits) {
+    if (value === 0 || truth === 0) return false;
+    const [mantissa, power] = value.toExponential(6).split("e");
+    const last = Number(power) - mantissa.replace(/0+$/, "").split(".")[1].length;
+    const first = Number(truth.toExponential(6).split("e")[1]);
+    return Math.abs(value - truth) <= 0.500001 * 10 ** Math.min(last, first - digits + 1);
   }
 
-  /** @param {Reading} typed @param {number} value @param {boolean} whole */
-  function agrees(typed, value, whole) {
-    const near = Math.abs(typed.value - value) <= (whole ? 1e-9 : ROUNDING) * Math.abs(value);
-    return near || (!whole && typed.digits >= 2 && isRounding(typed, value));
+  /** @param {number} value @param {number} truth */
+  function isNear(value, truth) {
+    return Math.abs(value - truth) <= NEAR * Math.abs(truth);
+  }
+
+  /** @param {number} value @param {number} truth @param {boolean} whole */
+  function agrees(value, truth, whole) {
+    const [gap, isInteger] = [Math.abs(value - truth), Number.isInteger(truth)];
+    if (truth === 0 || (whole && isInteger)) return gap <= NOISE * Math.max(Math.abs(truth), 1);
+    const room = Math.min(ROOM * Math.abs(truth), isInteger ? 0.5 : Infinity);
+    return gap <= room || isRounding(value, truth, 2);
   }
 
   /**
@@ -102,18 +98,18 @@
     const typed = readings(inPercent ? text.replace(/%\s*$/, "") : text);
     if (!typed.length) return ["unread", "Type one number, such as 0.75, 0,75 or 3/4."];
     const isRight = typed.some((one) => agrees(one, right, whole));
-    const slip = parts(box, "[data-wrong]").find((reply) => {
-      const value = Number(reply.dataset.wrong);
-      return typed.some((one) => agrees(one, value, whole && Number.isInteger(value)));
-    });
+    /** @param {typeof agrees} matches */
+    const slipThat = (matches) => parts(box, "[data-wrong]")
+      .find((reply) => typed.some((one) => matches(one, Number(reply.dataset.wrong), whole)));
+    const slip = slipThat(agrees);
     const shown = String(whole ? right : Number(right.toPrecision(4))).replace("-", "\u2212");
-    const exact = typed.some((one) => Math.abs(one.value - right) <= 1e-6 * Math.abs(right));
-    if (isRight && (exact || !slip)) return ["right", `Right. The answer is ${shown}.`];
-    if (slip && !isRight) return ["wrong", "Not yet.", slip];
-    if (isRight || (!whole && typed.some((one) => one.digits > 0 && isRounding(one, right)))) {
-      return ["close", "That is close. Give three significant digits."];
+    if (isRight && (whole || !slip)) return ["right", `Right. The answer is ${shown}.`];
+    const near = !whole && typed.some((one) => isNear(one, right) || isRounding(one, right, 1));
+    if (isRight || (near && !slip)) {
+      return ["close", "That is close. Give three significant digits or more, and check each step."];
     }
-    return ["wrong", "Not yet. Check your working, or open the hint."];
+    const reply = slip ?? (whole ? undefined : slipThat(isNear));
+    return ["wrong", reply ? "Not yet." : "Not yet. Check your working, or open the hint.", reply];
   }
 
   /** @param {HTMLElement} box */
