@@ -1,5 +1,6 @@
 """Rerun notebooks and store their outputs: all of them, or those named."""
 
+import json
 import sys
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import nbformat
 from nbclient import NotebookClient
 
 from burrlib.classroom.lab import ADDED, WIDGET
+from burrlib.classroom.lesson import SETTINGS
 
 BOOK = Path(__file__).resolve().parent.parent / "book"
 
@@ -32,7 +34,18 @@ def refresh(path: Path) -> None:
     path.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8", newline="\n")
 
 
+def settings() -> dict[str, str]:
+    """Each lesson's settings cell, by which a running notebook knows a reader's edit."""
+    return {
+        path.stem: cell.source
+        for path in sorted(BOOK.glob("*.ipynb"))
+        for cell in nbformat.read(path, as_version=4).cells
+        if "parameters" in cell.metadata.get("tags", [])
+    }
+
+
 if __name__ == "__main__":
+    SETTINGS.write_text(json.dumps(settings(), indent=1) + "\n", encoding="utf-8", newline="\n")
     for notebook_path in [Path(name) for name in sys.argv[1:]] or sorted(BOOK.glob("*.ipynb")):
         print(notebook_path.name, flush=True)
         refresh(notebook_path)

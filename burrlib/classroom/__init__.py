@@ -5,9 +5,10 @@ from importlib.util import find_spec
 
 if _absent := [
     name
-    for name in ("IPython", "ipywidgets", "markdown_it", "matplotlib", "mdit_py_plugins", "sympy")
-    # In a browser, the site has controls of its own.
-    if not find_spec(name) and (name, sys.platform) != ("ipywidgets", "emscripten")
+    for name in ("IPython", "markdown_it", "matplotlib", "mdit_py_plugins", "sympy")
+    # In a browser, the site has controls and MathJax of its own.
+    + (() if sys.platform == "emscripten" else ("ipywidgets", "latex2mathml"))
+    if not find_spec(name)
 ]:
     raise ModuleNotFoundError(
         f"burrlib.classroom needs {', '.join(_absent)}; "
@@ -22,6 +23,7 @@ from .controls import Again, Choice, Scheme, Slider, TextBox
 from .explorer import Explorer
 from .formula import Formula
 from .frames import Band, Frame, Line, Panel, Points, Rule
+from .lesson import start_lesson
 from .nonparametric import nonparametric, rows_of
 from .plots import probability_plot
 from .questions import exercise, mark, predict, solution
@@ -67,6 +69,7 @@ __all__ = [
     "share_of",
     "show",
     "solution",
+    "start_lesson",
     "table",
     "unless_no_estimate",
     "use_style",

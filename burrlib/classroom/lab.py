@@ -12,9 +12,14 @@ ADDED = "burrlib_lab"
 """In the metadata of each output that ``add`` makes. The book's notebooks store none."""
 
 
+def has_reader() -> bool:
+    """Whether a notebook's kernel runs this, and not the site's."""
+    return hasattr(get_ipython(), "kernel") and not os.environ.get(STATIC_FLAG)
+
+
 def add(html: str = "") -> None:
     """Show ``html`` with the style sheet, if a kernel runs this for a reader."""
-    if os.environ.get(STATIC_FLAG) or not hasattr(get_ipython(), "kernel"):
+    if not has_reader():
         return
     # An empty output and then an update, since nbval would miss any content in the stored ones.
     output = display({}, raw=True, display_id=True, metadata={ADDED: True})

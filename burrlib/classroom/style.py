@@ -9,7 +9,7 @@ from cycler import cycler
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from . import digest, lab
+from . import digest, lab, lesson
 from .text import Shown
 
 COLORS = {
@@ -73,4 +73,5 @@ def show(alt: str, caption: str = "") -> None:
     display(bundle, metadata={"image/png": {"width": screen_width(figure), "alt": alt}}, raw=True)
     plt.close(figure)
     if caption := " ".join(caption.split()):
-        display(Shown("text/markdown", caption, f"Caption: {caption}"))
+        mark = " *(This caption describes the book's data, not yours.)*" * lesson.is_edited()
+        display(Shown("text/markdown", caption + mark, f"Caption: {caption}"))
