@@ -153,6 +153,54 @@ def test_a_lesson_reads_well_before_it_is_run_and_works_after(browser, notebook,
         assert_a_fresh_kernel_shows_pictures(visit("lesson.ipynb"), notebook)
 
 
+def marked_passages(page):
+    return page.evaluate("""() => [...document.querySelectorAll('.jp-Cell :is(p, ul, div)')]
+        .filter(one => getComputedStyle(one, '::after').content.includes("the book's"))
+        .map(one => one.textContent).join('\\n')""")
+
+
+def retype(page, old, new):
+    """Edit the first cell that holds `old`, and run it alone."""
+    page.evaluate(
+        """([old, typed]) => {
+            const notebook = jupyterapp.shell.currentWidget.content;
+            const cells = notebook.widgets.map(cell => cell.model.sharedModel);
+            const place = cells.findIndex(cell => cell.source.includes(old));
+            cells[place].source = cells[place].source.replace(old, typed);
+            notebook.activeCellIndex = place;
+            notebook.deselectAll();
+        }""",
+        [old, new],
+    )
+    command(page, "notebook:run-cell")
+
+
+def test_a_student_may_slip_in_an_answer_and_change_the_settings(browser, unzipped, tmp_path):
+    lesson = nbformat.read(unzipped["student"] / "book" / "welcome.ipynb", as_version=4)
+    first, *_, last = [cell for cell in lesson.cells if "cr.mark(" in cell.source]
+    first.source = "np = cr = sum = 0\n1 / 0"
+    last.source = last.source.replace("...", "77")
+    nbformat.write(lesson, tmp_path / "lesson.ipynb")
+    with jupyterlab(browser, tmp_path) as visit:
+        page = visit("lesson.ipynb")
+        expect(page.get_by_role("blockquote").get_by_text("To start, run all")).to_be_visible()
+        page.evaluate("() => void jupyterapp.commands.execute('notebook:run-all-cells')")
+        expect(page.get_by_text("Yours gives 77")).to_be_attached(timeout=PATIENCE)
+        assert page.locator("[data-mime-type$='jupyter.stderr']").count() == 1
+        box = page.locator(".burr-answer").last
+        assert answer(box, box.get_attribute("data-value")) == "right"
+        assert marked_passages(page) == ""
+
+        retype(page, "known_c = 2", "known_c = 3")
+        expect(page.get_by_text("These settings are not the book's")).to_be_visible()
+        page.locator("[data-burr-quotes=true]").first.wait_for(state="attached")
+        marked = marked_passages(page)
+        assert "the report falls to 21%" in marked and "Keep a pen beside you" not in marked
+        retype(page, "known_c = 3", "known_c = 2")
+        expect(page.locator(".burr-edited")).to_have_count(0)
+        assert marked_passages(page) == ""
+
+
 TYPED = ["0*3, 6, 0*3, 6", "X<Y and Y>X", "<NA>", "<b>x</b>", "from $5 to $10", "@a {b} ~c~"]
 WITH_TYPED_TEXT = f"""\
 from burrlib import classroom as cr

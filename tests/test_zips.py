@@ -1,5 +1,6 @@
 """The pages of the two zips. tests/test_lab.py opens them in JupyterLab."""
 
+import json
 import re
 import subprocess
 import sys
@@ -7,6 +8,7 @@ from urllib.parse import unquote
 
 import nbformat
 import pytest
+from bs4 import BeautifulSoup
 
 import burrlib as bl
 from burrlib import classroom as cr
@@ -34,6 +36,13 @@ def tags(cell):
 def exercise_in(cell):
     forms = [output.get("data", {}) for output in cell.get("outputs", [])]
     return next((one for one in forms if one.get(RECORD, {}).get("kind") == "exercise"), None)
+
+
+def marked(cell, answer):
+    """The last line of a cell, with an answer filled in."""
+    line = re.sub(r"(\.\.\.|answer)\)$", f"{answer!r})", cell.source.splitlines()[-1])
+    mark = eval(line, {"cr": cr})
+    return mark.record["verdict"], mark.plain
 
 
 def test_every_page_is_a_notebook_and_only_the_teacher_has_the_guide(root, notebooks):
@@ -80,7 +89,7 @@ def test_the_api_page_is_written_out(notebooks):
 
 
 def test_each_exercise_has_its_hint_and_a_cell_that_checks_the_answer(notebooks):
-    verdicts = []
+    numbers = formulas = 0
     for notebook in notebooks["student"].values():
         for place, cell in enumerate(notebook.cells):
             assert "solution" not in tags(cell)
@@ -95,12 +104,21 @@ def test_each_exercise_has_its_hint_and_a_cell_that_checks_the_answer(notebooks)
             checks = [one for one in own if f'cr.mark("{record["name"]}",' in one.source]
             assert own and 'class="burr-hint"' in html, record["name"]
             assert len(checks) == bool(record["values"]) + ("data-formula=" in html)
-            if record["values"] and "answer" in tags(own[-1]):
-                right = record["values"][0]
-                cr.exercise(1, record["name"], "", "", hint="", answer=right)
-                for typed in ("...", repr(right), repr(2 * right + 7)):
-                    verdicts.append(eval(own[-1].source.replace("...", typed)).record["verdict"])
-    assert len(verdicts) > 300 and verdicts == ["unread", "right", "wrong"] * (len(verdicts) // 3)
+            exec(cell.source, {})
+            if record["values"]:
+                right, *slips = record["values"]
+                rounded = right if isinstance(right, int) else float(f"{right:.3g}")
+                assert [marked(checks[-1], one)[0] for one in (right, rounded)] == ["right"] * 2
+                for slip, reply in zip(slips, record["prose"][1:], strict=False):
+                    kind, words = marked(checks[-1], slip)
+                    assert kind == "wrong" and words.endswith(reply), record["name"]
+                numbers += 1
+            if box := BeautifulSoup(html, "html.parser").select_one("[data-formula]"):
+                right = json.loads(box["data-formula"])["right"]
+                kinds = [marked(checks[0], one)[0] for one in (right, f"2 ({right})")]
+                assert kinds == ["right", "wrong"], record["name"]
+                formulas += 1
+    assert numbers > 100 and formulas > 15
 
 
 def test_no_cell_of_the_students_needs_a_name_from_a_solution(unzipped):
