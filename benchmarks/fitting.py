@@ -108,4 +108,6 @@ def run() -> Iterator[Row]:
     for work, fit in ("Fit a million values", bl.mle), ("The same, free scale", bl.fit):
         yield from growth(work, *(partial(from_times, fit, draw(n)) for n in (100_000, 1_000_000)))
     batches = (bl.Complete.simulate(LAW, 20, size=size, rng=1) for size in (5000, 50_000))
-    yield from growth("Fit 50,000 samples of 20", *(partial(bl.mle, each) for each in batches))
+    yield from growth(
+        "Fit 50,000 samples of 20", *(partial(bl.mle, each, scale=1) for each in batches)
+    )

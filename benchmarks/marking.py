@@ -15,11 +15,11 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import nbclient
 import nbformat
 
-from course.homework import SETS, Homework
+from course.homework import Homework
 
 from .timing import Row, best_time, speedup
 
-STUDENTS, SECRET = 300, "any"
+SET, STUDENTS, SECRET = "stress-strength", 300, "any"
 
 
 def write_class(folder: Path, name: str) -> None:
@@ -53,6 +53,5 @@ def race(folder: Path, name: str) -> Iterator[Row]:
 
 
 def run() -> Iterator[Row]:
-    for name in SETS:
-        with tempfile.TemporaryDirectory() as folder:
-            yield from race(Path(folder), name)
+    with tempfile.TemporaryDirectory() as folder:
+        yield from race(Path(folder), SET)

@@ -171,7 +171,8 @@ class BurrXII(Law):
     c, k
         The two shapes. SciPy's ``burr12(c, d)`` has d = k.
     scale
-        The unit of time. Any parameter may be an array, with one value for each replication.
+        The age by which every time is divided. Any parameter may be an array, with one value for
+        each replication.
 
     Examples
     --------

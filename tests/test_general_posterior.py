@@ -113,7 +113,7 @@ CASES = {
 @pytest.fixture(scope="module", params=CASES)
 def case(request):
     sample, rows, priors, age, *rule = CASES[request.param]
-    return bl.posterior(sample, *priors, scale=1), Reference(rows, *priors, *rule), age
+    return bl.posterior(sample, *priors), Reference(rows, *priors, *rule), age
 
 
 def unit_cumulative(t, c, s):
@@ -167,7 +167,7 @@ def test_quantiles(case, p):
 
 @pytest.fixture(scope="module")
 def fans():
-    return bl.posterior(FANS, *VAGUE, U(10, 1e7), scale=1)
+    return bl.posterior(FANS, *VAGUE, U(10, 1e7))
 
 
 def test_every_loss(fans):
@@ -206,7 +206,7 @@ def test_next_record():
     rows = [*times, *times[:-1]], [*times, *[INF] * 4], [1] * 5 + [-1] * 4
     priors = G(3, 1), G(2, 1), U(10, 1000)
     record, ref = (
-        bl.posterior(bl.Records(times), *priors, scale=1).next_record(2),
+        bl.posterior(bl.Records(times), *priors).next_record(2),
         Reference(rows, *priors),
     )
 
@@ -225,13 +225,13 @@ def test_next_record():
 
 
 def test_a_change_of_unit_changes_only_the_unit(fans):
-    other = bl.posterior(FANS.rescaled(1e9), *VAGUE, U(1e-8, 1e-2), scale=1)
+    other = bl.posterior(FANS.rescaled(1e9), *VAGUE, U(1e-8, 1e-2))
     assert other.scale.median() * 1e9 == approx(fans.scale.median(), rel=1e-6)
     assert other.hazard(8e-6).estimate() == approx(fans.hazard(8000).estimate() * 1e9, rel=1e-6)
 
 
 def test_an_answer_does_not_depend_on_what_was_asked_before(fans):
-    fresh = bl.posterior(FANS, *VAGUE, U(10, 1e7), scale=1)
+    fresh = bl.posterior(FANS, *VAGUE, U(10, 1e7))
     assert fresh.k.interval() == fans.k.interval() == pickle.loads(pickle.dumps(fans)).k.interval()
 
 
@@ -259,9 +259,7 @@ def test_the_same_mean_is_finite_when_the_scale_stops_sooner():
     priors = G(1, 1), G(0, 0), U(10, 3000)
     ref = Reference((FOUR, FOUR, [1] * 4), *priors, (0.01, 80), (60, 30))
     expected = ref.mean(lambda c, k, s: k)
-    assert bl.posterior(bl.Complete(FOUR), *priors, scale=1).k.estimate() == approx(
-        expected, rel=1e-4
-    )
+    assert bl.posterior(bl.Complete(FOUR), *priors).k.estimate() == approx(expected, rel=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -276,7 +274,7 @@ def test_the_same_mean_is_finite_when_the_scale_stops_sooner():
 )
 def test_an_improper_posterior_is_refused(sample, priors):
     with pytest.raises(bl.NoEstimate, match="improper"):
-        bl.posterior(sample, *priors, scale=1)
+        bl.posterior(sample, *priors)
 
 
 @pytest.mark.parametrize(

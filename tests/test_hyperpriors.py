@@ -128,4 +128,4 @@ def test_a_change_of_the_clocks_unit(exposure, a, upper, unit, power):
 )
 def test_bad_input(arguments, message):
     with pytest.raises(ValueError, match=message):
-        bl.e_bayes(**{"sample": FLUID, "c": 2} | arguments)
+        bl.e_bayes(**{"sample": FLUID, "c": 2, "scale": 1} | arguments)

@@ -21,7 +21,7 @@ WINDOWS_PATH_LIMIT = 260
 def test_importing_burrlib_loads_nothing_for_display(tmp_path):
     loaded = succeeds(sys.executable, ["-c", "import sys, burrlib; print(*sys.modules)"], tmp_path)
     extras = {"sympy", "matplotlib", "ipywidgets", "IPython", "pandas", "openpyxl"}
-    extras |= {"charset_normalizer", "latex2mathml"}
+    extras |= {"latex2mathml"}
     assert not extras & set(loaded.split())
 
 

@@ -12,6 +12,7 @@ from burrlib.classroom.lab import ADDED
 BOOK = Path(__file__).resolve().parent.parent / "book"
 NOTEBOOKS = {path.stem: nbformat.read(path, as_version=4) for path in sorted(BOOK.glob("*.ipynb"))}
 LESSON_TAGS = {"parameters", "own-file", "remove-input", "remove-output", "solution", "starter"}
+LESSON_TAGS |= {"depends-on-unit"}
 every_notebook = pytest.mark.parametrize("name", NOTEBOOKS)
 
 

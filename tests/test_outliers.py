@@ -78,6 +78,6 @@ def test_weak_undoes_strong_even_beyond_the_floats(log_time, log_factor, c):
     ],
 )
 def test_bad_input(arguments, message):
-    usual = {"sample": FLUID, "mechanism": "late", "share": 0.1, "factor": 10}
+    usual = {"sample": FLUID, "mechanism": "late", "share": 0.1, "factor": 10, "scale": 1}
     with pytest.raises(ValueError, match=message):
         bl.contaminate(**usual | arguments)

@@ -1,5 +1,7 @@
 """Least squares and Huber, against SciPy's optimiser and against bisection in mpmath."""
 
+from functools import partial
+
 import mpmath as mp
 import numpy as np
 import pytest
@@ -102,11 +104,14 @@ def test_weights_follow_the_sorted_times():
     assert bl.least_squares(sample, 1, scale=1).weights.tolist() == [1] * 5
 
 
-@pytest.mark.parametrize("method", [bl.least_squares, lambda s, c: bl.huber(s, c, 0.1, scale=1)])
+@pytest.mark.parametrize("method", [bl.least_squares, partial(bl.huber, threshold=0.1)])
 def test_a_batch_equals_its_replications(method):
     batch = bl.Complete.simulate(bl.BurrXII(2, 1), 6, size=40, rng=1)
     shapes = np.linspace(0.5, 3, 40)
-    fit, singles = method(batch, shapes), [method(batch[i], shapes[i]) for i in range(40)]
+    fit, singles = (
+        method(batch, shapes, scale=1),
+        [method(batch[i], shapes[i], scale=1) for i in range(40)],
+    )
     np.testing.assert_allclose(fit.k, [one.k for one in singles], rtol=1e-12)
     np.testing.assert_allclose(fit.weights, [one.weights for one in singles], rtol=1e-12)
     assert "40 values" in repr(fit)
@@ -133,13 +138,13 @@ class TestRefusals:
     )
     def test_bad_input(self, method, sample, c, message):
         with pytest.raises(ValueError, match=message):
-            method(sample, c)
+            method(sample, c, scale=1)
 
     def test_an_estimate_beyond_the_floats(self, method):
         tiny = bl.Complete([1e-200, 2e-200])
         with pytest.raises(bl.NoEstimate, match="beyond the range of a float"):
-            method(tiny, 5)
-        assert np.isnan(method(tiny, [1, 5]).k).tolist() == [False, True]
+            method(tiny, 5, scale=1)
+        assert np.isnan(method(tiny, [1, 5], scale=1).k).tolist() == [False, True]
 
 
 @pytest.mark.parametrize("threshold", [0, -1, np.nan, np.inf, "1", [1, 2]])

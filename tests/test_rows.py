@@ -83,7 +83,7 @@ def test_a_method_that_needs_m_and_t_says_so(method):
     "estimate",
     [
         bl.fit,
-        bl.mle,
+        lambda sample: bl.mle(sample, scale=1),
         lambda sample: bl.mle(sample, c=2, scale=1),
         lambda sample: bl.posterior(sample, c=2, scale=1),
         lambda sample: bl.posterior(sample, c=bl.Gamma(1, 1), scale=1),
