@@ -75,7 +75,8 @@ def _read(path: Path) -> list[Row]:
     separator = max(",;\t", key=text.partition("\n")[0].count)
     try:
         reader = csv.DictReader(io.StringIO(text, newline=""), delimiter=separator, restval="")
-        rows = [row for row in reader if any(row.values())]
+        reader.fieldnames = [_ours(name.strip()) for name in reader.fieldnames or ()]
+        rows = [row for row in reader if any(str(cell).strip() for cell in row.values())]
     except csv.Error as error:
         raise ValueError(f"{path} cannot be read ({error}); save it as CSV") from None
     if not {"id", "question", "mark"} <= set(reader.fieldnames or ()) or any(
@@ -86,6 +87,10 @@ def _read(path: Path) -> list[Row]:
             "one; save it as CSV with its header, or choose another --out"
         )
     return rows
+
+
+def _ours(column: str) -> str:
+    return column.lower() if column.lower() in ("id", "question", "mark", "key") else column
 
 
 def _mark(text: str, most: int, where: str) -> float | None:

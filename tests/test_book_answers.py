@@ -66,7 +66,9 @@ def test_each_formula_in_the_book_gives_its_exercises_number(name):
 
 # What a student might write in each starter, from the question and its hint.
 SOLVED = {
-    "e-bayes-find": "lives[0] /= 60\nanswer = min(bl.huber(bl.Complete(lives), 2, scale=1).weights)",
+    "e-bayes-find": """
+lives[0] /= 60
+answer = min(bl.huber(bl.Complete(lives), 2, scale=1).weights)""",
     "e-bayes-cancel": "answer = (sp.S(3) / 2 - 3 * big + 3 * big**2 * sp.log(1 + sp.S.One / big))",
     "extrapolation-k-prior": """
 belief = bl.posterior(fleet, bl.Gamma(1, 0.2), bl.Gamma(1, 1), bl.LogUniform(10, 1e12))

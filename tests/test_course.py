@@ -251,6 +251,8 @@ def test_the_instructors_marks_are_added_and_never_lost(course):
     assert "await you: 3." in course(GRADE, ["007", "b", "c", "late"])
     given = {"007": {"id": "7", "mark": "3,5", "my note": "Good"}, "b": "2"}
     fill_in("marks-words.csv", given, delimiter=";")
+    text = Path("marks-words.csv").read_text("utf-8").replace(";mark;", "; Mark ;")
+    Path("marks-words.csv").write_text(f"{text}  \n", "utf-8")
     assert "await you: 1." in course(f"{GRADE} --overwrite")
     overall = {id: row["overall"] for id, row in table("marks.csv").items()}
     assert overall == {"007": "13.5", "b": "12", "c": "", "late": "0"}

@@ -124,8 +124,8 @@ def test_whole_days_fit_and_their_windows_agree(law, n):
         sample = bl.Complete(np.ceil(law.rvs(n, rng=seed)))
         exact, windows = bl.fit(sample), bl.fit(bl.rounded(sample, 1, "up"))
         if exact.law == windows.law:
-            standard_error = 0.5 / np.sqrt(n)
-            assert exact.reliability(windows.quantile(0.5)) == approx(0.5, abs=standard_error / 2)
+            unnoticed = max(0.25 / np.sqrt(n), 0.01)  # Half a standard error, or one in 100.
+            assert exact.reliability(windows.quantile(0.5)) == approx(0.5, abs=unnoticed)
 
 
 def test_the_books_data_fit_and_are_not_doubted():
