@@ -33,6 +33,10 @@ def ours(times: Array, failed: Any) -> bl.FamilyFit:
     return bl.fit(bl.Complete(times) if failed is None else bl.Censored(times, failed))
 
 
+def highest(times: Array, failed: Any) -> bl.FamilyFit:
+    return max(ours(times, failed).candidates.values(), key=lambda one: float(one.log_likelihood))
+
+
 def theirs(times: Array, failed: Any) -> tuple[float, float, float]:
     return scipy_fit(times if failed is None else stats.CensoredData.right_censored(times, ~failed))
 
@@ -41,7 +45,7 @@ def theirs(times: Array, failed: Any) -> tuple[float, float, float]:
 def shortfall(times: Array, failed: Any) -> float:
     """How far SciPy's fit, scored by SciPy's density, lies below ours."""
     c, k, scale = theirs(times, failed)
-    law, top = stats.burr12(c, k, scale=scale), float(ours(times, failed).log_likelihood)
+    law, top = stats.burr12(c, k, scale=scale), float(highest(times, failed).log_likelihood)
     height = np.where(True if failed is None else failed, law.logpdf(times), law.logsf(times)).sum()
     require_no_lower(top, height)
     return top - height
@@ -72,7 +76,7 @@ def varied() -> Iterator[Row]:
         (np.asarray(bl.BurrXII(*law).rvs(round(n), rng=rng)), None) for n, *law in settings
     ]
     gaps = np.array([shortfall(*data) for data in samples])
-    inside = gaps[[ours(*data).law == "Burr XII" for data in samples]]
+    inside = gaps[[highest(*data).law == "Burr XII" for data in samples]]
     missed = np.sum(inside > 1e-3)
     yield race("Free scale, 100 varied samples", samples, 4)
     result = f"none; SciPy misses {missed} of the {len(inside)} that lie inside Burr XII"
@@ -83,7 +87,8 @@ def batch() -> Row:
     samples = bl.Complete.simulate(LAW, 30, size=1000, rng=1)
     rows = samples.times[:100]
     for times, top in zip(rows, np.ravel(bl.fit(samples).log_likelihood), strict=False):
-        require_no_lower(top, float(ours(times, None).log_likelihood) - shortfall(times, None))
+        require_no_lower(top, float(ours(times, None).log_likelihood))
+        shortfall(times, None)
     loop = best_time(lambda: [scipy_fit(times) for times in rows], repeats=1) * 10
     work = "Free scale, 1,000 samples of 30"
     return speedup(work, f"{PEER} in a loop", best_time(lambda: bl.fit(samples)), loop, 40)

@@ -10,7 +10,7 @@ import pprint
 import re
 from typing import Any
 
-MARKER = "answers v1 "
+MARKER = "homework record v1 "
 HEADING = "# Run this cell last. It records your answers; leave its code as it is."
 
 
@@ -87,7 +87,7 @@ def record_answers(names: "Any", student: "Any", sets: "Any") -> None:
     record = {"set": homework, "student": student, "time": time, "ran": ran, "answers": answers}
     forms = {
         "text/html": "<i>Keep this output.</i>",
-        "text/plain": "answers v1 " + json.dumps(record),
+        "text/plain": "homework record v1 " + json.dumps(record),
     }
     display.display(forms, raw=True)
 

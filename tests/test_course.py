@@ -148,8 +148,8 @@ def test_a_classmates_notebook_earns_nothing(course):
 def with_record(student, change):
     notebook = worked(student)
     forms = notebook.cells[-1].outputs[-1].data
-    record = json.loads(forms["text/plain"].removeprefix("answers v1 "))
-    forms["text/plain"] = "answers v1 " + json.dumps(change(record) or record)
+    record = json.loads(forms["text/plain"].removeprefix("homework record v1 "))
+    forms["text/plain"] = "homework record v1 " + json.dumps(change(record) or record)
     return notebook
 
 

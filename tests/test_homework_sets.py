@@ -418,6 +418,12 @@ def test_work_that_was_set_earlier_is_marked_on_the_same_data(name):
     assert hashlib.sha256(data.encode()).hexdigest()[:12] == RELEASED[name]
 
 
+def test_the_points_of_a_record_stay_as_they_were_set():
+    """The digest is of the first points that were set. Marking draws them again."""
+    asked = repr([Homework(name, "s1", SECRET).asked(own=True) for name in SETS])
+    assert hashlib.sha256(asked.encode()).hexdigest()[:12] == "ae8e2a93f7ca"
+
+
 PAIR = Numbers(2, {"x": 1.23456, "y": 0.5}, "Advice.", lambda step: (step(1.23456), step(0.5)))
 
 
