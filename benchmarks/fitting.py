@@ -105,7 +105,10 @@ def run() -> Iterator[Row]:
     yield one_sample("Fit a progressive sample of six", test.times, 50, test.removals.astype(float))
     yield batch()
 
-    fits = {"Fit a million values": partial(bl.mle, scale=1), "The same, free scale": bl.fit}
+    fits: dict[str, Any] = {
+        "Fit a million values": partial(bl.mle, scale=1),
+        "The same, free scale": bl.fit,
+    }
     for work, fit in fits.items():
         yield from growth(work, *(partial(from_times, fit, draw(n)) for n in (100_000, 1_000_000)))
     batches = (bl.Complete.simulate(LAW, 20, size=size, rng=1) for size in (5000, 50_000))

@@ -3,7 +3,6 @@
 A zip is read in memory and never unpacked, so no path in it can lead anywhere.
 """
 
-import lzma
 import re
 import unicodedata
 import zipfile
@@ -21,7 +20,7 @@ from .submission import plain
 MAX_FILE, MAX_UNPACKED, MAX_FILES = 50_000_000, 2_000_000_000, 100_000
 _MOODLE = re.compile(r"_(\d+)_assignsubmission_")
 _CANVAS = re.compile(r"_(\d+)_(?:(\d{1,18})_|(?:text|link)\.html$)")
-_DAMAGE = zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError
+_DAMAGE = zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError
 
 
 class File(NamedTuple):
@@ -95,6 +94,9 @@ def _member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> File:
 
 
 def _unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        # The other methods put no bound on what a few bytes unpack to.
+        raise OSError("its compression is unusual; unpack the zip, and pass the folder")
     with archive.open(member) as file:
         return file.read(MAX_FILE)  # The size that a zip states may be false.
 

@@ -7,7 +7,7 @@ Moodle, mod/assign/classes/downloader.php and mod/assign/feedback/offline.
 import csv
 import shutil
 from pathlib import Path
-from zipfile import ZIP_DEFLATED, ZipFile
+from zipfile import ZIP_BZIP2, ZIP_DEFLATED, ZipFile
 
 import nbformat
 import pytest
@@ -159,6 +159,13 @@ def test_a_zip_has_a_limit_and_one_huge_or_damaged_file_costs_only_its_owner(cou
     download({f"b/{i}.ipynb": " " * 90_000 for i in range(3)})
     with pytest.raises(SystemExit, match="over 200,000 bytes"):
         course(f"{GRADE} --overwrite")
+
+
+def test_a_compression_with_no_bound_is_not_unpacked(course):
+    download({"a/hw.ipynb": worked("a")})
+    with ZipFile("download.zip", "a", ZIP_BZIP2) as archive:
+        archive.writestr("b/hw.ipynb", "{}")
+    assert "its compression is unusual" in course(GRADE, ["a", "b"])
 
 
 def test_a_link_in_a_folder_is_not_followed(course):
