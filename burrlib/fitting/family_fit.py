@@ -85,7 +85,7 @@ class FamilyFit:
 
     @property
     def law(self) -> Any:
-        """The name: "Burr XII", "Weibull" or "Pareto". In a batch, "" marks a missing fit."""
+        """Which of "Burr XII", "Weibull" and "Pareto" it is; "" marks a missing fit in a batch."""
         return self._selected.law
 
     @property
