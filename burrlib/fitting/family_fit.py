@@ -63,15 +63,16 @@ class FamilyFit:
         if highest != self.law:
             yield f"{highest} has a higher likelihood."
         if highest == "Pareto" and 0 < fits[highest].log_likelihood - own <= CLEAR_EVIDENCE:
-            yield f"It says that nothing fails early, which takes a lead of {CLEAR_EVIDENCE:g}."
+            yield f"It rules out early failures, so it must lead by {CLEAR_EVIDENCE:g} to count."
         if others := [law for law in self.rivals if law != highest]:
             yield f"Nearly as good: {' and '.join(others)}."
         far = {law: float(fits[law].quantile(_FAR_TAIL)) for law in (self.law, *self.rivals)}
         heaviest = max(far, key=far.__getitem__)
         if far[heaviest] > _FAR_HEAVIER * far[self.law]:
+            theirs, ours = (float(f"{far[law]:.3g}") for law in (heaviest, self.law))
             yield (
-                f"{heaviest} has a far heavier tail: a {_FAR_TAIL:.1%} life of "
-                f"{far[heaviest]:.3g}, against {far[self.law]:.3g}."
+                f"{heaviest} has a far heavier tail: a {_FAR_TAIL:.1%} life of {theirs:g}, "
+                f"against {ours:g}."
             )
         if self.distribution.mean() == np.inf:
             yield "The fitted mean life is infinite; use a quantile."
