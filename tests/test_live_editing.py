@@ -49,7 +49,7 @@ def test_new_data_give_a_new_estimate_and_a_redrawn_explorer(reader):
     readout, picture = explorer.get_by_role("status"), explorer.locator(".burr-layout.shown")
     book = readout.inner_text(), picture.inner_html()
 
-    reader.type(settings, "times = [1, 2, 3]\nage = 1\nknown_c = 2")
+    reader.type(settings, "\ntimes = [1, 2, 3]", replace=False)
     expect(reader.cell("def reporting")).to_contain_text("from before your edit")
     expect(reader.cell("# Draw three tests")).not_to_contain_text("from before your edit")
     assert reader.run(settings) == "Done."
@@ -132,9 +132,14 @@ def test_an_error_is_shown_at_its_cell_and_ends_the_run(reader):
     assert settings.locator(".traceback").inner_text().strip() == error
     expect(settings.locator(".stream")).to_have_text("<b>first</b>")
 
+    # Times that cannot be used are named right under the settings.
+    others = "\nunit, scale, known_c = 'h', 1, 2"
+    assert "has an error" in reader.run(settings, f"times, age = [-1], 1{others}")
+    expect(settings.locator("xpath=following-sibling::*[1]")).to_contain_text("ValueError: times")
+
     # A mistake that surfaces in folded code opens that code.
-    assert "has an error" in reader.run(settings, "times = [-1]\nage = 1\nknown_c = 2")
-    expect(reader.cell("def reporting").locator(".traceback")).to_contain_text("ValueError: times")
+    assert "has an error" in reader.run(settings, f"times, age = [1], -1{others}")
+    expect(reader.cell("def reporting").locator(".traceback")).to_contain_text("t is -1")
     expect(reader.cell("def reporting").get_by_role("textbox")).to_be_visible()
     reader.press(settings, "Reset")
     assert page.locator(".traceback").count() == 0 and page.locator(".burr-explorer").count() == 1
@@ -289,7 +294,7 @@ def test_a_tap_opens_the_editor_where_it_lands_and_storage_may_be_forbidden(live
         cell.locator("pre span", has_text=re.compile("^age$")).tap()
         expect(cell.get_by_role("textbox")).to_be_focused()
         page.keyboard.insert_text("§")
-        expect(cell.locator(".cm-line").nth(1)).to_contain_text("§")
+        expect(cell.locator(".cm-line", has_text="§")).to_contain_text(re.compile("^[age§]+ = 1"))
         expect(cell).to_contain_text("will not keep your edit")
 
 

@@ -14,6 +14,8 @@ from browsing import answer, assert_accessible, build
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
+from burrlib.classroom.markup import RECORD
+
 pytestmark = pytest.mark.slow
 
 BOOK = browsing.ROOT / "book"
@@ -199,8 +201,10 @@ def test_both_zips_are_linked_and_the_students_has_no_solutions(site, documents)
             notebooks = [json.loads(archive.read(f"{name}/book/{c}.ipynb")) for c in CHAPTERS]
         cells = [cell for notebook in notebooks for cell in notebook["cells"]]
         source = "".join("".join(cell["source"]) for cell in cells)
+        outputs = [output for cell in cells for output in cell.get("outputs", [])]
+        records = [output.get("data", {}).get(RECORD, {}) for output in outputs]
         return (
-            source.count("cr.exercise("),
+            sum(record.get("kind") == "exercise" for record in records),
             source.count("cr.solution("),
             sum("solution" in cell["metadata"].get("tags", []) for cell in cells),
         )

@@ -152,7 +152,8 @@ export class Lesson {
     if (state !== this.#state(cell)) return this.session.say("The code changed while it ran. Run it again.");
     cell.unfold();
     const show = button("Show it", () => cell.output.scrollIntoView({ block: "center" }));
-    const what = cell.code ? "A cell has an error" : "A step in the text no longer holds for the code above it";
+    const falseStep = !cell.code && cell.output.textContent?.includes("FalseStep");
+    const what = falseStep ? "A step in the text no longer holds for the code above it" : "A cell has an error";
     const lostFile = cell.output.textContent?.includes("FileNotFoundError");
     const advice = lostFile ? " Choose your file again, or reset the settings." : "";
     this.session.say(`${what}, so the run ended there.${advice}`, show);
