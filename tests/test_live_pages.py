@@ -65,7 +65,7 @@ SUITES = {
     "designs": ["samples", "rows", "duration", "files", "units", "datasets", "distribution"],
     "fits": ["fitting", "fitting_intervals", "exact_c_interval", "robust", "unbiased", "outliers"],
     "posteriors": ["known_c_posterior", "targets", "losses", "hyperpriors", "exact_risk"],
-    "family": ["family_fit", "scale_warning"],
+    "family": ["family_fit", "selection", "scale_check"],
     "mixtures": ["mixture", "general_posterior"],
     "planning": ["planning", "future_failures"],
     "two samples": ["stress_strength", "common_scale"],
