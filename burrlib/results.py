@@ -61,3 +61,8 @@ class Interval(NamedTuple):
 
     def __repr__(self) -> str:
         return summary("Interval", low=self.low, high=self.high)
+
+
+def holding(estimate: Floats, low: Floats, high: Floats) -> Interval:
+    """Extend an approximate interval to its estimate, which it can miss at a low level."""
+    return Interval(as_floats(np.minimum(low, estimate)), as_floats(np.maximum(high, estimate)))

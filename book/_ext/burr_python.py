@@ -9,6 +9,7 @@ from typing import Any
 from docutils import nodes
 from sphinx.application import Sphinx
 
+from burrlib.classroom.lesson import assigned
 from burrlib.classroom.markup import RECORD
 
 
@@ -34,20 +35,18 @@ def code_cells(path: Path) -> list[dict[str, Any]]:
             name, role = f"exercise:{exercise}", "starter"
         elif "parameters" in tags:
             name, role = "settings", "settings"
-        about = {"index": index, "name": name, "role": role, "source": "".join(cell["source"])}
-        settings = statements("".join(cell["source"])) if role == "settings" else []
+        source = "".join(cell["source"])
+        about = {"index": index, "name": name, "role": role, "source": source}
+        settings = statements(source) if role == "settings" else []
         described.append(about | {"takesFile": "own-file" in tags, "settings": settings})
     return described
 
 
 def statements(source: str) -> list[dict[str, Any]]:
     """Each setting's lines and names, so that an older edit can gain those that it lacks."""
-    lines, found = source.splitlines(), []
-    for node in ast.parse(source).body:
-        names = [one for one in ast.walk(node) if isinstance(one, ast.Name)]
-        stored = [name.id for name in names if isinstance(name.ctx, ast.Store)]
-        found.append({"names": stored, "text": "\n".join(lines[node.lineno - 1 : node.end_lineno])})
-    return found
+    lines, nodes = source.splitlines(), ast.parse(source).body
+    texts = ("\n".join(lines[node.lineno - 1 : node.end_lineno]) for node in nodes)
+    return [{"names": list(assigned(text)), "text": text} for text in texts]
 
 
 def add_cells(

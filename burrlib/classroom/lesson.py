@@ -4,6 +4,7 @@ import ast
 import builtins
 import dis
 import json
+from collections.abc import KeysView
 from typing import Any
 
 from IPython import get_ipython
@@ -81,8 +82,9 @@ def restore_builtins() -> None:
                 del shell.user_ns[name]
 
 
-def assigned(source: str) -> set[str]:
-    """The names that a cell gives to the notebook, and not those inside its functions."""
+def assigned(source: str) -> KeysView[str]:
+    """The names that a cell gives to the notebook, in order, and not those inside its functions."""
     code = compile(source, "cell", "exec", ast.PyCF_ALLOW_TOP_LEVEL_AWAIT)
     steps = dis.get_instructions(code)
-    return {step.argval for step in steps if step.opname in ("STORE_NAME", "STORE_GLOBAL")}
+    stored = (step.argval for step in steps if step.opname in ("STORE_NAME", "STORE_GLOBAL"))
+    return dict.fromkeys(stored).keys()

@@ -14,7 +14,7 @@ from ..designs.needs import likelihood_of
 from ..designs.samples import Sample, TimedSample
 from ..distribution import BurrXII, Law
 from ..limit_laws import Pareto, Weibull
-from ..results import Interval
+from ..results import Interval, holding
 from . import intervals
 from .cuts import Cut, drop_for
 from .diagnostics import misfit, refuse_if_rounding_matters
@@ -174,7 +174,7 @@ class FamilyFit:
             return Interval(low, high)
         # At a low level, a law that is not the highest may itself lie below the cut.
         own = self.quantile(cast(ArrayLike, p)) if t is None else self.reliability(t)
-        return Interval(as_floats(np.minimum(low, own)), as_floats(np.maximum(high, own)))
+        return holding(own, low, high)
 
 
 @quiet

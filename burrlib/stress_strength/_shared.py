@@ -1,16 +1,15 @@
-"""What the stress-strength methods share: argument checks, and a rule for intervals."""
+"""Argument checks that every stress-strength method uses."""
 
 from typing import Any
 
 import numpy as np
 
-from .._numerics import Floats, as_floats
 from .._numerics import checks as check
 from ..designs.needs import stated_scale, timed
 from ..designs.rows import Rows
 from ..designs.samples import Sample, TimedSample
 from ..priors import Gamma
-from ..results import Interval, NoEstimate
+from ..results import NoEstimate
 
 
 def check_samples(stress: Sample, strength: Sample, *, need_failures: bool = False) -> None:
@@ -59,8 +58,3 @@ def check_priors(priors: Any) -> tuple[Gamma, Gamma]:
     for position, prior in enumerate(priors):
         check.instance(f"priors[{position}]", prior, Gamma, "Gamma(shape=4, rate=2)")
     return priors[0], priors[1]
-
-
-def holding(estimate: Floats, low: Floats, high: Floats) -> Interval:
-    """Extend an approximate interval to its estimate, which it can miss at a low level."""
-    return Interval(as_floats(np.minimum(low, estimate)), as_floats(np.maximum(high, estimate)))

@@ -23,8 +23,8 @@ from ..designs.needs import REQUIRED, statistics
 from ..designs.samples import Sample, TimedSample
 from ..fitting.pivot import exact_c_interval
 from ..fitting.shape import common_shape, log_best_k
-from ..results import Interval, NoEstimate, summary
-from ._shared import check_samples, holding, in_units, known_scale
+from ..results import Interval, NoEstimate, holding, summary
+from ._shared import check_samples, in_units, known_scale
 from .common_scale import CommonScaleFit, fit_common_scale
 
 

@@ -26,8 +26,8 @@ from ..designs.samples import Sample, TimedSample
 from ..distribution import BurrXII, Law, log_life
 from ..fitting.shape import common_shape, log_best_k
 from ..limit_laws import Pareto, Weibull
-from ..results import Interval, NoEstimate, summary, value_or_missing
-from ._shared import check_samples, holding, in_units, known_scale
+from ..results import Interval, NoEstimate, holding, summary, value_or_missing
+from ._shared import check_samples, in_units, known_scale
 
 _FIRST, _LAST = -36.0, 3.7
 """The range of ln h, for a cumulative hazard h, that holds all but 1e-15 of a law."""
