@@ -5,7 +5,7 @@ LINT_READY := scripts/js/node_modules/.package-lock.json
 LIVE_READY := book/_live/node_modules/.package-lock.json
 SOURCES = $(shell find book burrlib -type f ! -path '*/node_modules/*' ! -path '*/__pycache__/*' ! -path '*/.*' ! -name '* *')
 PORT ?= 8000
-BUILD := $(BIN)/jupyter-book build . --warningiserror --nitpick --keep-going --all
+BUILD := $(BIN)/jupyter-book build . --warningiserror --nitpick --keep-going
 
 # The arrays are small, and parallel test workers would fight over BLAS threads.
 export OMP_NUM_THREADS := 1

@@ -31,12 +31,15 @@ sphinx:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
   local_extensions:
+    burr_cache: book/_ext
     burr_site: book/_ext
     burr_outputs: book/_ext
     burr_text: book/_ext
     burr_downloads: book/_ext
     burr_print: book/_ext
     burr_python: book/_ext
+    burr_work: book/_ext
+    burr_search: book/_ext
     burr_slides: book/_ext
   config:
     language: en
@@ -57,10 +60,10 @@ sphinx:
     latex_additional_files: [book/_ext/burrbook.sty]
     latex_domain_indices: false
     html_domain_indices: false
-    html_show_search_summary: false  # It fetches pages, which fails from disk.
+    templates_path: [book/_templates]
     html_static_path: [book/_static]
     html_css_files: [devices.css, book.css, python.css]
-    html_js_files: [[fit.js, {defer: defer}]]
+    html_js_files: [[fit.js, {defer: defer}], [landing.js, {defer: defer}]]
     mathjax3_config:
       # An unknown command must be an error that the tests see, and not only red text.
       tex: {packages: {"[-]": [noundefined]}}

@@ -73,6 +73,7 @@ parts:
       - file: book/which-estimator
   - caption: Reference
     chapters:
+      - file: book/my-work
       - file: book/formulas
       - file: book/glossary
       - file: book/differences

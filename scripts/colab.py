@@ -12,6 +12,8 @@ from urllib.parse import urlsplit
 import nbformat
 from nbformat import NotebookNode
 
+from burrlib.classroom.markup import with_assets
+
 BOOK = Path(__file__).resolve().parent.parent / "book"
 _ADMONITION = r"(?ms)^```\{admonition\} ([^\n]*)\n(?::[^\n]*\n)*(.*?)^```$"
 _TERM = r"(?m)^(.+)\n: "
@@ -45,6 +47,10 @@ def _plain_markdown(text: str, address: str) -> str:
 
 
 def _adapt_code(cell: NotebookNode) -> None:
+    # There, each output is a page of its own.
+    for forms in (output.get("data", {}) for output in cell.outputs):
+        if 'class="burr-device"' in forms.get("text/html", ""):
+            forms["text/html"] = with_assets(forms["text/html"])
     # Colab folds only a form. Unfolded, a question's code would give away its answer.
     if cell.metadata.get("jupyter", {}).get("source_hidden"):
         cell.metadata.cellView = "form"

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import nbformat
@@ -46,6 +47,9 @@ def settings() -> dict[str, str]:
 
 if __name__ == "__main__":
     SETTINGS.write_text(json.dumps(settings(), indent=1) + "\n", encoding="utf-8", newline="\n")
-    for notebook_path in [Path(name) for name in sys.argv[1:]] or sorted(BOOK.glob("*.ipynb")):
-        print(notebook_path.name, flush=True)
-        refresh(notebook_path)
+    paths = [Path(name) for name in sys.argv[1:]] or sorted(BOOK.glob("*.ipynb"))
+    with ProcessPoolExecutor(2) as pool:
+        runs = {path: pool.submit(refresh, path) for path in paths}
+        for path, run in runs.items():
+            print(path.name, run.exception() or "", flush=True)
+    sys.exit(any(run.exception() for run in runs.values()))

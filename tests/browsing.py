@@ -46,7 +46,7 @@ EMPTY_FORMULAS = """[...document.querySelectorAll('mjx-math')]
 
 def build(folder, builder="html"):
     command = [shutil.which("jupyter-book", path=Path(sys.executable).parent), "build", "."]
-    command += ["-W", "-n", "--keep-going", "--all", "--builder", builder]
+    command += ["-W", "-n", "--keep-going", "--builder", builder]
     run = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     assert run.returncode == 0, run.stdout[-3000:] + run.stderr[-3000:]
     return folder / "_build" / builder
@@ -54,7 +54,7 @@ def build(folder, builder="html"):
 
 def small_book(folder, first, *others):
     """The book's settings and extensions around other pages, which the caller writes."""
-    for part in ("_ext", "_static"):
+    for part in ("_ext", "_static", "_templates"):
         shutil.copytree(ROOT / "book" / part, folder / "book" / part)
     shutil.copy(ROOT / "_config.yml", folder)
     chapters = "".join(f"\n  - file: book/{name}" for name in others)

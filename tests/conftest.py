@@ -37,6 +37,13 @@ def sample_lesson(root):
 
 
 @pytest.fixture(scope="session")
+def small_site(tmp_path_factory, sample_lesson):
+    from small_site import write
+
+    return write(tmp_path_factory.mktemp("small"), sample_lesson())
+
+
+@pytest.fixture(scope="session")
 def unzipped(root, tmp_path_factory):
     """The folders of the two zips, the student's and the teacher's."""
     sys.path.append(str(root / "book" / "_ext"))

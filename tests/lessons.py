@@ -7,6 +7,8 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
+from burrlib.classroom.markup import RECORD
+
 HERE = Path(__file__).resolve().parent
 LESSONS = {
     path.stem: notebook
@@ -32,10 +34,15 @@ def with_settings(name, settings):
     return cells
 
 
+def before_the_exercises(cells):
+    kinds = [[record["kind"] for record in shown([cell], RECORD)] for cell in cells]
+    return cells[: next(i for i, found in enumerate(kinds) if "exercise" in found)]
+
+
 def run(cells):
     notebook = nbformat.v4.new_notebook()
     notebook.cells = cells
-    NotebookClient(notebook, timeout=300, kernel_name="python3").execute()
+    NotebookClient(notebook, timeout=300, kernel_name="python3", coalesce_streams=True).execute()
 
 
 def shown(cells, mime):

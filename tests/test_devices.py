@@ -1,8 +1,8 @@
 """The teaching devices in Chromium and in LaTeX, on a small book of their own."""
 
+import random
 import re
 
-import nbformat
 import pytest
 import verdicts
 from browsing import (
@@ -12,59 +12,21 @@ from browsing import (
     assert_accessible,
     assert_typeset_and_in_reach,
     build,
-    small_book,
     unfold,
     visit,
 )
 from bs4 import BeautifulSoup
 from playwright.sync_api import expect
+from small_site import TYPED
 
 from burrlib import classroom as cr
 from burrlib.classroom.markup import STATIC_FLAG
-from scripts.refresh import refresh
-
-KEY = "burr-xii/answers/v1/"
+from burrlib.classroom.numerals import readings
 
 
-def long_sum(terms):
-    return " + ".join(f"x_{{{i}}}" for i in range(terms))
-
-
-TYPED = ["0*3, 6, 0*3, 6", "X<Y and Y>X", "<b>x</b>", "from $5 to $10", "{a}_b_ &lt; [^1]"]
-TYPED_TABLE = cr.table(["As typed"], [[text] for text in TYPED]).rich
-WIDE = rf"""# Wide things
-
-$$ y = {long_sum(24)} $$ (long-sum)
-
-$$ \frac{{{long_sum(12)}}}{{2}} $$
-
-$$ \frac{{{long_sum(30)}}}{{2}} $$
-
-In a sentence, ${long_sum(30)}$ is as wide. See {{eq}}`long-sum`.
-
-One is *this*. $t$. *Two* is too. Read [Why?](lesson.ipynb).
-
-{TYPED_TABLE}
-
-```python
-total = {" + ".join(["term"] * 30)}
-```
-"""
-
-
-@pytest.fixture(scope="module")
-def book(tmp_path_factory, sample_lesson):
-    folder = tmp_path_factory.mktemp("devices")
-    pages = small_book(folder, "lesson", "wide")
-    nbformat.write(sample_lesson(), pages / "lesson.ipynb")
-    refresh(pages / "lesson.ipynb")
-    (pages / "wide.md").write_text(WIDE, encoding="utf-8")
-    return folder
-
-
-@pytest.fixture(scope="module")
-def site(book):
-    return build(book)
+@pytest.fixture
+def site(small_site):
+    return small_site
 
 
 @pytest.fixture
@@ -135,34 +97,32 @@ def test_the_keyboard_alone_is_enough(page):
         expect(page.get_by_text(folded)).to_be_visible()
 
 
-def test_answers_are_marked_as_a_teacher_would(page):
-    typed = {
-        "share": {
-            "right": ["0.75", "0,75", ".75", " 3 / 4 ", "75%", "75 %", "7.5e-1"],
-            "close": ["0.8", "74.9%"],
-            "wrong": ["0.73", "75", "-0.75", "0.75%", "0"],
-            "unread": ["", "abc", "1/0", "0.7.5", "3/4/1", "1e999", "0.75 or 0.5"],
-        },
-        "small": {
-            "right": ["-0.0123", "−0.012", "-1.23e-2", "-1.23 x 10^-2", "-1/81"],
-            "close": ["-0.01"],
-            "wrong": ["0.0123", "-0.013"],
-        },
-        "count": {"right": ["1250", "1,250", "1 250", "1250.0"], "wrong": ["1251", "1.25"]},
-        "part": {"right": ["37.5", "37.5%", "38"], "wrong": ["0.375"]},
-    }
-    for name, lists in typed.items():
-        expected = {text: verdict for verdict, texts in lists.items() for text in texts}
-        assert {text: answer(box(page, name), text) for text in expected} == expected
-
-
 def test_a_box_gives_the_verdicts_of_the_table(browser):
     with browser.new_page() as page:
-        for right, slips, expected in verdicts.CASES:
-            page.set_content(verdicts.exercise(right, slips)._repr_mimebundle_()["text/html"])
+        for case in verdicts.CASES:
+            page.set_content(case.exercise()._repr_mimebundle_()["text/html"])
             one, status = box(page, "x"), page.get_by_role("status")
-            found = {t: verdicts.named(answer(one, t), status.text_content()) for t in expected}
-            assert found == expected, right
+            said = {t: verdicts.named(answer(one, t), status.text_content()) for t in case.expected}
+            assert said == case.expected, case.answer
+
+
+def test_a_box_reads_any_jumble_as_python_does(page):
+    draw, pieces = random.Random(0), [*"1205.,/ -e%^=½²×", "10", "10^", "000", " min", "a", "⁻"]
+    texts = ["".join(draw.choices(pieces, k=draw.randint(1, 6))) for _ in range(20_000)]
+    read = [(text, [one.value for one in readings(text)]) for text in texts]
+    assert sum(bool(values) for _, values in read) > 3000
+    differing = """read => read.filter(([text, values]) => {
+        const key = {whole: true, slips: [], units: []};
+        const verdict = answer => burrJudge(text, {answer, ...key}).verdict;
+        return values.length ? values.some(one => verdict(one) != 'right') : verdict(1) != 'unread';
+    })"""
+    assert page.evaluate(differing, read) == []
+
+
+def test_folded_code_says_what_it_hides(page):
+    expect(page.locator("details.hide .collapsed").first).to_have_text(
+        "Show source: Draw the <line>"
+    )
 
 
 def test_a_usual_slip_is_explained_each_time_that_it_is_made(page):
@@ -184,48 +144,6 @@ def test_markup_in_a_box_stays_text_even_after_a_reload(page):
     expect(box(page).get_by_role("status")).to_contain_text("Type one number")
     expect(box(page).locator("input")).to_have_value(typed)
     assert box(page).locator("img").count() == 0
-
-
-def test_answers_are_remembered_until_they_are_forgotten(page):
-    page.get_by_role("radio", name="It stays").click()
-    answer(box(page), "4/3")
-    page.evaluate("localStorage.setItem('another site', 'kept')")
-    reload(page)
-    stored = page.evaluate("({...localStorage})")
-    assert (stored[f"{KEY}tilt"], stored[f"{KEY}share"]) == ("stays", "4/3")
-    expect(page.get_by_role("radio", name="It stays")).to_be_checked()
-    expect(page.get_by_text("Only a constant does")).to_be_visible()
-    expect(box(page).get_by_role("status").locator("mjx-container")).to_be_visible()
-
-    with page.expect_navigation():
-        page.get_by_role("button", name="Forget my answers").click()
-    page.wait_for_function(READY)
-    expect(box(page).locator("input")).to_have_value("")
-    expect(page.get_by_text("Only a constant does")).to_be_hidden()
-    assert page.evaluate("localStorage.getItem('another site')") == "kept"
-
-
-@pytest.mark.parametrize(
-    "script",
-    [
-        f"for (const name of ['tilt', 'share']) localStorage['{KEY}' + name] = '{{\"]'.repeat(999)",
-        # The theme has keys of its own, and does not survive their failure.
-        """for (const name of ['getItem', 'setItem']) {
-            const real = Storage.prototype[name];
-            Storage.prototype[name] = function (key, value) {
-                if (key.startsWith('burr')) throw new DOMException('', 'SecurityError');
-                return real.call(this, key, value);
-            };
-        }""",
-    ],
-    ids=["damaged", "forbidden"],
-)
-def test_bad_storage_does_no_harm(open_page, script):
-    page = open_page(script=script)
-    expect(page.get_by_text("Mind the sign")).to_be_hidden()
-    assert answer(box(page), "0.75") == "right"
-    page.get_by_role("radio", name="It falls").click()
-    expect(page.get_by_text("Mind the sign")).to_be_visible()
 
 
 def test_the_again_button_goes_round_its_frames(page):
@@ -302,8 +220,8 @@ def test_punctuation_stays_with_its_formula_and_nowhere_else(site, monkeypatch):
     assert [one.text for one in joined] == [r"\(B\),", r"\(C\)."]
 
 
-def test_on_paper_the_answers_follow_their_lesson(book):
-    latex = (build(book, "latex") / "burr-xii.tex").read_text(encoding="utf-8")
+def test_on_paper_the_answers_follow_their_lesson(site):
+    latex = (build(site.parents[1], "latex") / "burr-xii.tex").read_text(encoding="utf-8")
     order = [
         "begin{burrfigure}",
         "includegraphics",
@@ -315,7 +233,7 @@ def test_on_paper_the_answers_follow_their_lesson(book):
     order += ["Hints", "Add first.", "Solutions", "begin{burrsteps}", "chapter{Wide things}"]
     places = [latex.index(text) for text in order]
     assert places == sorted(places)
-    assert not re.search("claimed slope|To start|Forget my|Drawn:|Caption:", latex)
+    assert not re.search("claimed slope|To start|Save it, or|<style|Drawn:|Caption:", latex)
 
 
 def test_a_plain_build_says_that_it_has_no_python(site):

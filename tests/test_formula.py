@@ -37,6 +37,10 @@ A, B, a = sp.symbols("A B a")
         "f(A, B) = A/a ln(1 + a/B), B >= 0",
         "A/a ln(1 + a/B) for a > 0",
         r"$\frac{A}{a} \ln\left(1 + \frac{a}{B}\right)$",
+        r"\ln \sqrt[a]{(1 + a/B)^A}",
+        r"A \operatorname{ln}(1 + a \mathrm{e}^{-\ln B})/a",
+        "A/a Ln(Exp(LOG(1 + a/B)))",
+        "A a⁻¹ ln(∛((1 + a/B)³))",
         A / a * sp.log(1 + a / B),
         0.1 * A / a * sp.log((1 + a / B) ** 10),
     ],
@@ -72,6 +76,21 @@ def test_a_letter_may_have_an_index(typed):
 def test_a_wrong_form_is_told_where_it_differs(typed, words):
     verdict = LINEX.judge(typed)
     assert verdict.kind == "wrong" and words in verdict.words
+
+
+@pytest.mark.parametrize(
+    ("right", "typed"),
+    [
+        ("exp(-x^c)", "exp(-k x^c)"),
+        ("exp(-9000 - x)", "exp(-9001 - x)"),
+        ("exp(9000 + x)", "2 exp(9000 + x)"),
+        ("x", "x (1 + 1e-18)"),
+    ],
+)
+def test_a_reply_shows_two_values_that_differ(right, typed):
+    words = cr.Formula("", right, letters="x c k").judge(typed).words
+    theirs, ours = re.search(r"it gives (.*), where the answer is (.*)\.$", words).groups()
+    assert theirs != ours and not {theirs, ours} & {"0", "∞"}
 
 
 def test_the_example_in_a_reply_is_true():

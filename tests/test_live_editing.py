@@ -3,6 +3,7 @@
 import json
 import math
 import re
+from http.server import SimpleHTTPRequestHandler
 
 import browsing
 import numpy as np
@@ -85,6 +86,8 @@ def test_prose_that_quotes_the_books_numbers_is_marked_after_an_edit(reader):
     browsing.assert_accessible(page)
     reader.press(page, "Reset all")
     expect(page.locator(".burr-quotes, .burr-stale")).to_have_count(0)
+    reader.press(reader.bar, "Undo")
+    assert "age = 100" in page.evaluate(f"localStorage['{EDITS}own-data/settings']")
 
 
 def test_a_reader_types_a_scheme_of_another_size(reader):
@@ -106,6 +109,19 @@ def test_a_reader_types_a_scheme_of_another_size(reader):
     field.fill("5")
     field.press("Enter")
     expect(readout).to_contain_text("scheme 5, test 2", timeout=PATIENCE)
+
+
+def test_reset_all_takes_back_a_typed_scheme(reader):
+    page = reader.open("progressive")
+    builder = page.locator(".burr-explorer:has(.burr-scheme)")
+    field, readout = builder.get_by_role("textbox"), builder.get_by_role("status")
+    book = readout.inner_text()
+    field.fill("0*5, 9")
+    reader.press(builder, "Draw")
+    expect(readout).to_contain_text("scheme 0, 0, 0, 0, 0, 9", timeout=PATIENCE)
+    reader.press(page, "Reset all")
+    expect(readout).to_have_text(book)
+    expect(field).to_have_value("")
 
 
 def test_stop_ends_a_cell_that_hangs_and_the_next_run_works(live, reader):
@@ -166,7 +182,8 @@ def test_a_formula_is_marked_in_any_form_and_a_starter_by_its_check(reader):
         assert box.get_attribute("data-verdict") == verdict and box.locator("img").count() == 0
         expect(box.get_by_role("status")).to_contain_text(words)
     reader.open("e-bayes")
-    expect(box.get_by_role("textbox")).to_have_value("<img src=x>")
+    expect(box.get_by_role("textbox")).to_have_value("(1 - zS_p)(1 + 1/(p+1))")
+    assert box.get_attribute("data-verdict") == "right"
 
     starter = reader.cell('cr.mark("e-bayes-cancel"')
     reader.run(starter)
@@ -177,6 +194,20 @@ def test_a_formula_is_marked_in_any_form_and_a_starter_by_its_check(reader):
     assert page.locator(".burr-stale, .burr-quotes").count() == 0
     reader.press(page, "Reset all")
     expect(starter.get_by_role("textbox")).to_contain_text("1e-6")
+    reader.press(starter, "Reset")
+    solved = reader.open("my-work").locator("[data-standing=right]")
+    expect(solved.locator("pre")).to_have_text('cr.mark("e-bayes-cancel", 1e-6)')
+
+
+def test_a_formula_comes_back_as_it_was_left(reader):
+    box = reader.open("e-bayes").locator(".burr-formula[data-name=e-bayes-next-power]")
+    field = box.get_by_role("textbox")
+    field.fill("1 - z")
+    for verdict in (None, "wrong"):
+        reader.open("e-bayes")
+        assert (field.input_value(), box.get_attribute("data-verdict")) == ("1 - z", verdict)
+        if not verdict:
+            reader.press(box, "Check formula")
 
 
 def test_a_new_random_draw_dates_the_outputs_that_used_the_last(reader):
@@ -189,6 +220,62 @@ def test_a_new_random_draw_dates_the_outputs_that_used_the_last(reader):
     expect(using).not_to_contain_text("before your edit")
     reader.run(drawing)
     expect(using).to_contain_text("before your edit")
+
+    reader.type(drawing, "import numpy as np\ndrawn = np.random.default_rng(1).random(3)")
+    for cell in (using, drawing):
+        assert reader.run(cell) == "Done."
+    expect(using).not_to_contain_text("before your edit")
+
+
+@pytest.mark.parametrize("is_told", [True, False])
+def test_a_key_in_an_older_tab_destroys_no_edit(reader, is_told):
+    if not is_told:
+        reader.context.add_init_script(
+            "addEventListener('storage', event => event.stopImmediatePropagation())"
+        )
+    older = reader.open("welcome")
+    cell = reader.cell("known_c = 2")
+    reader.type(cell, "age = 2")
+    reader.page = reader.context.new_page()
+    reader.open("welcome")
+    reader.type(reader.cell("known_c = 2"), "my_solution = 3")
+    older.wait_for_function(f"localStorage['{EDITS}welcome/settings'].includes('my_solution')")
+    if is_told:
+        expect(cell.get_by_role("textbox")).to_have_text("my_solution = 3")
+    for key in ("ControlOrMeta+z", "ControlOrMeta+End", "0"):
+        cell.get_by_role("textbox").press(key)
+    if not is_told:
+        expect(cell.locator(".burr-other-edit pre")).to_have_text("my_solution = 3")
+        cell.get_by_role("button", name="Swap the two").click()
+        expect(cell.locator(".burr-other-edit pre")).to_contain_text("known_c = 2")
+    reader.open("welcome")
+    shown = reader.cell("known_c = 2").get_by_role("textbox")
+    expect(shown).to_have_text("my_solution = 3" + "0" * is_told)
+
+
+def test_an_edit_outlives_an_editor_that_does_not_load(live, reader):
+    reader.open("own-data")
+    reader.type(reader.cell("file = "), "\nage = 123", replace=False)
+    live.faults["/editor-"] = live.faults["/worker-"] = answering(503, b"")
+    page, cell = reader.open("own-data"), reader.cell("file = ")
+    expect(cell.locator("pre")).to_contain_text("age = 123")
+    file = {"name": "mine.csv", "mimeType": "text/csv", "buffer": b"hours\n1\n2\n"}
+    page.locator(".burr-file input").set_input_files(file)
+    expect(cell.locator("pre")).to_contain_text("mine.csv")
+    stored = json.loads(page.evaluate(f"localStorage['{EDITS}own-data/settings']"))["text"]
+    assert "age = 123" in stored and "mine.csv" in stored
+    live.faults.clear()
+    cell.get_by_role("button", name="Edit").click()
+    expect(cell.get_by_role("textbox")).to_contain_text("age = 123")
+
+
+def test_python_is_told_of_a_touch_screen_so_that_it_can_spare_an_ipad(live):
+    with live.reader(has_touch=True) as reader:
+        page = reader.open("welcome")
+        cell = reader.cell("log_likelihood =")
+        reader.run(cell, "import js\njs.navigator.maxTouchPoints")
+        points = page.evaluate("navigator.maxTouchPoints")
+        assert points and cell.locator(".burr-output").inner_text().strip() == str(points)
 
 
 def test_the_lesson_runs_on_a_file_that_never_leaves_the_browser(live, reader, tmp_path):
@@ -302,7 +389,8 @@ def answering(status, body, length=None):
     def fault(handler):
         handler.send_response(status)
         handler.send_header("Content-Length", length or len(body))
-        handler.end_headers()
+        handler.send_header("Cache-Control", "max-age=600")  # as a host may, even for a failure
+        SimpleHTTPRequestHandler.end_headers(handler)
         handler.wfile.write(body)
 
     return fault
@@ -313,19 +401,24 @@ def answering(status, body, length=None):
     [
         ("/scipy-", answering(200, b"\x1f\x8b", length=10**6)),
         ("/python-", answering(200, b"<p>Sign in to this network.</p>")),
-        ("/numpy-", answering(404, b"")),
+        ("/numpy-", answering(503, b"")),
         ("/worker-", answering(404, b"")),
     ],
-    ids=["cut off", "not a pack", "missing", "no script"],
+    ids=["cut off", "not a pack", "unavailable", "no script"],
 )
-def test_a_failed_download_gets_one_note_and_can_be_tried_again(live, reader, part, fault):
+def test_a_failed_download_gets_one_note_and_the_next_try_works(live, reader, part, fault):
+    reader.context.unroute_all()  # A route would switch the browser's cache off.
     page = reader.open("welcome")
     live.faults[part] = fault
     cell = reader.cell("log_likelihood =")
     assert re.search("could not start.*Check your connection", reader.run(cell, "6 * 7"))
-    assert page.get_by_role("button", name=re.compile("^(Run|Update)")).count() == 0
     live.faults.clear()
-    assert reader.press(reader.bar, "Try again") == "Done."
+    if part == "/scipy-":
+        cell.get_by_role("textbox").press("Shift+Enter")
+        assert reader.wait() == "Done."
+    else:
+        assert reader.press(reader.bar, "Try again") == "Done."
+    expect(page.get_by_role("button", name="Run all")).to_be_visible()
     expect(cell.locator(".burr-output")).to_have_text("42")
 
 

@@ -7,6 +7,8 @@ from zipfile import ZipFile
 import browsing
 import nbformat
 import pytest
+import whole_numbers
+from lessons import LESSONS, before_the_exercises, run, with_settings
 
 pytestmark = pytest.mark.slow
 
@@ -17,11 +19,13 @@ BROKEN_IMAGES = """Promise.all([...document.querySelectorAll('article img')]
 
 
 def stored_text(cell):
-    return [one.get("text") or one.data["text/plain"] for one in cell.outputs]
+    """The devices' style and script, which only a notebook has, are outputs with no text."""
+    texts = (one.get("text") or one.data.get("text/plain") for one in cell.outputs)
+    return [text for text in texts if text]
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in BOOK.glob("*.ipynb")))
-def test_a_page_runs_in_the_browser_and_gives_its_stored_text(live, name):
+def test_a_page_gives_the_same_text_in_the_browser_as_natively(live, name):
     cells = nbformat.read(BOOK / f"{name}.ipynb", as_version=4).cells
     cells = [c for c in cells if "outputs" in c and "starter" not in c.metadata.get("tags", [])]
     with live.reader() as reader:
@@ -38,6 +42,19 @@ def test_a_page_runs_in_the_browser_and_gives_its_stored_text(live, name):
         assert page.locator(".burr-stale, .burr-quotes").count() == 0
         browsing.unfold(page)
         browsing.assert_typeset_and_in_reach(page)
+        if name in LESSONS:
+            assert_whole_numbers_do_not_overflow(reader, name)
+
+
+def assert_whole_numbers_do_not_overflow(reader, name):
+    added = whole_numbers.settings(name)
+    native = before_the_exercises(with_settings(name, added))
+    run(native)
+    reader.page.evaluate("answers.length = 0")
+    said = reader.run(reader.page.locator(".tag_parameters"), f"\n{added}", replace=False)
+    ran = reader.page.evaluate("answers.flatMap(answer => answer.plain ? [answer.plain] : [])")
+    assert added and said == "Done."
+    assert ran == [stored_text(cell) for cell in native[-len(ran) :]]
 
 
 # Hypothesis has a compiled part, so the property tests stay behind.

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from playwright.sync_api import expect
 
 from burrlib import classroom as cr
-from burrlib.classroom.markup import STATIC_FLAG
+from burrlib.classroom.markup import STATIC_FLAG, device_assets
 from burrlib.classroom.mathml import mathml
 from scripts.gallery import KERNEL
 from scripts.lab_server import command, jupyterlab
@@ -68,11 +68,8 @@ def test_every_formula_in_the_book_has_the_signs_that_mathjax_finds_in_it(stored
 
 
 def test_every_stored_device_shows_mathematics_in_a_narrow_frame_with_no_script(stored, page):
-    bare = re.sub(r"(?s)<script>.*?</script>", "", "".join(stored))
-    # One copy of each style sheet, since hundreds are slow.
-    sheets = dict.fromkeys(re.findall(r"<style>.*?</style>", bare))
-    bare = re.sub(r"<style>.*?</style>", "", bare).replace("<details", "<details open")
-    page.set_content("<!doctype html>" + "".join(sheets) + bare)
+    bare = "".join(stored).replace("<details", "<details open")
+    page.set_content("<!doctype html>" + device_assets(script=False) + bare)
     assert page.locator("math").count() == page.locator(".math").count() > 3000
     assert "\\(" not in page.inner_text("body")
     assert page.evaluate(OUTSIDE) == []

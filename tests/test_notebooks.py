@@ -8,6 +8,7 @@ import pytest
 
 import burrlib as bl
 from burrlib.classroom.lab import ADDED
+from burrlib.classroom.markup import device_assets
 
 BOOK = Path(__file__).resolve().parent.parent / "book"
 NOTEBOOKS = {path.stem: nbformat.read(path, as_version=4) for path in sorted(BOOK.glob("*.ipynb"))}
@@ -44,6 +45,12 @@ def test_stored_outputs_hold_no_warning_and_no_dead_widget(name):
         assert output.output_type != "error" and output.get("name") != "stderr"
         assert not any("widget" in mime for mime in output.get("data", {}))
         assert ADDED not in output.get("metadata", {})
+
+
+@every_notebook
+def test_the_devices_style_and_script_are_stored_once(name):
+    html = "".join(output.get("data", {}).get("text/html", "") for output in outputs(name))
+    assert html.count("<style") == html.count("<script") == 1 and device_assets() in html
 
 
 @every_notebook

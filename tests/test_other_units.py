@@ -8,7 +8,7 @@ or the LINEX estimate of a hazard, has the tag `depends-on-unit`.
 import re
 
 import pytest
-from lessons import LESSONS, assigned, is_settings, run, shown, with_settings
+from lessons import LESSONS, assigned, before_the_exercises, is_settings, run, with_settings
 
 from burrlib.classroom.markup import RECORD
 
@@ -41,11 +41,6 @@ def _of_frame(frame, drawn=digest.of_frame):
 
 digest._entry, digest.of_figure, digest.of_frame = _ranges, _of_figure, _of_frame
 """
-
-
-def before_the_exercises(cells):
-    kinds = [[record["kind"] for record in shown([cell], RECORD)] for cell in cells]
-    return cells[: next(i for i, found in enumerate(kinds) if "exercise" in found)]
 
 
 def results(cell):

@@ -7,10 +7,13 @@ import pytest
 import sympy as sp
 import verdicts
 from bs4 import BeautifulSoup
+from hypothesis import given
+from hypothesis import strategies as st
 
 from burrlib import classroom as cr
 from burrlib.classroom.breaks import display
 from burrlib.classroom.markup import RECORD, STATIC_FLAG, asset
+from burrlib.classroom.text import number
 
 OPTIONS = {"up": ("Up.", "No."), "down": ("Down.", "Yes.")}
 
@@ -64,12 +67,31 @@ def test_only_a_whole_answer_must_be_met_exactly(answer, value, whole):
     assert (box["data-value"], box["data-whole"]) == (value, whole)
 
 
-@pytest.mark.parametrize(("answer", "slips", "expected"), verdicts.CASES)
-def test_mark_gives_the_verdicts_of_the_table(answer, slips, expected):
-    verdicts.exercise(answer, slips)
-    marks = {text: cr.mark("x", ast.literal_eval(text)) for text in expected}
-    found = {text: verdicts.named(one.record["verdict"], one.plain) for text, one in marks.items()}
-    assert found == expected
+@pytest.mark.parametrize("case", verdicts.CASES, ids=lambda case: str(case.answer))
+def test_mark_gives_the_verdicts_of_the_table(case):
+    case.exercise()
+    for read in [str, ast.literal_eval] if case in verdicts.ROUNDED else [str]:
+        marks = {text: cr.mark("x", read(text)) for text in case.expected}
+        said = {
+            text: verdicts.named(one.record["verdict"], one.plain) for text, one in marks.items()
+        }
+        assert said == case.expected
+
+
+@given(st.floats(1e-12, 1e12), st.sampled_from([1, -1]), st.integers(2, 9))
+def test_any_answer_is_right_when_rounded_and_printed_as_the_book_does(size, sign, digits):
+    answer = float(f"{sign * size:.7g}")
+    verdicts.Case(answer, {}).exercise()
+    for text in (number(answer, digits), f"{answer:.{digits}g}"):
+        assert cr.mark("x", text).record["verdict"] == "right", text
+
+
+def test_a_text_is_a_formula_if_it_has_the_exercises_letters():
+    exercise(answer=0.5, formula=cr.Formula("", "1/s", letters="s"))
+    assert [cr.mark("rate", text).plain[:22] for text in ("1/s", "½")] == [
+        "**Right.** Yours reads",
+        "**Right.** The answer ",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -83,7 +105,7 @@ def test_mark_gives_the_verdicts_of_the_table(answer, slips, expected):
     ids=["float32", "rational", "array", "huge"],
 )
 def test_mark_takes_a_number_of_any_type(given, kind):
-    verdicts.exercise(12.141, [])
+    verdicts.Case(12.141, {}).exercise()
     assert cr.mark("x", given).record["verdict"] == kind
 
 

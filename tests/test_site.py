@@ -95,6 +95,7 @@ def test_a_page_works_on_a_phone_with_no_network(visit, name):
     page = visit(f"book/{name}.html")
     notes = page.locator(".burr-python-note")
     expect(notes).to_contain_text(["opened from disk"] * (name in CHAPTERS))
+    assert page.locator("section .burr-python-note").count() == 0  # It follows the lesson.
     assert page.locator(".burr-button, .burr-formula:visible").count() == 0
     assert_controls_work_by_keyboard(page)
     assert_boxes_know_their_answers(page)
@@ -127,10 +128,26 @@ def test_without_javascript_an_explorer_is_its_default_figure(browser, site):
     page.close()
 
 
-def test_search_works_offline(visit):
-    page = visit("search.html?q=Huber")
-    page.locator("#search-results a[href*='e-bayes-outliers.html']").first.wait_for()
-    assert page.problems == []
+def test_a_tap_in_the_phones_contents_closes_them_and_shows_the_section(visit):
+    page = visit(f"book/{LESSON}.html")
+    page.locator(".secondary-toggle:visible").click()
+    page.locator("dialog[open]").get_by_role("link", name="Exercises").click()
+    expect(page.locator("dialog[open]")).to_have_count(0)
+    expect(page.locator("#exercises > h2")).to_be_in_viewport()
+    page.close()
+
+
+@pytest.mark.parametrize(("width", "height"), [(1280, 800), (390, 660)])
+def test_a_read_out_is_on_screen_with_any_control_that_the_keyboard_moves(visit, width, height):
+    page = visit("book/progressive.html", viewport={"width": width, "height": height})
+    for explorer in page.locator(".burr-explorer").all():
+        for slider in explorer.get_by_role("slider").all():
+            slider.evaluate("e => e.scrollIntoView({block: 'end', behavior: 'instant'})")
+            expect(explorer.get_by_role("status")).to_be_in_viewport()
+            slider.press("End")
+            own, readout = slider.bounding_box(), explorer.get_by_role("status").bounding_box()
+            assert 0 < own["y"] < readout["y"] - own["height"]
+            assert readout["y"] + readout["height"] <= height + 1
     page.close()
 
 
@@ -182,6 +199,11 @@ def test_the_site_numbers_things_as_the_notebooks_do(site, documents):
 def test_no_two_questions_share_a_place_in_the_browsers_storage(documents):
     names = Counter(tag["data-name"] for soup in documents.values() for tag in soup.select(ASKED))
     assert names and [name for name, count in names.items() if count > 1] == []
+
+
+def test_every_fold_of_code_says_what_it_hides(documents):
+    prompts = [one.text for soup in documents.values() for one in soup.select(".hide .collapsed")]
+    assert prompts and [text for text in prompts if not re.match(r"Show \w+: \w", text)] == []
 
 
 def test_every_solution_is_there_and_folded(site, documents):

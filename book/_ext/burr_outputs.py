@@ -1,5 +1,8 @@
 """Tidies the notebooks' outputs, for the site and for paper alike."""
 
+import re
+from html import escape
+
 from docutils import nodes
 from sphinx.application import Sphinx
 
@@ -40,7 +43,7 @@ def _raw(html: str, latex: str) -> list[nodes.raw]:
 
 
 def drop_claims(app: Sphinx, doctree: nodes.document) -> None:
-    """Claims are for the proofreader. They go, and so does whatever held nothing else."""
+    """Claims are for the proofreader, and assets for a notebook. They go, with what held them."""
     for output in outputs(doctree):
         if 'class="burr-unseen"' in form(output, "text/html"):
             empty: nodes.Element = output
@@ -49,7 +52,16 @@ def drop_claims(app: Sphinx, doctree: nodes.document) -> None:
             empty.parent.remove(empty)
 
 
+def name_folds(app: Sphinx, doctree: nodes.document) -> None:
+    """Folded code is named by its first comment, as it is in JupyterLab."""
+    for cell in doctree.findall(nodes.container):
+        code = cell.next_node(nodes.literal_block) if cell.get("hide_mode") else None
+        if code and (comment := re.match(r"# (.*?)\.?(?:(?<=\.) |$)", code.astext(), re.MULTILINE)):
+            for prompt in ("prompt_show", "prompt_hide"):
+                cell[prompt] += f": {escape(comment[1])}"
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
-    for tidy in (describe_figures, caption_figures, drop_claims):
+    for tidy in (describe_figures, caption_figures, drop_claims, name_folds):
         app.connect("doctree-read", tidy)
     return {"parallel_read_safe": True}

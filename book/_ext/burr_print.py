@@ -4,6 +4,8 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 
+from burr_work import WORK_PAGE
+
 FIGURE_SCALE = 0.8
 FIRST_REFERENCE_PAGE = "book/formulas"
 """From here on, the contents list no sections, since most would repeat the lessons' titles."""
@@ -23,7 +25,7 @@ def use_stored_outputs(app: Sphinx) -> None:
 
 
 def fit_to_paper(app: Sphinx, doctree: nodes.document) -> None:
-    """Leave out folded code and buttons, and shrink the figures to match the type."""
+    """Leave out folded code and the reader's work, and shrink the figures to match the type."""
     if app.builder.format != "latex":
         return
     for part in list(doctree.findall(nodes.container)):
@@ -35,9 +37,11 @@ def fit_to_paper(app: Sphinx, doctree: nodes.document) -> None:
     for image in doctree.findall(nodes.image):
         image["width"] = f"{FIGURE_SCALE * float(image['width']):.0f}px"
         image["align"] = "center"
-    for raw in list(doctree.findall(nodes.raw)):
-        if "burr-forget" in raw.astext() and isinstance(raw.parent, nodes.paragraph):
-            raw.parent.parent.remove(raw.parent)
+    for toctree in doctree.findall(addnodes.toctree):
+        toctree["includefiles"] = [page for page in toctree["includefiles"] if page != WORK_PAGE]
+    for link in list(doctree.findall(addnodes.pending_xref)):
+        if link["reftarget"] == WORK_PAGE:
+            link.replace_self(link.children)
     _keep_leads_with_their_text(doctree)
     _move_answers_to_the_end(doctree)
     if app.env.docname == app.config.root_doc:

@@ -43,8 +43,6 @@ def choose_scripts(
 ) -> None:
     """Load each script only where it is needed, and Thebe nowhere."""
     body = context.get("body", "")
-    if any(f'class="burr-{name}"' in body for name in ("answer", "predict", "forget")):
-        app.add_js_file("devices.js", loading_method="defer")
     if "burr-explorer" in body:
         app.add_js_file("vega.js", loading_method="defer")
         app.add_js_file("explorer.js", loading_method="defer")
@@ -92,12 +90,13 @@ def point_colab_at_its_branch(
                 button["url"] = button["url"].replace(f"/blob/{branch}/", "/blob/colab/")
 
 
-def write_vega(app: Sphinx, error: Exception | None) -> None:
+def write_vega(app: Sphinx, builder: Any) -> None:
     """Vega, Vega-Lite and vega-embed come as one script, from a pinned Python package."""
-    if app.builder.format == "html" and error is None:
+    if app.builder.format == "html":
         bundle = vl_convert.javascript_bundle()  # type: ignore[call-arg]
         # Its top-level names would clash with those of Sphinx's own scripts.
         scoped = f"/*! Vega: see third-party.txt for its licence. */\n(() => {{{bundle}\n}})();"
+        Path(app.outdir, "_static").mkdir(parents=True, exist_ok=True)
         Path(app.outdir, "_static", "vega.js").write_text(scoped, encoding="utf-8")
 
 
@@ -110,5 +109,5 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.add_node(nodes.math_block, override=True, html=(write_display, None))
     app.connect("doctree-read", ask_for_mathjax, priority=900)
     app.connect("html-page-context", choose_scripts, priority=900)
-    app.connect("build-finished", write_vega)
+    app.connect("write-started", write_vega)
     return {"parallel_read_safe": True}

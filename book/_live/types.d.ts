@@ -8,6 +8,7 @@ interface Pack {
 
 interface Manifest {
   packs: Pack[];
+  editor: string;
   page: string;
   worker: string;
 }
@@ -31,5 +32,5 @@ interface CellDescription {
 /** An edit as it is stored, with the book's text at the time. */
 interface Edit {
   text: string;
-  original: string;
+  original?: string;
 }

@@ -120,6 +120,18 @@
     }, 0);
   }
 
+  /**
+   * The keyboard scrolls only as far as a control, so bring up as much of the picture as fits below it.
+   * @param {HTMLElement} explorer @param {EventTarget | null} control
+   */
+  function bringIntoView(explorer, control) {
+    if (!(control instanceof HTMLElement && explorer.closest("article") && control.matches(":focus-visible"))) return;
+    const header = document.querySelector(".bd-header-article")?.clientHeight ?? 0;
+    const hidden = explorer.getBoundingClientRect().bottom - innerHeight;
+    const spare = control.getBoundingClientRect().top - header - control.clientHeight;
+    if (hidden > 0) scrollBy({ top: Math.min(hidden, spare), behavior: "instant" });
+  }
+
   /** @param {HTMLElement} explorer */
   async function start(explorer) {
     explorer.dataset.started = "";
@@ -191,6 +203,7 @@
       (holder.matches(".burr-scheme") ? wireScheme : wireOne)(holder, stored.controls[place], draw),
     );
     explorer.addEventListener("burr-redraw", draw);
+    for (const event of ["keydown", "keyup"]) controls.addEventListener(event, ({ target }) => bringIntoView(explorer, target));
     picture.querySelector("img")?.remove();
     controls.hidden = readout.hidden = false;
     await draw();

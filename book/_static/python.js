@@ -23,10 +23,13 @@
   }
 
   const note = Object.assign(document.createElement("div"), { className: "burr-python-note" });
-  document.querySelector("article div.cell")?.before(note);
+  if (location.protocol !== "file:") document.querySelector("article div.cell")?.before(note);
   const obstacle = await start(note).catch(
     () => "its scripts did not load. Check your connection, and reload the page.",
   );
-  if (obstacle) note.textContent = `You cannot run the code or check a formula here: ${obstacle}`;
+  if (obstacle) {
+    note.textContent = `You cannot run the code or check a formula here: ${obstacle}`;
+    document.querySelector("article.bd-article")?.append(note);
+  }
   document.documentElement.dataset.python = obstacle ? "absent" : "offered";
 })();

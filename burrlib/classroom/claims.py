@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from IPython.display import display
 
-from .markup import Device
+from .markup import UNSEEN, Device
 
 
 def claims(said: Mapping[str, Any]) -> None:
@@ -23,7 +23,7 @@ def claims(said: Mapping[str, Any]) -> None:
 class _Unseen(Device):
     def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
         forms = super()._repr_mimebundle_()
-        return forms | {"text/html": '<span class="burr-unseen" hidden></span>'}
+        return forms | {"text/html": UNSEEN}
 
 
 def _rounded(value: Any) -> Any:

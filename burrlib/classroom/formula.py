@@ -105,7 +105,7 @@ class Formula:
             yield "It is upside down."
         for gap, words in ((given / right, "a factor of"), (given - right, "an added")):
             if self._same(gap, constant := gap.xreplace(self._points[0])):
-                yield f"It is wrong only by {words} {number(float(constant))}."
+                yield f"It is wrong only by {words} {_shown(sp.N(constant, _DIGITS))}."
         sound = [s for s in self.symbols.values() if self._same(given.diff(s), right.diff(s))]
         if sound := [s for s in sound if s in right.free_symbols]:
             yield f"The terms in ${latex(sound[0])}$ are right, so look at the others."
@@ -113,11 +113,13 @@ class Formula:
     def _example(self, given: sp.Expr) -> str:
         right = self.read(self.right)
         rows = zip(self._points, self._values(given), self._values(right), strict=True)
-        point, theirs, ours = next(row for row in rows if not _agree(*row[1:]))
+        differing = [row for row in rows if not _agree(*row[1:])]
+        # The first at which a calculator would show both values, if there is one.
+        point, theirs, ours = min(differing, key=lambda row: any(map(_is_extreme, row[1:])))
         place = ", ".join(f"${latex(symbol)} = {float(v):g}$" for symbol, v in point.items())
         if theirs is None:
-            return f"At {place}, it has no real value, where the answer is {number(float(ours))}."
-        shown = [(number(float(theirs), n), number(float(ours), n)) for n in range(4, 16)]
+            return f"At {place}, it has no real value, where the answer is {_shown(ours)}."
+        shown = [(_shown(theirs, digits), _shown(ours, digits)) for digits in range(4, 23)]
         theirs, ours = next((pair for pair in shown if pair[0] != pair[1]), shown[-1])
         return f"At {place}, it gives {theirs}, where the answer is {ours}."
 
@@ -152,6 +154,17 @@ def _drawn(letter: str, draw: random.Random) -> sp.Rational:
     if letter in _COUNTS:
         return sp.Integer(draw.randint(2, 12))
     return sp.Rational(round(100 * 6 ** draw.uniform(-1, 1)), 100)
+
+
+def _is_extreme(value: Any) -> bool:
+    return bool(value) and not 1e-9 < abs(value) < 1e9
+
+
+def _shown(value: Any, digits: int = 4) -> str:
+    """A float would underflow, overflow, or run out of digits."""
+    if _is_extreme(value) or digits > 15:
+        return f"${sp.latex(sp.Float(value, digits), mul_symbol='times')}$"
+    return number(float(value), digits)
 
 
 def _agree(one: Any, other: Any) -> bool:

@@ -7,12 +7,14 @@ its outputs. So a device's HTML must read well bare, and hide things by an inlin
 import inspect
 import os
 import re
+import sys
 from dataclasses import dataclass
 from functools import cache
 from html import escape
 from pathlib import Path
 from typing import Any
 
+from IPython.display import display as show
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
@@ -23,6 +25,8 @@ STATIC_FLAG = "BURRLIB_STATIC_SITE"
 """The environment variable that the site's build sets for its kernels."""
 RECORD = "application/vnd.burrlib+json"
 """An output as data. nbval compares it, so the proofreader can trust it."""
+UNSEEN = '<span class="burr-unseen" hidden></span>'
+"""Marks an output that is to take no room."""
 ASSETS = Path(__file__).parent / "assets"
 # A formula is a box, and a browser would start a line with the comma that follows it.
 _BEFORE_PUNCTUATION = re.compile(r'<span class="math">[^<]*</span>[,.;:?!)]+')
@@ -45,22 +49,35 @@ class Device:
         html = f'<div class="burr-device">{_BEFORE_PUNCTUATION.sub(_UNBROKEN, self.html)}</div>'
         if os.environ.get(STATIC_FLAG):
             return {"text/html": html}
-        # A notebook has no style sheet or script of ours, so each output brings its own.
-        html = f"<style>{asset('devices.css')}</style>{with_mathml(html)}"
-        if "<input" in self.html:
-            html += f"<script>{asset('devices.js')}</script>"
+        # VS Code and Colab typeset nothing in an HTML output, so it brings its formulas ready.
+        html = with_assets(beside_tex(html))
         return {"text/html": html, "text/markdown": self.markdown, RECORD: self.record}
 
 
-def with_mathml(html: str) -> str:
-    """VS Code and Colab typeset nothing in an HTML output, so it brings its formulas ready."""
-    both = beside_tex(html)
-    return html if both == html else f"<style>{asset('mathml.css')}</style>{both}"
+_notebook_has_assets = False
+
+
+def add_assets() -> None:
+    """Give the notebook one copy of the devices' style and script, for all its later outputs."""
+    global _notebook_has_assets
+    if "google.colab" not in sys.modules:  # There, each output is a page of its own.
+        show({"text/html": UNSEEN + device_assets(), "text/plain": ""}, raw=True)
+        _notebook_has_assets = True
+
+
+def with_assets(html: str) -> str:
+    """An output brings its own style and script, unless the notebook has them."""
+    return html if _notebook_has_assets else device_assets(script="<input" in html) + html
+
+
+def device_assets(script: bool = True) -> str:
+    style = f"<style>{asset('devices.css')} {asset('mathml.css')}</style>"
+    return style + f"<script>{asset('numbers.js')} {asset('devices.js')}</script>" * script
 
 
 @cache
 def asset(name: str) -> str:
-    """On one line and without comments, since a notebook stores a copy in each output."""
+    """On one line and without comments, since a notebook stores a copy."""
     text = (ASSETS / name).read_text(encoding="utf-8")
     return " ".join(re.sub(r"(?s)/\*.*?\*/|(?m:^\s*//[^\n]*)", "", text).split())
 
@@ -96,10 +113,15 @@ def inline_html(markdown: str) -> str:
 
 
 def spoken(markdown: str) -> str:
-    """A control's name in plain text, since a browser leaves mathematics out of a label's."""
+    """A control's name, since a browser leaves mathematics out of a label's."""
+    return escape(in_words(markdown))
+
+
+def in_words(markdown: str) -> str:
+    """A line with ``$math$`` as plain text."""
     text = re.sub(r"\\(?:left|right|[dt]?frac|text|mathrm|operatorname)\b|\\[,;!]|\$", "", markdown)
     text = text.replace("}{", ")/(").translate(str.maketrans("{}\\", "() ", "*`"))
-    return escape(" ".join(text.split()))
+    return " ".join(text.split())
 
 
 def on_paper(text: str) -> str:

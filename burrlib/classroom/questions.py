@@ -16,6 +16,7 @@ import sympy as sp
 
 from .formula import Formula
 from .markup import Device, block_html, inline_html, spoken, tidy
+from .numerals import readings, units_asked
 from .text import Shown
 from .verdict import Verdict, agrees, judge_number
 
@@ -25,6 +26,7 @@ class Key(NamedTuple):
 
     answer: float | None
     slips: dict[float, str]
+    units: list[str]
     formula: Formula | None
 
 
@@ -65,7 +67,7 @@ def predict(name: str, question: str, *, right: str, **options: tuple[str, str])
     )
     listed = "\n".join(f"- {says}" for says, _ in texts.values())
     return Device(
-        html=f'<div class="burr-predict" data-name="{key}" data-right="{right}">'
+        html=f'<div class="burr-predict" id="{key}" data-name="{key}" data-right="{right}">'
         f"<fieldset><legend><strong>Predict.</strong> {inline_html(question)}</legend>{radios}"
         '</fieldset><button type="button" style="display:none">Commit</button>'
         '<p role="status"></p>'
@@ -119,10 +121,11 @@ def exercise(
     if slips and answer is None:
         raise ValueError("wrong answers need the right one: pass answer=")
     answer = None if answer is None else _stored(answer)
-    box = "" if answer is None else _answer_box(_key(name), label, answer, slips)
+    units = units_asked(question, label)
+    box = "" if answer is None else _answer_box(_key(name), label, answer, slips, units)
     if formula:
         box = _formula_box(_key(name), formula) + box
-    KEYS[name] = Key(answer, slips, formula)
+    KEYS[name] = Key(answer, slips, units, formula)
     heading = f"Exercise {number}. {title}"
     return Device(
         html=f'<div class="burr-exercise" id="{_key(name)}">'
@@ -137,6 +140,7 @@ def exercise(
             "name": name,
             "question": question,
             "values": [] if answer is None else [answer, *slips],
+            "units": units,
             "prose": [hint, *slips.values(), *(formula.wrong.values() if formula else ())],
         },
     )
@@ -145,23 +149,35 @@ def exercise(
 def mark(name: str, answer: Any) -> Device:
     """Say whether ``answer`` is right for the exercise called ``name``, and if not, why not.
 
-    It may be a number, a SymPy expression, or a formula as text, such as ``"(A - 2)/B"``.
+    It may be a number, a SymPy expression, or text, such as ``"2 1/3"`` or ``"(A - 2)/B"``.
     """
-    right, slips, formula = KEYS.get(name, Key(None, {}, None))
-    in_letters = isinstance(answer, str) or (isinstance(answer, sp.Expr) and answer.free_symbols)
+    right, slips, units, formula = KEYS.get(name, Key(None, {}, [], None))
+    part = "number"
     if name not in KEYS:
         advice = "Run all the cells first: in JupyterLab, choose **Run > Run All Cells**."
         verdict = Verdict("unread", f"No exercise called `{name}` has been run. {advice}")
     elif answer is ...:
         verdict = Verdict("unread", "Put your own code in place of each `...`, and run again.")
-    elif formula and (in_letters or right is None):
-        verdict = formula.judge(answer if in_letters else str(answer))
+    elif formula and (right is None or _is_formula(answer, formula)):
+        verdict = formula.judge(answer if isinstance(answer, sp.Expr) else str(answer))
+        part = "formula"
     elif right is not None:
-        verdict = judge_number(answer, right, slips)
+        verdict = judge_number(answer, right, slips, units)
     else:
         raise ValueError(f"the exercise {name!r} has no short answer; compare with its solution")
-    html = f'<div data-verdict="{verdict.kind}"><div role="status">{verdict.html}</div></div>'
+    html = (
+        f'<div data-verdict="{verdict.kind}" data-marks="{escape(name)}" data-part="{part}">'
+        f'<div role="status">{verdict.html}</div></div>'
+    )
     return Device(html, verdict.words, verdict.words, {"kind": "mark", "verdict": verdict.kind})
+
+
+def _is_formula(answer: Any, formula: Formula) -> bool:
+    if isinstance(answer, str):
+        return not readings(answer) or not formula.symbols.keys().isdisjoint(
+            re.split(r"[\W\d]", answer)
+        )
+    return isinstance(answer, sp.Expr) and bool(answer.free_symbols)
 
 
 def solution(number: int, *parts: str | Device | Shown | Callable[[], Any]) -> Device:
@@ -206,21 +222,25 @@ def _body(function: Callable[[], Any]) -> str:
     return re.sub(r"(?m)^return ", "", body)
 
 
-def _answer_box(key: str, label: str, answer: float, slips: dict[float, str]) -> str:
+def _answer_box(
+    key: str, label: str, answer: float, slips: dict[float, str], units: list[str]
+) -> str:
     if not all(map(math.isfinite, [answer, *slips])):
         raise ValueError(f"every answer must be finite; got {[answer, *slips]}")
     whole = isinstance(answer, int)
     # The book promises that three digits are enough.
-    rights = [] if whole else [answer, float(f"{answer:.3g}")]
+    rights = [] if whole else readings(str(answer)) + readings(f"{answer:.2e}")
     for value in slips:
-        if agrees(value, answer, whole) or any(agrees(one, value, whole) for one in rights):
+        (typed,) = readings(f"{value:.7g}")
+        if agrees(typed, answer, whole) or any(agrees(one, value, whole) for one in rights):
             raise ValueError(f"the wrong answer {value:g} is too near the right one to tell apart")
     replies = "".join(
         f'<div data-wrong="{value}">{block_html(why)}</div>' for value, why in slips.items()
     )
     return (
         f'<div class="burr-answer" data-name="{key}" data-value="{answer}" '
-        f'data-whole="{json.dumps(whole)}"><label><span>{inline_html(label)}</span> '
+        f'data-whole="{json.dumps(whole)}" data-units="{" ".join(units)}">'
+        f"<label><span>{inline_html(label)}</span> "
         '<input type="text" size="10" maxlength="60" autocomplete="off" spellcheck="false" '
         f'autocapitalize="off" aria-label="{spoken(label)}"></label> '
         '<button type="button">Check</button><div role="status"></div>'

@@ -13,7 +13,7 @@ from IPython.display import display
 
 from .formula import Formula
 from .lesson import restore_builtins
-from .markup import RECORD
+from .markup import RECORD, with_assets
 from .questions import KEYS, Key
 
 
@@ -30,5 +30,6 @@ def show_question(sealed: str) -> None:
         answer, *slips = record["values"] or [None]
         _, *replies = record["prose"]  # The hint comes first, and the formula's replies last.
         wrong = dict(zip(slips, replies, strict=False))
-        KEYS[record["name"]] = Key(answer, wrong, Formula(**formula) if formula else None)
-    display(output, raw=True)
+        in_letters = Formula(**formula) if formula else None
+        KEYS[record["name"]] = Key(answer, wrong, record["units"], in_letters)
+    display(output | {"text/html": with_assets(output["text/html"])}, raw=True)

@@ -10,6 +10,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from . import digest, lab, lesson
+from .markup import add_assets
 from .text import Shown
 
 COLORS = {
@@ -44,9 +45,11 @@ _SCREEN_PIXELS_PER_INCH = 100
 
 
 def use_style() -> None:
-    """Give every later matplotlib figure the book's style, and JupyterLab its layout."""
+    """Give every later matplotlib figure the book's style, and a notebook the devices' own."""
     mpl.rcParams.update(STYLE)
-    lab.add()
+    if lab.has_reader():
+        add_assets()
+        lab.add()
 
 
 def png(figure: Figure) -> bytes:

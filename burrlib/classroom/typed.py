@@ -13,23 +13,27 @@ from .board.notation import Notation
 
 Letters = Mapping[str, sp.Symbol]
 
-_NAMES = {
+_FUNCTIONS = {
     **dict.fromkeys(["ln", "log"], sp.log),
-    **dict.fromkeys(["Gamma", "gamma"], sp.gamma),
     **dict.fromkeys(["psi", "digamma"], sp.digamma),
-    **{f.__name__: f for f in (sp.exp, sp.sqrt, sp.factorial, sp.sinh, sp.cosh)},
-    "e": sp.E,
-    "E": sp.E,
+    **{f.__name__: f for f in (sp.gamma, sp.exp, sp.sqrt, sp.cbrt, sp.factorial, sp.sinh, sp.cosh)},
+}
+# A phone capitalises the first word, and a spreadsheet all of it.
+_NAMES = {
+    case(name): value
+    for name, value in (_FUNCTIONS | {"e": sp.E}).items()
+    for case in (str.lower, str.title, str.upper)
 }
 _SPELLINGS = {"[": "(", "]": ")", "{": "(", "}": ")", "^": "**", "−": "-", "–": "-", "×": "*"}
-_SPELLINGS |= {"·": "*", "÷": "/", "√": "sqrt", "Γ": "Gamma", "ψ": "psi", "²": "**2", "³": "**3"}
+_SPELLINGS |= {"·": "*", "÷": "/", "√": "sqrt", "Γ": "Gamma", "ψ": "psi", "∛": "cbrt", "⋅": "*"}
 _SPELLINGS |= {"λ": "lambda", "μ": "mu", "σ": "sigma", "θ": "theta"}
 _SPELLINGS |= dict(zip("₀₁₂₃₄₅₆₇₈₉", "0123456789", strict=True))
+_RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 _REWRITES = {
     r"\b(?:sp|np|sympy|numpy|math)\.": "",
     r"_\{(\w+)\}|_": r"\1",
     r"(?<=\d),(?=\d)": ".",
-    r"√\s*([a-zA-Z]\d?|\d+)": r"√(\1)",
+    r"([√∛])\s*([a-zA-Z]\d?|\d+)": r"\1(\2)",
 }
 _RANGE = re.compile(r"(?:(?<!\\),(?!\d)|\s(?:for|if|when)\s|\\quad).*(?:[<>≤≥]|\\[lg]e).*")
 _GRAMMAR = (
@@ -69,6 +73,7 @@ def _parse(text: str, letters: Letters) -> sp.Expr:
     known = _NAMES | dict(letters)
     aliases = {name: f"_{place}" for place, name in enumerate(known)}
     words = "|".join(sorted(known, key=len, reverse=True))
+    text = re.sub("[⁰¹²³⁴-⁻]+", lambda power: f"^({power[0].translate(_RAISED)})", text)
     for old, new in _REWRITES.items():
         text = re.sub(old, new, text)
     pattern = rf"({words})|((?:\d+\.?\d*|\.\d+)(?:e-?\d+)?|\*\*|[-+*/()!])|([^\W\d]+|\S)"

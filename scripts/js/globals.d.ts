@@ -34,3 +34,79 @@ interface FrameRequest {
   choices: (number | string)[];
   answer?: Promise<unknown>;
 }
+
+/** From Sphinx's language_data.js. */
+declare const stopwords: string[];
+declare class Stemmer {
+  stemWord(word: string): string;
+}
+
+type Verdict = "right" | "close" | "wrong" | "unread";
+type Standing = "right" | "wrong" | "begun" | "untried";
+
+interface NumberKey {
+  answer: number;
+  whole: boolean;
+  slips: number[];
+  units: string[];
+}
+
+/** From book/_ext/burr_work.py. A prediction has `right`, and an exercise has not. */
+interface Question {
+  name: string;
+  title: string;
+  right?: string;
+  key?: NumberKey;
+  formula?: boolean;
+}
+
+interface BookPage {
+  path: string;
+  title: string;
+  chapter: string | null;
+  inChapter: boolean;
+  sections: [anchor: string, title: string][];
+  questions: Question[];
+}
+
+/** From book/_ext/burr_search.py. */
+interface Passage {
+  kind: "term" | "section" | "api";
+  anchor: string;
+  title: string;
+  bold: string;
+  text: string;
+  taughtIn?: string;
+}
+
+/** book/_static/work.js. Keys are given without their prefix. */
+interface Work {
+  NOT_KEPT: string;
+  read(key: string): string | undefined;
+  /** With no text, forget it. Returns whether the browser did as asked. */
+  write(key: string, text?: string): boolean;
+  keys(start?: string): string[];
+  /** A value that is JSON with a `text`: an edit, a mark, or the place. */
+  record(key: string): { text: string; original?: string; verdict?: Verdict } | undefined;
+  /** Calls back when another tab has changed one of the keys. */
+  watch(which: () => string[], changed: () => void): void;
+  /** A right mark is replaced only by another. */
+  keepMark(name: string, mark: { text: string; verdict: string }): boolean;
+  /** Where to keep a second version of a cell. */
+  asideKey(page: string, cell: string, text: string): string;
+}
+
+interface Window {
+  burrJudge(text: string, key: NumberKey): { verdict: Verdict; slip?: number };
+  burrDevices?: MutationObserver;
+  /** Absent in a notebook and in the slides. */
+  burrWork: Work;
+  burrContents: BookPage[];
+  burrPassages: Record<string, Passage[]>;
+  burrProgress: {
+    address(page: BookPage, anchor?: string): string;
+    standing(question: Question): Standing;
+    tally(pages: BookPage[]): { solved: number; total: number; begun: boolean };
+  };
+  burrWorkFile: { save(): void; load(file: File): Promise<number> };
+}

@@ -26,14 +26,20 @@ def link_the_deck(
         context["header_buttons"].insert(0, button | {"tooltip": "This lesson as slides"})
 
 
+def _numbered_title(app: Sphinx, page: str) -> str:
+    number = "".join(f"{part}." for part in app.env.toc_secnumbers.get(page, {}).get("", ()))
+    return f"{number} {app.env.metadata[page]['burr_contents']['title']}".strip()
+
+
 def write_decks(app: Sphinx, error: Exception | None) -> None:
     if app.builder.format == "html" and error is None:
         lessons = [page for page in app.env.collect_relations() if is_lesson(app, page)]
-        write(Path(app.outdir), lessons, app.config.html_title)
+        titles = {page: _numbered_title(app, page) for page in lessons}
+        write(Path(app.outdir), titles, app.config.html_title)
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
-    # Late, since the theme makes its buttons first, and burr_site writes vega.js.
+    # Late, since the theme makes its buttons first.
     app.connect("html-page-context", link_the_deck, priority=900)
-    app.connect("build-finished", write_decks, priority=900)
+    app.connect("build-finished", write_decks)
     return {"parallel_read_safe": True}

@@ -1,6 +1,5 @@
 """Writes the decks with all that they load, so that the folder works alone and from disk."""
 
-import re
 import shutil
 from html import escape
 from importlib.resources import files
@@ -12,7 +11,8 @@ from . import deck, parts
 
 _REVEAL = ["dist/reveal.js", "dist/reveal.css", "plugin/notes/notes.js"]
 _FROM_THE_SITE = [
-    *("slides.js", "slides.css", "devices.js", "devices.css", "explorer.js", "vega.js"),
+    *("slides.js", "slides.css", "numbers.js", "devices.js", "devices.css", "explorer.js"),
+    "vega.js",
     *("pygments.css", "mathjax/tex-chtml.js", "mathjax/input/tex/extensions/*"),
     *("mathjax/output/chtml/fonts/woff-v2/*", "third-party.txt"),
 ]
@@ -26,21 +26,32 @@ _PAGE = """\
 _STYLES = ["reveal.css", "pygments.css", "devices.css"]
 # Ours comes before MathJax, whose settings it holds.
 _SCRIPTS = ["reveal.js", "notes.js", "slides.js", "mathjax/tex-chtml.js", "vega.js"]
-_SCRIPTS += ["explorer.js", "devices.js"]
+_SCRIPTS += ["explorer.js", "numbers.js", "devices.js"]
 _KEYS = """\
 <p>Press <kbd>Space</kbd> to go on, <kbd>F</kbd> for the full screen, <kbd>S</kbd> for the
 speaker's notes, and <kbd>?</kbd> for the other keys.</p>"""
 _NOTICES = '<p><a href="files/third-party.txt">Licences of the scripts in these slides</a></p>'
 
 
-def write(site: Path, lessons: list[str], book: str) -> None:
-    folder = site / "slides"
-    shutil.rmtree(folder, ignore_errors=True)
+def write(site: Path, lessons: dict[str, str], book: str) -> None:
+    """``lessons`` has the title of each. A deck that is newer than its page is kept."""
+    folder, links = site / "slides", ""
+    pages = {site / f"{name}.html": escape(title) for name, title in lessons.items()}
+    stale = [page for page in pages if _written(folder / page.name) <= _written(page)]
+    if len(stale) == len(pages):
+        shutil.rmtree(folder, ignore_errors=True)
     _copy_scripts(site / "_static", folder / "files")
-    links = "".join(f"<li>{_write_deck(site / f'{name}.html', folder)}</li>" for name in lessons)
+    for page, title in pages.items():
+        if page in stale:
+            _write_deck(page, title, folder)
+        links += f'<li><a href="{page.name}">{title}</a></li>'
     body = f"<main><h1>{escape(book)}: slides</h1>{_KEYS}<ul>{links}</ul>{_NOTICES}</main>"
     index = _PAGE.format(title="Slides", head="", body=body)
     (folder / "index.html").write_text(index, encoding="utf-8")
+
+
+def _written(path: Path) -> int:
+    return path.stat().st_mtime_ns if path.exists() else 0
 
 
 def _copy_scripts(static: Path, target: Path) -> None:
@@ -53,11 +64,9 @@ def _copy_scripts(static: Path, target: Path) -> None:
         (target / Path(name).name).write_bytes((reveal / name).read_bytes())
 
 
-def _write_deck(page: Path, folder: Path) -> str:
-    """Returns a link to it."""
+def _write_deck(page: Path, title: str, folder: Path) -> None:
     soup = BeautifulSoup(page.read_text(encoding="utf-8"), "html.parser")
     (lesson,) = soup.select("article.bd-article > section")
-    title = escape(re.sub(r"\\[()]", "", lesson.select("h1")[0].text.removesuffix("#")))
     for link in lesson.select("a:not(.headerlink)"):
         link.unwrap()
     for image in lesson.select("figure img"):
@@ -70,4 +79,3 @@ def _write_deck(page: Path, folder: Path) -> str:
     body = f'<main class="reveal"><div class="slides">\n{slides}</div></main>'
     text = _PAGE.format(title=title, head=head, body=body)
     (folder / page.name).write_text(text, encoding="utf-8")
-    return f'<a href="{page.name}">{title}</a>'

@@ -14,8 +14,10 @@ from nbformat.v4 import new_markdown_cell, new_notebook
 from . import api, student
 
 GUIDES = ("teaching", "lesson-plans", "homework")
+WORK = "my-work"
+"""It lists what a browser has kept, so it is for the site alone."""
 _KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
-_SITE_ONLY = r"(?s)<!--.*?-->\n?|<button .*?</button>\n*|<a href=[^>]*>|</a>"
+_SITE_ONLY = r"(?s)<!--.*?-->\n?|<div class=.burr-continue.></div>\n*|<a href=[^>]*>|</a>"
 _NAMES_A_GUIDE = rf"(?m)^.*\]\((?:{'|'.join(GUIDES)})\.md.*\n*"
 _LABEL = r"(?m)^\(([\w-]+)\)=\n"
 _LINK = r"\[((?:[^][]|\[[^][]*\])*)\]\((#[\w-]+|[^()\s]+\.[a-z]+(?:#[\w-]+)?)\)"
@@ -24,7 +26,7 @@ _LINK = r"\[((?:[^][]|\[[^][]*\])*)\]\((#[\w-]+|[^()\s]+\.[a-z]+(?:#[\w-]+)?)\)"
 def pages(book: Path, solutions: bool) -> dict[str, NotebookNode]:
     """By name. Without ``solutions``, there are cells to answer in and no teacher's guides."""
     paths = sorted([*book.glob("*.ipynb"), *book.glob("*.md")])
-    notebooks = {path.stem: _read(path) for path in paths}
+    notebooks = {path.stem: _read(path) for path in paths if path.stem != WORK}
     if not solutions:
         notebooks = {name: page for name, page in notebooks.items() if name not in GUIDES}
         for notebook in notebooks.values():

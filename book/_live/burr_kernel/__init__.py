@@ -19,7 +19,8 @@ def run(depth: int, name: str, source: str) -> dict[str, Any]:
     _history.rewind(depth, source)
     shown, failed = _shell.outputs_of(name, source)
     plain = [output["data"].get("text/plain", "") for output in shown]
-    return {"html": outputs.html(shown), "plain": plain, "failed": failed}
+    digest = _history.digest(source)
+    return {"html": outputs.html(shown), "plain": plain, "failed": failed, "digest": digest}
 
 
 def frame(name: str, place: int, choices: list[int | str]) -> dict[str, Any]:

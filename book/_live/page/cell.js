@@ -11,12 +11,16 @@ import { all, button, element } from "./dom.js";
 export class Cell {
   /** @type {File | undefined} The reader's file, if this cell names one. */
   file;
-  /** How often the same edit has been run again. If it draws at random, each run differs. */
-  reruns = 0;
+  /** How often the same code has left other values, as it does when it draws at random. */
+  redraws = 0;
+  /** @type {{ state: string, digest: string } | undefined} What its last run left. */
+  outcome;
   /** @type {string | undefined} The state for which the output on show was made. */
   shownFor;
   /** @type {import("@codemirror/view").EditorView | undefined} */
   #editor;
+  /** @type {typeof import("./editor.js").createEditor | undefined} */
+  #createEditor;
   #remark = element("span", { role: "status" });
 
   /** @param {CellDescription} about @param {HTMLElement} holder @param {Actions} actions */
@@ -65,6 +69,7 @@ export class Cell {
   /** @param {typeof import("./editor.js").createEditor} create */
   openEditor(create) {
     if (!this.code || this.#editor) return;
+    this.#createEditor = create;
     this.#editor = create(this.text, (text) => this.#changed(text), () => this.actions.run(this));
     this.code.replaceChildren(this.#editor.dom);
     this.editButton.remove();
@@ -82,8 +87,19 @@ export class Cell {
 
   /** Through the editor, so that Ctrl-Z takes it back. @param {string} text */
   write(text) {
-    if (!this.#editor) return this.#changed(text);
+    if (!this.#editor) return (this.adopt(text), this.#changed(text));
     this.#editor.dispatch({ changes: { from: 0, to: this.#editor.state.doc.length, insert: text } });
+  }
+
+  /** Show a text that is already stored. Ctrl-Z cannot then bring back an older one. @param {string} text */
+  adopt(text) {
+    if (text === this.text) return;
+    this.text = text;
+    this.remark("");
+    this.#editor?.destroy();
+    this.#editor = undefined;
+    if (this.#createEditor) this.openEditor(this.#createEditor);
+    else this.code.replaceChildren(element("pre", {}, text));
   }
 
   reset() {

@@ -45,12 +45,12 @@ export async function typeset(part) {
 }
 
 /**
- * The site's scripts start whatever they have not yet started, each time that they run.
+ * explorer.js starts whatever it has not yet started, each time that it runs.
  * @param {HTMLElement} output @param {URL} folder
  */
 export async function wake(output, folder) {
   const scripts = [];
-  if (output.querySelector(".burr-answer, .burr-predict")) scripts.push("devices.js");
+  if (output.querySelector(".burr-answer, .burr-predict") && !window.burrDevices) scripts.push("devices.js");
   if (output.querySelector(".burr-explorer")) {
     scripts.push(...("vegaEmbed" in window ? [] : ["vega.js"]), "explorer.js");
   }

@@ -28,7 +28,10 @@ function addSchemeField(lesson, control) {
   const field = textField("Or type any scheme", "0*3, 6, 0*3, 6");
   const refusal = element("span", { role: "alert" });
 
+  let typed = false;
+
   async function draw() {
+    typed = true;
     const cell = lesson.cells.find(({ output }) => output.contains(control));
     const place = cell ? all(cell.output, ".burr-scheme").indexOf(control) : -1;
     if (!cell || !(await lesson.wakeExplorers(cell))) return;
@@ -41,6 +44,15 @@ function addSchemeField(lesson, control) {
     all(current, "[data-spare]")[0].outerHTML = answer.sliders;
     current.dispatchEvent(new Event("burr-redraw", { bubbles: true }));
   }
+
+  const own = all(control, "[data-spare]")[0].outerHTML;
+  control.closest(".cell")?.addEventListener("burr-reset", () => {
+    if (!typed) return;
+    typed = false;
+    [field.value, refusal.textContent] = ["", ""];
+    all(control, "[data-spare]")[0].outerHTML = own;
+    control.dispatchEvent(new Event("burr-redraw", { bubbles: true }));
+  });
 
   const label = element("span", { "aria-hidden": "true" }, "Or type any scheme");
   const parts = [label, field, submitter(field, "Draw", draw), refusal];

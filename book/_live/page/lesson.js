@@ -1,11 +1,19 @@
 // Runs a page's cells in order, and knows which outputs still follow from the code above them.
 import { Cell } from "./cell.js";
 import { all, button, element, wake } from "./dom.js";
+import { Edits } from "./edits.js";
+import { keepMarks } from "./formulas.js";
 import { markQuotes } from "./prose.js";
 import { Stopped } from "./python.js";
-import { storeEdit } from "./storage.js";
 
-/** @typedef {{ cell: Cell, text: string, file?: File, state: string }} Step */
+/** @typedef {{ cell: Cell, text: string, file?: File }} Step A cell as it was when a run began. */
+
+/** A state names each edit that leads to a cell, so the book's own is empty. @param {Step[]} steps */
+function stateAfter(steps) {
+  return steps.filter(({ cell, text }) => text !== cell.about.source)
+    .map(({ cell, text, file }) => JSON.stringify([cell.about.index, text, cell.redraws, file?.lastModified]))
+    .join("");
+}
 
 export class Lesson {
   /** @type {string[]} The state after each cell that Python has run, in order. */
@@ -13,21 +21,23 @@ export class Lesson {
   /** @type {Map<Cell, string>} The state in which each cell made the explorers that Python holds. */
   #explorers = new Map();
   #life = 0;
+  #failedLoads = 0;
 
   /**
    * @param {string} page
    * @param {CellDescription[]} described
    * @param {import("./session.js").Session} session
+   * @param {HTMLElement} note
    */
-  constructor(page, described, session) {
+  constructor(page, described, session, note) {
     this.page = page;
     this.session = session;
     const actions = {
       run: (/** @type {Cell} */ cell) => this.run(cell),
-      edited: (/** @type {Cell} */ cell) => this.#edited(cell),
+      edited: (/** @type {Cell} */ cell) => (this.edits.keep(cell), this.refresh()),
       openEditors: () => this.openEditors(),
     };
-    let previous = all(document, ".burr-python-note")[0];
+    let previous = note;
     this.cells = described.map((about) => {
       // A cell with nothing to show has no element, but may yet have an error to show.
       const [found] = all(document, `.burr-cell-${about.index}`);
@@ -35,23 +45,23 @@ export class Lesson {
       if (!found) previous.after(holder);
       return new Cell(about, (previous = holder), actions);
     });
-    this.#refresh();
+    this.edits = new Edits(this, note);
   }
 
   async openEditors() {
     try {
-      const { createEditor } = await import("./editor.js");
+      /** @type {typeof import("./editor.js")} */
+      const { createEditor } = await import(this.session.python.script("editor", this.#failedLoads));
       this.cells.forEach((cell) => cell.openEditor(createEditor));
-      return true;
     } catch {
-      this.session.say("The editor did not load. Check your connection, and reload the page.");
-      return false;
+      this.#failedLoads += 1;
+      const again = button("Try again", () => (this.session.hide(), this.openEditors()));
+      this.session.say("The editor did not load. Your edits are kept. Check your connection.", again);
     }
   }
 
   /** New settings are for the whole lesson, so that cell runs all down to the exercises. @param {Cell} cell */
   run(cell) {
-    if (cell.isEdited && this.#shownState(cell) === this.#state(cell)) cell.reruns += 1;
     const before = this.cells.slice(0, this.#firstExercise());
     return this.#run(cell, (cell.about.role === "settings" && before.at(-1)) || cell);
   }
@@ -83,14 +93,13 @@ export class Lesson {
   /** A starter is the reader's own page of working, and no later cell depends on it. @param {Cell} last */
   #chain(last) {
     const earlier = this.cells.slice(0, this.cells.indexOf(last));
-    return [...earlier.filter((cell) => cell.about.role !== "starter"), last];
+    const chain = [...earlier.filter((cell) => cell.about.role !== "starter"), last];
+    return chain.map((cell) => ({ cell, text: cell.text, file: cell.file }));
   }
 
-  /** A state names each edit that leads to a cell, so the book's own is empty. @param {Cell} cell */
+  /** @param {Cell} cell */
   #state(cell) {
-    return this.#chain(cell).filter((one) => one.isEdited)
-      .map(({ about, text, reruns, file }) => JSON.stringify([about.index, text, reruns, file?.lastModified]))
-      .join("");
+    return stateAfter(this.#chain(cell));
   }
 
   /** @param {Cell} cell */
@@ -104,29 +113,33 @@ export class Lesson {
     return this.session.task(async () => {
       const { python } = this.session;
       if (this.#life !== python.life) [this.#life, this.#ran, this.#explorers] = [python.life, [], new Map()];
-      /** @type {Step[]} Taken now, since the reader may type while they run. */
-      const steps = this.#chain(last).map((cell) => {
-        return { cell, text: cell.text, file: cell.file, state: this.#state(cell) };
-      });
-      const from = steps.findIndex(({ cell, state }, depth) => {
+      const steps = this.#chain(last); // Taken now, since the reader may type while they run.
+      const from = steps.findIndex(({ cell }, depth) => {
+        const state = stateAfter(steps.slice(0, depth + 1));
         const stale = cell.showsResults && state !== this.#shownState(cell);
         return cell === first || stale || this.#ran[depth] !== `${cell.about.index} ${state}`;
       });
       for (let depth = from; depth < steps.length; depth += 1) {
         if (this.#life !== python.life) throw new Stopped("Python was stopped.");
         this.session.busy("Running", depth, steps.length, `cell ${depth + 1} of ${steps.length}`);
-        if (!(await this.#runStep(steps[depth], depth))) return this.#pointAt(steps[depth]);
+        const soFar = steps.slice(0, depth + 1);
+        if (!(await this.#runLast(soFar))) return this.#pointAt(steps[depth].cell, stateAfter(soFar));
       }
       this.session.done();
     });
   }
 
-  /** @param {Step} step @param {number} depth @returns {Promise<boolean>} Whether it had no error. */
-  async #runStep({ cell, text, file, state }, depth) {
+  /** @param {Step[]} steps @returns {Promise<boolean>} Whether it had no error. */
+  async #runLast(steps) {
+    const depth = steps.length - 1;
+    const { cell, text, file } = steps[depth];
     const { python } = this.session;
     this.#ran.length = depth;
     if (file) await python.call("file", file);
-    const { html, failed } = await python.call("run", depth, cell.about.name, text);
+    const { html, failed, digest } = await python.call("run", depth, cell.about.name, text);
+    if (cell.outcome?.state === stateAfter(steps) && cell.outcome.digest !== digest) cell.redraws += 1;
+    const state = stateAfter(steps);
+    cell.outcome = { state, digest };
     if (!failed) this.#ran.push(`${cell.about.index} ${state}`);
     this.#explorers.set(cell, state);
 
@@ -140,15 +153,16 @@ export class Lesson {
       const output = element("div", { class: "cell_output burr-output" });
       output.innerHTML = html;
       cell.show(output, state);
+      if (cell.isEdited) keepMarks(output, text);
       document.dispatchEvent(new Event("burr-shown"));
       await wake(output, python.folder);
     }
-    this.#refresh();
+    this.refresh();
     return !failed;
   }
 
-  /** @param {Step} step */
-  #pointAt({ cell, state }) {
+  /** @param {Cell} cell @param {string} state */
+  #pointAt(cell, state) {
     if (state !== this.#state(cell)) return this.session.say("The code changed while it ran. Run it again.");
     cell.unfold();
     const show = button("Show it", () => cell.output.scrollIntoView({ block: "center" }));
@@ -159,15 +173,7 @@ export class Lesson {
     this.session.say(`${what}, so the run ended there.${advice}`, show);
   }
 
-  /** @param {Cell} cell */
-  #edited(cell) {
-    const { name, source } = cell.about;
-    const edit = cell.isEdited ? { text: cell.text, original: source } : undefined;
-    if (!storeEdit(this.page, name, edit) && edit) cell.remark("This browser will not keep your edit.");
-    this.#refresh();
-  }
-
-  #refresh() {
+  refresh() {
     for (const cell of this.cells) {
       const state = this.#state(cell);
       if (!state && this.#shownState(cell)) cell.show(cell.stored, undefined);

@@ -13,6 +13,7 @@ export class Python {
   /** @type {Map<number, { resolve: (answer: any) => void, reject: (error: Error) => void }>} */
   #waiting = new Map();
   #calls = 0;
+  #failedStarts = 0;
 
   /** @param {URL} folder @param {Manifest} manifest @param {(progress: Progress) => void} report */
   constructor(folder, manifest, report) {
@@ -25,6 +26,11 @@ export class Python {
   async call(...request) {
     await this.start();
     return this.#send(request);
+  }
+
+  /** A browser remembers that a script failed, so each new try has its own address. @param {"editor" | "worker"} name @param {number} failures */
+  script(name, failures) {
+    return new URL(this.manifest[name] + (failures ? `?try=${failures}` : ""), this.folder).href;
   }
 
   start() {
@@ -42,7 +48,7 @@ export class Python {
 
   async #start() {
     this.report({ stage: "Starting Python" });
-    this.#worker = new Worker(new URL(this.manifest.worker, this.folder), { type: "module" });
+    this.#worker = new Worker(this.script("worker", this.#failedStarts), { type: "module" });
     this.#worker.onerror = ({ message }) => {
       this.stop(new Error(message ?? "Its script did not load. Check your connection"));
     };
@@ -53,8 +59,10 @@ export class Python {
       else this.#waiting.get(id)?.resolve(answer);
       this.#waiting.delete(id);
     };
-    await this.#send(["start", this.folder.href, this.manifest.packs]).catch((error) => {
-      throw error instanceof Stopped ? error : new CannotStart(error.message);
+    await this.#send(["start", this.folder.href, this.manifest.packs, navigator.maxTouchPoints]).catch((error) => {
+      if (error instanceof Stopped) throw error;
+      this.#failedStarts += 1;
+      throw new CannotStart(error.message);
     });
   }
 

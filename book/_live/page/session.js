@@ -86,10 +86,9 @@ export class Session {
     const again = "Your edits are kept, and the next Run starts it again.";
     if (error instanceof Stopped) return this.say(`${error.message} ${again}`);
     if (!(error instanceof CannotStart)) return this.say(`Python failed: ${error.message}. ${again}`);
-    const { dataset } = document.documentElement;
-    dataset.python = "failed";
-    this.#show(`Python could not start. ${error.message}, then try again, or reload the page.`, [
-      button("Try again", () => ((dataset.python = "offered"), retry())),
+    this.#show(`Python could not start. ${error.message}, then try again.`, [
+      button("Try again", retry),
+      button("Close", () => this.hide()),
     ]);
   }
 

@@ -1,16 +1,18 @@
-// node bundle.js TARGET: bundles the page's script and the worker's, and prints their names
-// and the folders of the packages that went into them.
+// node bundle.js TARGET: bundles the scripts of the page, the editor and the worker,
+// and prints their names and the folders of the packages that went into them.
 import { basename } from "node:path";
 import { build } from "esbuild";
 
+// The editor is apart, since it waits for the first click.
+const ENTRIES = { page: "page/main.js", editor: "page/editor.js", worker: "worker/main.js" };
+
 const { metafile } = await build({
-  entryPoints: { page: "page/main.js", worker: "worker/main.js" },
+  entryPoints: ENTRIES,
   entryNames: "[name]-[hash]",
   outdir: process.argv[2],
   format: "esm",
   target: "es2022",
   bundle: true,
-  splitting: true, // The editor waits for the first click.
   minify: true,
   metafile: true,
 });
@@ -24,5 +26,5 @@ function bundled(entry) {
 const folders = Object.keys(metafile.inputs).flatMap(
   (path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? [],
 );
-const scripts = { page: bundled("page/main.js"), worker: bundled("worker/main.js") };
+const scripts = Object.fromEntries(Object.entries(ENTRIES).map(([name, entry]) => [name, bundled(entry)]));
 console.log(JSON.stringify({ scripts, packages: [...new Set(folders)] }));

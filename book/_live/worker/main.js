@@ -27,12 +27,14 @@ async function boot(files) {
   });
 }
 
-/** @param {string} folder @param {Pack[]} packs */
-async function start(folder, packs) {
+/** @param {string} folder @param {Pack[]} packs @param {number} maxTouchPoints */
+async function start(folder, packs, maxTouchPoints) {
+  // Pyodide avoids a crash on an iPad, which it tells from a Mac by this. A worker lacks it.
+  Object.defineProperty(navigator, "maxTouchPoints", { value: maxTouchPoints });
   const total = packs.reduce((sum, { bytes }) => sum + bytes, 0);
   let done = 0;
   const [core, ...others] = fetchPacks(folder, packs, (bytes) => {
-    report({ stage: "Downloading Python", done: (done += bytes), total });
+    report({ stage: "Downloading Python", done: Math.min((done += bytes), total), total });
   }).map((files) => files.catch((error) => {
     throw new Error(`The download was cut off (${error.message}). Check your connection`);
   }));
@@ -60,9 +62,9 @@ async function keepFile(file) {
 }
 
 addEventListener("message", async ({ data: { id, request } }) => {
-  const [name, first, second] = request;
+  const [name, first, second, third] = request;
   try {
-    if (name === "start") postMessage({ id, answer: await start(first, second) });
+    if (name === "start") postMessage({ id, answer: await start(first, second, third) });
     else if (name === "file") postMessage({ id, answer: await keepFile(first) });
     else postMessage({ id, answer: JSON.parse(callKernel(JSON.stringify(request))) });
   } catch (error) {

@@ -16,11 +16,9 @@ export function fetchPacks(folder, packs, received) {
     const kept = await cache?.match(address).then(async (one) => one && unpack(await one.blob()))
       .catch(() => undefined);
     if (kept) return kept;
-    const packed = await download(address, received);
-    const files = await unpack(packed).catch(async (error) => {
-      await fetch(address, { cache: "reload" }); // Or the browser would offer the bad copy again.
-      throw error;
-    });
+    // The name holds a hash, so any copy will do. But the browser may have kept a failure.
+    const { packed, files } = await download(address, "force-cache", received)
+      .catch(() => download(address, "reload", received));
     await cache?.put(address, new Response(packed)).catch(() => {}); // The disk may be full.
     return files;
   });
@@ -40,20 +38,18 @@ async function openCache(folder, wanted) {
   }
 }
 
-/** @param {string} address @param {(bytes: number) => void} received */
-async function download(address, received) {
-  const response = await fetch(address, { cache: "force-cache" }); // The name holds a hash.
-  if (!response.ok || !response.body) {
-    await fetch(address, { cache: "reload" });
-    throw new Error(`the site answered ${response.status}`);
-  }
+/** @param {string} address @param {RequestCache} cache @param {(bytes: number) => void} received */
+async function download(address, cache, received) {
+  const response = await fetch(address, { cache });
+  if (!response.ok || !response.body) throw new Error(`the site answered ${response.status}`);
   const reader = response.body.getReader();
   const chunks = [];
   for (let next = await reader.read(); !next.done; next = await reader.read()) {
     chunks.push(next.value);
     received(next.value.length);
   }
-  return new Blob(chunks);
+  const packed = new Blob(chunks);
+  return { packed, files: await unpack(packed) };
 }
 
 /**

@@ -28,6 +28,12 @@ _SYNONYMS = {
     r"\log": r"\ln",
     r"\leq": r"\le",
     r"\geq": r"\ge",
+    r"\mathrm{e}": "e",
+    **{
+        rf"\{font}{{{name}}}": command
+        for font in ("mathrm", "operatorname", "text")
+        for name, command in [("ln", r"\ln"), ("log", r"\ln"), ("exp", r"\exp")]
+    },
     r"\neq": r"\ne",
 }
 _FUNCTIONS = {
@@ -272,6 +278,10 @@ class Reader:
         self.expect("}")
         return sp.Limit(self.product(), variable, end)
 
+    def root(self) -> sp.Expr:
+        degree = self.bracket() if self.peek() == "[" else sp.Integer(2)
+        return self.argument() ** (1 / degree)
+
     def absolute(self) -> sp.Expr:
         self.open_bars += 1
         inside = self.sum()
@@ -303,7 +313,7 @@ _CONSTRUCTS: dict[str, Callable[[Reader], sp.Expr]] = {
     "e": lambda _: sp.E,
     r"\infty": lambda _: sp.oo,
     r"\frac": lambda reader: reader.argument() / reader.argument(),
-    r"\sqrt": lambda reader: sp.sqrt(reader.argument()),
+    r"\sqrt": Reader.root,
     r"\sum": lambda reader: reader.series(sp.Sum),
     r"\prod": lambda reader: reader.series(sp.Product),
     r"\int": Reader.integral,
