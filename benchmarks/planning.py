@@ -8,7 +8,7 @@ import numpy as np
 from scipy import integrate, optimize, special
 
 import burrlib as bl
-from burrlib.bayes.ratio import order_ratio
+from burrlib.bayes.ratio_tables import order_ratio
 
 from .timing import Row, best_time, speedup
 

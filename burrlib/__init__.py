@@ -1,9 +1,9 @@
 """Estimation for the Burr XII distribution: design x prior x target x loss."""
 
 from . import datasets, stress_strength
-from .bayes.conjugate import Posterior
-from .bayes.hyperpriors import e_bayes
-from .bayes.posteriors import GeneralPosterior, JointPosterior, posterior
+from .bayes.counts import FailureCount
+from .bayes.e_bayes import e_bayes
+from .bayes.posteriors import Posterior, posterior
 from .bayes.quantities import Quantity
 from .designs.duration import duration_quantile
 from .designs.files import Reading, from_scipy, read
@@ -36,13 +36,12 @@ __all__ = [
     "Censored",
     "Complete",
     "CompositeMlinex",
+    "FailureCount",
     "FamilyFit",
     "Fit",
     "Gamma",
-    "GeneralPosterior",
     "Inspected",
     "Interval",
-    "JointPosterior",
     "Law",
     "Limit",
     "LineFit",

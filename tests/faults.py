@@ -4,7 +4,7 @@ import dataclasses
 
 import burrlib as bl
 from burrlib import stress_strength as ss
-from burrlib.bayes.failures import FutureFailure
+from burrlib.bayes.forecasts import FutureFailure
 
 FACTOR = 1.001
 LOSSES = ("CompositeMlinex", "Mlinex", "LogError", "Linex", "AbsoluteError", "SquaredError")

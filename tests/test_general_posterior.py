@@ -1,7 +1,7 @@
 """The posterior for any design and an unknown scale.
 
 The reference is a product of Gauss-Legendre rules on the textbook formulas. It shares no code with
-the lattice: it has fixed panels, and a probability is an integral with that upper limit.
+the library's grid: it has fixed panels, and a probability is an integral with that upper limit.
 """
 
 import pickle
@@ -235,6 +235,32 @@ def test_an_answer_does_not_depend_on_what_was_asked_before(fans):
     assert fresh.k.interval() == fans.k.interval() == pickle.loads(pickle.dumps(fans)).k.interval()
 
 
+@pytest.mark.parametrize("c", [G(1, 1), 2, [1, 2, 3]], ids=str)
+def test_a_batch_equals_a_loop(c):
+    batch = bl.Progressive.simulate(bl.BurrXII(2, 1.5, 10), "1*6", size=3, rng=1)
+
+    def summaries(sample, c, t):
+        post = bl.posterior(sample, c, G(1, 1), U(1, 100))
+        reliability = post.reliability(t)
+        found = [post.k.estimate(), post.scale.median(), *reliability.interval(0.9, "hpd")]
+        found += [post.withdrawn(2).median(), post.failures_within(t).pmf(1)]
+        return [*found, post.of(lambda law: law.sf(9) / law.sf(3)).estimate()]
+
+    shapes, ages = c if isinstance(c, list) else [c] * 3, [4, 5, 6]
+    looped = [summaries(*one) for one in zip(batch, shapes, ages, strict=True)]
+    np.testing.assert_allclose(np.transpose(summaries(batch, c, ages)), looped, rtol=1e-9)
+
+
+def test_a_long_sample_is_thinned_at_no_cost_in_accuracy():
+    lives, ends = bl.BurrXII(2, 1.5, 10).rvs((2, 3000), rng=1)
+    sample = bl.Censored(np.minimum(lives, 2 * ends), lives < 2 * ends)
+    priors = G(1, 1), G(1, 1), U(5, 25)
+    post = bl.posterior(sample, *priors)
+    ref = Reference(censored_rows(sample), *priors, (1.6, 2.5), (10, 5))
+    assert post.k.estimate() == approx(ref.mean(lambda c, k, s: k), rel=1e-5)
+    assert ref.mean(scale_upto=post.scale.ppf(0.9)) == approx(0.9, abs=1e-4)
+
+
 @pytest.mark.parametrize(
     "moment",
     [
@@ -286,12 +312,7 @@ def test_an_improper_posterior_is_refused(sample, priors):
         (lambda: bl.posterior(FANS, 2, scale=G(1, 1)), "LogUniform"),
         (lambda: bl.posterior(FANS, U(1, 2), scale=1), "Gamma"),
         (lambda: bl.posterior(FANS, -1, scale=U(1, 2)), "c is -1"),
-        (lambda: bl.posterior(FANS, [1, 2], scale=U(1, 2)), "not a batch"),
         (lambda: bl.posterior(bl.Summary(3, 2), 2, scale=U(1, 2)), "needs the times"),
-        (
-            lambda: bl.posterior(bl.Complete.simulate(bl.BurrXII(1, 1), 5, 3, 1), 2, scale=U(1, 2)),
-            "not a batch",
-        ),
     ],
 )
 def test_bad_input_is_named(call, message):

@@ -4,8 +4,8 @@ The likelihood is k^m exp(-kT). So a gamma prior for k gives a gamma posterior, 
 the prior's plus m, and whose rate B is the prior's plus T.
 """
 
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -14,15 +14,11 @@ from .._numerics import Array, Floats, as_floats, log_gamma_slope, log_softplus,
 from .._numerics import checks as check
 from ..designs.needs import statistics
 from ..designs.samples import Sample
-from ..distribution import log_life, log_unit_hazard
+from ..distribution import log_unit_hazard
 from ..priors import Gamma
-from ..results import NoEstimate, summary, value_or_missing
+from ..results import NoEstimate, value_or_missing
 from . import guards
-from .failures import FutureFailure
-from .numerical import Numerical
 from .quantities import Quantity
-from .records import NextRecord
-from .targets import Targets, lattices_of_gamma
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,6 +28,10 @@ class GammaQuantity(Quantity):
     name: str
     shape: float
     log_rate: Floats
+
+    def times(self, name: str, log_w: Floats) -> "GammaQuantity":
+        """If V is Gamma(A, B), then wV is Gamma(A, B/w)."""
+        return GammaQuantity(name, self.shape, self.log_rate - log_w)
 
     @quiet
     def exponential_mean(self, t: float) -> Floats:
@@ -95,6 +95,9 @@ class Reliability(Quantity):
         reason = f"E {self.name}^{q:g} is infinite: powers must exceed "
         return value_or_missing(value, guards.above(q, -B), lambda: f"{reason}{-B:g}")
 
+    def rough_mean(self, t: float, in_logs: bool) -> Floats:
+        return self.log_power_mean(t) if in_logs else 1.0
+
     def _logpdf(self, v: Array) -> Array:
         A, B = self.cumulative.shape, np.exp(self.cumulative.log_rate)
         inside = self.cumulative._logpdf(-np.log(v)) - np.log(v)
@@ -110,78 +113,44 @@ class Reliability(Quantity):
         return np.exp(-np.exp(np.log(standard) - self.cumulative.log_rate))
 
 
-@dataclass(frozen=True, repr=False)
-class Posterior(Targets):
-    """The posterior for a known c: k is Gamma(``shape``, ``rate``).
+class Conjugate(NamedTuple):
+    """A known c and scale, and the gamma posterior of each sample's k. Arrays hold many."""
 
-    See :doc:`/book/model-exposure`.
-
-    Examples
-    --------
-    >>> import burrlib as bl
-    >>> bl.posterior(bl.Summary(failures=8, exposure=14), c=3, prior=bl.Gamma(1, 2))
-    Posterior(c=3, shape=9, rate=16)
-    """
-
-    sample: Sample
     c: Floats
-    scale: float
-    shape: float
-    log_rate: Floats
-
-    def __repr__(self) -> str:
-        return summary("Posterior", c=self.c, shape=self.shape, rate=self.rate)
+    log_scale: Floats
+    ks: tuple[GammaQuantity, ...]
 
     @property
-    def rate(self) -> Floats:
-        """The prior's rate plus the exposure."""
-        return as_floats(np.exp(self.log_rate))
-
-    @property
-    def k(self) -> GammaQuantity:
-        """The posterior of k."""
-        return GammaQuantity("k", self.shape, self.log_rate)
-
-    # If k is Gamma(A, B), then wk is Gamma(A, B/w).
-
-    def _hazard(self, log_t: Floats) -> Quantity:
-        """h(t) = wk, where w = c t^(c - 1) / (1 + t^c) at scale 1."""
-        log_w = log_unit_hazard(log_t - np.log(self.scale), self.c) - np.log(self.scale)
-        return GammaQuantity("h(t)", self.shape, self.log_rate - log_w)
-
-    def _reliability(self, log_t: Floats) -> Quantity:
-        """R(t) = exp(-wk), where w = ln(1 + t^c) at scale 1."""
-        log_w = log_softplus(self.c * (log_t - np.log(self.scale)))
-        return Reliability("R(t)", GammaQuantity("H(t)", self.shape, self.log_rate - log_w))
-
-    def _quantile(self, log_H: Floats) -> Numerical:
-        return replace(super()._quantile(log_H), formula=partial(self._life_ppf, log_H))
-
-    def _life_ppf(self, log_H: Floats, p: Floats) -> Array:
-        """The life (exp(H/k) - 1)^(1/c) falls as k rises, so its quantiles are k's in reverse."""
-        log_k = np.log(special.gammainccinv(self.shape, p)) - self.log_rate
-        return np.exp(log_life(log_H, self.c, log_k, np.log(self.scale)))
-
-    def _record(self, name: str, ahead: int, log_last: Floats) -> Quantity:
-        log_scale = float(np.log(self.scale))
-        return NextRecord(name, self.k, ahead, self.c, log_last - log_scale, log_scale)
-
-    def _failure(self, name: str, j: int, n: int, log_start: Floats) -> Quantity:
-        log_scale = float(np.log(self.scale))
-        return FutureFailure(name, self.k, j, self.c, log_start - log_scale, log_scale, n)
-
-    def _exists(self) -> np.ndarray:
-        return ~np.isnan(self.log_rate + self.c)
-
-    def _lattices(self) -> np.ndarray:
-        return lattices_of_gamma(self.c, self.shape, self.rate, self.scale)
+    def log_k(self) -> Array:
+        """ln of the first k's mean."""
+        return np.log(self.ks[0].shape) - self.ks[0].log_rate
 
 
-def posterior(sample: Sample, c: Floats, prior: Gamma, scale: float) -> Posterior:
-    """Add the failures to the prior's shape, and the exposure to its rate."""
-    check.instance("prior", prior, Gamma, "Gamma(shape=1, rate=2)")
-    m, T = statistics(sample, c, scale)
-    A, B = prior.shape + m, prior.rate + T
-    if A == 0:
-        raise NoEstimate("with no failure, the posterior needs a prior whose shape is above 0")
-    return Posterior(sample, check.positive("c", c), scale, A, as_floats(np.log(B)))
+def update(
+    samples: tuple[Sample, ...], c: Floats, priors: tuple[Gamma, ...], scale: float
+) -> Conjugate:
+    """Add each sample's failures to its prior's shape, and its exposure to the rate."""
+    ks = []
+    for sample, prior in zip(samples, priors, strict=True):
+        m, T = statistics(sample, c, scale)
+        A, B = prior.shape + m, prior.rate + T
+        if A == 0:
+            raise NoEstimate("with no failure, the posterior needs a prior whose shape is above 0")
+        ks.append(GammaQuantity("k", A, as_floats(np.log(B))))
+    return Conjugate(check.positive("c", c), np.log(scale), tuple(ks))
+
+
+def hazard(known: Conjugate, log_t: Floats) -> GammaQuantity:
+    """h(t) = wk, where w = c t^(c - 1) / (1 + t^c) at scale 1."""
+    log_w = log_unit_hazard(log_t - known.log_scale, known.c) - known.log_scale
+    return known.ks[0].times("h(t)", log_w)
+
+
+def cumulative_hazard(known: Conjugate, log_t: Floats) -> GammaQuantity:
+    """H(t) = wk, where w = ln(1 + t^c) at scale 1."""
+    return known.ks[0].times("H(t)", log_softplus(known.c * (log_t - known.log_scale)))
+
+
+def reliability(known: Conjugate, log_t: Floats) -> Reliability:
+    """R(t) = exp(-H(t))."""
+    return Reliability("R(t)", cumulative_hazard(known, log_t))

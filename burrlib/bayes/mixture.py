@@ -1,183 +1,230 @@
-"""The posterior of a quantity when c is unknown: its known-c posteriors, averaged over c.
+"""The posterior of a target on a grid: a weighted sum of its closed forms at the nodes.
 
-Whether an expectation exists is read from the tails in c. Only then is a grid refined for it.
+Whether an expectation exists is read from the tails. Only then is the grid refined for it.
 """
 
-from abc import abstractmethod
+import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import partial, wraps
-from typing import Any, ClassVar
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any, Self
 
 import numpy as np
 from scipy import special
 
-from .._numerics import (
-    Array,
-    Floats,
-    as_floats,
-    column,
-    log_sum_exp,
-    positive_mean,
-    quiet,
-    tilted_mean,
-)
+from .._numerics import Array, Floats, as_floats, log_sum_exp, positive_mean, tilted_mean
 from .._numerics.solvers import newton
-from ..results import Interval, value_or_missing
-from .marginal import Flags, Grid, Marginal, take
-from .quantities import Quantity, log_factors
+from ..results import Interval, NoEstimate, value_or_missing
+from .conjugate import Conjugate
+from .convergence import (
+    Box,
+    Flags,
+    faults_of_sum,
+    flat,
+    on_grid,
+    read_tails,
+    refined,
+    tick_ranges,
+)
+from .grid import Grid, Nodes
+from .quantities import Quantity
 
-_UNRESOLVED = "the integral over c converges too slowly to compute; use a firmer prior for c"
+UNSETTLED = (
+    "the integral does not settle as its grid is refined, or dies away too slowly, so it cannot "
+    "be trusted; it needs a smooth target, a milder loss or firmer priors"
+)
 _LOG_FLOAT_RANGE = 750
-
-
-def _blockwise(method: Callable[[Any, Any], Any]) -> Any:
-    """Run a method on each block of a large batch, and join the results."""
-
-    @wraps(method)
-    @quiet
-    def run(self: "Mixture", argument: Any) -> Any:
-        results = [
-            method(
-                replace(self, marginal=block, log_t=take(self.log_t, rows)), take(argument, rows)
-            )
-            for rows, block in self.marginal.blocks
-        ]
-        return np.concatenate(results, axis=-1) if results else method(self, argument)
-
-    return run
 
 
 @dataclass(frozen=True, repr=False)
 class Mixture(Quantity):
-    """A subclass gives the posterior at each c, and says which of its moments are finite."""
+    """``given`` is the target's posterior for a known c and scale, at the argument ``at``.
+
+    The target lies between ``low`` and ``high``. The methods with an underscore that take a box
+    work on one part of the problems, which all share that box.
+    """
 
     name: str
-    marginal: Marginal
-    log_t: Floats = 0.0
-    """ln(t/scale), for a quantity that depends on a time."""
+    grid: Grid
+    given: Callable[[Conjugate, Array], Any]
+    at: Floats = 0.0
+    low: Floats = 0.0
+    high: float = np.inf
+    _built: dict[Any, Any] = field(default_factory=dict, init=False, compare=False)
 
-    cheap: ClassVar[bool] = False
-    """Whether the moments at each c have a closed form, so that a wide grid costs little."""
+    def _in_parts(
+        self, method: Callable[[Self, Array], Floats], argument: Floats = 0.0, pair: bool = False
+    ) -> Any:
+        """Match replications with arguments, solve a few such problems at a time, and join them.
 
-    @abstractmethod
-    def given(self, grid: Grid) -> Quantity:
-        """The posterior at every node."""
+        With ``pair``, the method has two results for each problem.
+        """
+        size = math.prod(self.grid.shape)
+        replications = np.arange(size).reshape(self.grid.shape)
+        arrays = np.broadcast_arrays(replications, self.at, self.low, argument)
+        if not arrays[0].shape:
+            return as_floats(method(replace(self), arrays[3]))
+        replications, at, low, argument = (array.ravel() for array in arrays)
+        # Each replication has a column of problems.
+        problems = np.argsort(replications, kind="stable").reshape(size, -1).T
+        results = np.full((2,) * pair + at.shape, np.nan)
+        for columns, block in self.grid.blocks():
+            own, part = problems[:, columns], replace(self, grid=block)
+            rows = max(1, block.block_size // own.shape[1])
+            for index in (own[start : start + rows] for start in range(0, len(own), rows)):
+                if np.ndim(self.at) and (part.at is self.at or not np.array_equal(part.at, at[index])):
+                    part = replace(part, at=at[index], low=low[index])
+                with suppress(NoEstimate):
+                    results[..., index] = method(part, argument[index])
+        return results.reshape(results.shape[:-1] + arrays[0].shape)
 
-    @abstractmethod
-    def has_power(self, q: float) -> Flags:
-        """Whether E V^q is finite; E ln V at q = 0."""
+    def _given(self, nodes: Nodes) -> Any:
+        return self.given(nodes.known, on_grid(self.at))
 
-    def support(self) -> tuple[Floats, float]:
-        """The least and the greatest value."""
-        return 0.0, np.inf
+    def _given_on(self, box: Box) -> Any:
+        if box not in self._built:
+            self._built.clear()
+            self._built[box] = self._given(self.grid.nodes(box))
+        return self._built[box]
 
-    def _expect(
-        self, moment: str, exists: Flags, at: Callable[[Grid], Array], t: float, *, in_logs: bool
-    ) -> Floats:
-        """(1/t) ln E exp(t at(c)), on a grid that resolves that integrand and the posterior."""
-        exists = exists & self.marginal.proper
-        reason = f"{moment} is infinite when c has this posterior; AbsoluteError() always works"
-        value_or_missing(0.0, exists, lambda: reason)
-        values = np.empty(0)
+    # Expectations.
 
-        def integrand(grid: Grid) -> Array:
-            nonlocal values
-            # Far enough out, rounding can put a moment at its bound; such a node has no weight.
-            values = at(grid)
-            values = np.where(np.isnan(values) & (grid.log_weights < -1e6), 0.0, values)
-            factors = [*log_factors(values, t, in_logs), np.zeros_like(values)]
-            return np.where(column(exists), grid.log_weights + np.array(factors), np.nan)
-
-        start = self.marginal.first_grid if self.cheap else self.marginal.core
-        grid, resolved = self.marginal.refine(start, integrand)
-        if t == 1 and in_logs:
-            mean = log_sum_exp(grid.log_weights + values)
-        else:
-            mean = (tilted_mean if in_logs else positive_mean)(values, grid.log_weights, t)
-        return value_or_missing(
-            mean, exists & resolved.all(axis=0) & ~np.isnan(mean), lambda: _UNRESOLVED
-        )
-
-    def _log_power_at(self, grid: Grid, q: float) -> Array:
-        return np.asarray(self.given(grid).log_power_mean(q))
-
-    def _exponential_at(self, grid: Grid, t: float) -> Array:
-        return np.asarray(self.given(grid).exponential_mean(t))
-
-    def _has_exponential(self, t: float) -> Flags:
-        return t < 0 or self.support()[1] < np.inf
-
-    @_blockwise
     def log_power_mean(self, q: float) -> Floats:
         moment = f"E {self.name}^{q:g}".removesuffix("^1") if q else f"E ln {self.name}"
-        return self._expect(
-            moment, self.has_power(q), lambda grid: self._log_power_at(grid, q), q, in_logs=True
-        )
+        return self._in_parts(lambda part, zero: part._expect(moment, q, True, zero))
 
-    @_blockwise
     def exponential_mean(self, t: float) -> Floats:
         if t == 0:
             return as_floats(np.exp(self.log_power_mean(1)))
-        moment, exists = f"E exp({t:g} {self.name})", self._has_exponential(t)
-        return self._expect(
-            moment, exists, lambda grid: self._exponential_at(grid, t), t, in_logs=False
-        )
+        moment = f"E exp({t:g} {self.name})"
+        return self._in_parts(lambda part, zero: part._expect(moment, t, False, zero))
 
-    def _grid_for(self, v: Array, grid: Grid) -> tuple[Grid, Flags]:
-        """At a given c the quantity may be known far better than c is, which needs more nodes."""
+    def _moments(self, nodes: Nodes, t: float, in_logs: bool) -> Array:
+        """At each node, (1/t) ln E exp(tX), where X is ln V if ``in_logs``, and else V."""
+        return np.asarray(self._given(nodes).tilted_mean(t, in_logs))
 
-        def integrand(grid: Grid) -> Array:
-            below = self.given(grid)._cdf(column(v))
-            return grid.log_weights + np.log(np.array([below, 1 - below]) + 1e-4)
+    def _rough_moments(self, t: float, in_logs: bool) -> Array:
+        return self._given(self.grid.scan).rough_mean(t, in_logs)
 
-        grid, resolved = self.marginal.refine(grid, integrand)
-        return grid, resolved.all(axis=0)
+    def _scanned_factors(self, t: float, in_logs: bool) -> list[Array]:
+        """The integrand's log-factors on the scan: inf where infinite, and NaN where unknown."""
+        values = self._rough_moments(t, in_logs)
+        return log_factors(np.where(np.isnan(values), np.copysign(np.inf, t), values), t, in_logs)
 
-    def _cdf_on(self, grid: Grid, v: Array) -> Array:
-        weights = np.exp(grid.log_weights)
-        return (weights * self.given(grid)._cdf(column(v))).sum(axis=-1) / weights.sum(axis=-1)
+    def _has_pole(self, t: float, in_logs: bool) -> Flags:
+        """Whether the moment is infinite somewhere between the nodes of the scan."""
+        return np.False_
 
-    def _logpdf_on(self, grid: Grid, v: Array) -> Array:
-        return log_sum_exp(grid.log_weights + self.given(grid)._logpdf(column(v)))
+    def _expect(self, moment: str, t: float, in_logs: bool, zero: Array) -> Floats:
+        grid, box = self.grid, self.grid.core
+        finite = grid.is_proper & ~self._has_pole(t, in_logs) & (zero == 0)
+        settled = finite
+        for factor in self._scanned_factors(t, in_logs):
+            tails = read_tails(grid.scan.log_weights, factor)
+            finite = finite & tails.finite
+            settled = settled & finite & (tails.died_away | grid.reaches_any_c)
+            held = (tails.log_terms > grid.accuracy.log_edge - 2) & (on_grid(settled) > 0)
+            ranges = tick_ranges(grid.scan.ticks, held)
+            box = tuple(axis.covering(*ends) for axis, ends in zip(box, ranges, strict=True))
+        reason = f"{moment} is infinite, or too nearly so to compute; try AbsoluteError()"
+        value_or_missing(0.0, finite, lambda: reason)
+        missing = value_or_missing(np.nan, settled, lambda: UNSETTLED)
+        if not settled.any():
+            return missing
+        values = log_weights = lost = np.empty(0)
 
-    @_blockwise
-    def _cdf(self, v: Array) -> Floats:
-        grid, resolved = self._grid_for(v, self.marginal.core)
-        return value_or_missing(self._cdf_on(grid, v), resolved, lambda: _UNRESOLVED)
+        def faults(box: Box) -> Flags:
+            nonlocal values, log_weights, lost
+            nodes = grid.nodes(box)
+            values = self._moments(nodes, t, in_logs)
+            known = (t * values if t else abs(values)) < np.inf
+            lost = flat(np.exp(nodes.log_weights) * ~known).sum(axis=-1)
+            wanted = on_grid(settled & (lost < grid.accuracy.tolerance / 1e3)) > 0
+            log_weights = np.where(wanted, np.where(known, nodes.log_weights, -np.inf), np.nan)
+            values = np.where(known, values, np.zeros_like(log_weights))
+            factors = np.array([*log_factors(values, t, in_logs), np.zeros_like(values)])
+            return faults_of_sum(log_weights + factors, grid.accuracy).any(axis=2)
 
-    @_blockwise
-    def _logpdf(self, v: Array) -> Floats:
-        grid, resolved = self._grid_for(v, self.marginal.core)
-        return value_or_missing(self._logpdf_on(grid, v), resolved, lambda: _UNRESOLVED)
+        resolved = refined(box, faults, grid.accuracy)[1]
+        if t == 1 and in_logs:
+            mean = log_sum_exp(flat(log_weights + values))
+        else:
+            mean = (tilted_mean if in_logs else positive_mean)(flat(values), flat(log_weights), t)
+        return value_or_missing(mean, resolved & ~np.isnan(mean), lambda: self._why_not(lost))
 
-    # Quantiles are sought on a line x, which is the logit of a bounded V and otherwise a logarithm.
+    def _why_not(self, lost: Array) -> str:
+        """The reason for a refusal, where a share of the posterior was ``lost`` to NaN values."""
+        return UNSETTLED
 
-    def _to_line(self, v: Array) -> Array:
-        low, high = self.support()
-        return (
-            special.logit(v) if high == 1 else np.log(np.maximum(np.where(v == low, 0, v - low), 0))
-        )
+    # The distribution.
 
-    def _from_line(self, x: Array) -> tuple[Array, Array]:
+    def _first_box(self) -> Box:
+        return self.grid.core
+
+    def _distribution(self, box: Box, v: Array) -> tuple[Array, Array]:
+        """The distribution function and the log-density."""
+        given, log_weights = self._given_on(box), self.grid.nodes(box).log_weights
+        weights, v = np.exp(log_weights), on_grid(v)
+        below = flat(weights * given._cdf(v)).sum(axis=-1) / flat(weights).sum(axis=-1)
+        return below, log_sum_exp(flat(log_weights + given._logpdf(v)))
+
+    def _faults_at(self, v: Array, box: Box) -> Flags:
+        """At one node the target may be known far better than c is, which needs more nodes."""
+        below = self._given_on(box)._cdf(on_grid(v))
+        terms = self.grid.nodes(box).log_weights + np.log(np.array([below, 1 - below]) + 1e-4)
+        return faults_of_sum(terms, self.grid.accuracy).any(axis=2)
+
+    def _box_for(self, v: Array, box: Box) -> tuple[Box, Flags]:
+        return refined(box, partial(self._faults_at, v), self.grid.accuracy)
+
+    def _resolved_distribution(self, v: Array) -> Array:
+        box, resolved = self._box_for(v, self._first_box())
+        return np.array([self._checked(one, resolved) for one in self._distribution(box, v)])
+
+    def _checked(self, values: Array, resolved: Flags) -> Floats:
+        return value_or_missing(values, resolved & self.grid.is_proper, lambda: UNSETTLED)
+
+    def _cdf(self, v: Array) -> Array:
+        return self._in_parts(type(self)._resolved_distribution, v, pair=True)[0]
+
+    def _logpdf(self, v: Array) -> Array:
+        return self._in_parts(type(self)._resolved_distribution, v, pair=True)[1]
+
+    # Quantiles are sought in x, which is a logit for a bounded target, and otherwise a logarithm.
+
+    def _to_x(self, v: Floats) -> Array:
+        above_low = np.maximum(np.where(v == self.low, 0, v - self.low), 0)
+        if self.high == np.inf:
+            return np.log(above_low)
+        return special.logit(np.minimum(above_low / (self.high - self.low), 1))
+
+    def _from_x(self, x: Array) -> tuple[Array, Array]:
         """V and ln dV/dx."""
-        low, high = self.support()
-        if high == 1:
-            return special.expit(x), special.log_expit(x) + special.log_expit(-x)
-        return low + np.exp(x), x
+        if self.high == np.inf:
+            return self.low + np.exp(x), x
+        span, log_slope = self.high - self.low, special.log_expit(x) + special.log_expit(-x)
+        return self.low + span * special.expit(x), np.log(span) + log_slope
+
+    def _support(self) -> tuple[Floats, Floats]:
+        return self.low, self.high
+
+    def _quantiles_at_nodes(self, box: Box, p: Array) -> Array:
+        return self._given_on(box)._ppf(on_grid(p))
 
     def _guess(self, p: Array) -> Array:
-        grid = self.marginal.core
-        quantiles = np.moveaxis(self.given(grid)._ppf(column(p)), -1, 0)
-        line = np.moveaxis(np.clip(self._to_line(quantiles), -700, 700), 0, -1)
-        return np.vecdot(line, np.exp(grid.log_weights))
+        box = self._first_box()
+        weights = np.exp(self.grid.nodes(box).log_weights)
+        quantiles = flat(self._quantiles_at_nodes(box, p) + 0 * on_grid(p) * weights)
+        x = np.clip(np.nan_to_num(self._to_x(np.moveaxis(quantiles, -1, 0))), -700, 700)
+        return np.vecdot(np.moveaxis(x, 0, -1), flat(weights)) + 0 * p
 
-    def _solve(self, p: Array, x: Array, grid: Grid) -> Array:
+    def _solve(self, p: Array, x: Array, box: Box) -> Array:
         def gap(x: Array) -> tuple[Array, Array]:
-            v, log_stretch = self._from_line(x)
-            below = self._cdf_on(grid, v)
+            v, log_stretch = self._from_x(x)
+            below, log_density = self._distribution(box, v)
             value = np.where(abs(x) < _LOG_FLOAT_RANGE, special.logit(p) - special.logit(below), -x)
-            slope = np.exp(self._logpdf_on(grid, v) + log_stretch) / (below * (1 - below))
+            slope = np.exp(log_density + log_stretch) / (below * (1 - below))
             slope = np.where((abs(x) < _LOG_FLOAT_RANGE) & (slope < np.inf), slope, np.nan)
             # Stop once a step is too small to change V, as happens within rounding of an edge.
             stuck = abs(value / slope) * np.exp(log_stretch) < np.spacing(v)
@@ -185,58 +232,86 @@ class Mixture(Quantity):
 
         return newton(gap, x)
 
-    def _search(self, x: Array, solve: Callable[[Array, Grid], Array]) -> tuple[Array, Flags]:
+    def _search(
+        self, x: Array, solve: Callable[[Array, Box], Array], box: Box
+    ) -> tuple[Array, Flags]:
         """Improve the guess x, and again on a finer grid for as long as the answer needs one."""
-        grid, _ = self._grid_for(self._from_line(x)[0], self.marginal.core)
         while True:
-            x = solve(x, grid)
-            finer, resolved = self._grid_for(self._from_line(x)[0], grid)
-            if finer is grid:
-                return np.where(x < -744, -np.inf, np.where(x > 709.78, np.inf, x)), resolved
-            grid = finer
+            x = solve(x, box)
+            finer, resolved = self._box_for(self._from_x(x)[0], box)
+            if finer == box:
+                x = np.where(x < -744, -np.inf, np.where(x > 709.78, np.inf, x))
+                return self._from_x(x)[0], resolved
+            box = finer
 
-    @_blockwise
-    def _ppf(self, p: Floats) -> Floats:
-        inner = np.where((p > 0) & (p < 1), p, np.nan)
-        x, resolved = self._search(self._guess(inner), partial(self._solve, inner))
-        v, _ = self._from_line(np.where(np.isnan(inner), special.logit(p), x))
-        return value_or_missing(v, resolved & self.marginal.proper, lambda: _UNRESOLVED)
+    def _reachable(self, p: Array) -> Array:
+        """The probabilities strictly between 0 and 1, unless the grid stops short of them."""
+        tail = np.minimum(p, 1 - p)
+        too_thin = (tail > 0) & (tail < self.grid.accuracy.thinnest_tail)
+        reason = "the grid does not reach a tail as thin as "
+        inner = np.where(tail > 0, p, np.nan)
+        return np.asarray(value_or_missing(inner, ~too_thin, lambda: f"{reason}{tail:.2g}"))
 
-    def _balance(self, level: float, start: Array, grid: Grid) -> Array:
+    def _quantile(self, p: Array) -> Floats:
+        inner, (low, high) = self._reachable(p), self._support()
+        v, resolved = self._search(
+            self._guess(inner), partial(self._solve, inner), self._first_box()
+        )
+        return self._checked(np.where(p == 0, low, np.where(p == 1, high, v)), resolved)
+
+    def _ppf(self, p: Floats) -> Array:
+        return self._in_parts(type(self)._quantile, p)
+
+    def _equalise_densities(self, level: float, x: Array, box: Box) -> Array:
         """Slide an interval until its ends have equal density; NaN if it reaches an edge first."""
-        x = start
+        reach = min(16, np.log((1 - level) / self.grid.accuracy.thinnest_tail))
 
         def gap(log_odds: Array) -> tuple[Array, Array]:
             nonlocal x
-            inside = abs(log_odds) < 16
-            below = (1 - level) * special.expit(log_odds)
-            x = self._solve(np.array([below, below + level]), np.where(inside, x, np.nan), grid)
-            (v, log_stretch), nudge = self._from_line(x), 1e-5 * np.minimum(x[1] - x[0], 1)
-            height = self._logpdf_on(grid, v)
-            slope = (self._logpdf_on(grid, self._from_line(x + nudge)[0]) - height) / nudge
-            slope *= below * special.expit(-log_odds) / np.exp(height + log_stretch)
-            value = height[1] - height[0]
+            below, start = (1 - level) * special.expit(log_odds), x
+            start = np.where(abs(log_odds) < reach, start, np.nan)
+            x = self._solve(np.array([below, below + level]), start, box)
+            (v, log_stretch), nudge = self._from_x(x), 1e-4 * np.minimum(x[1] - x[0], 1)
+            log_density = self._distribution(box, v)[1]
+            slope = (self._distribution(box, self._from_x(x + nudge)[0])[1] - log_density) / nudge
+            slope *= below * special.expit(-log_odds) / np.exp(log_density + log_stretch)
+            value = log_density[1] - log_density[0]
             return np.nan_to_num(value), np.where(np.isnan(value), -1, slope[1] - slope[0])
 
-        gap(newton(gap, special.logit(self._cdf_on(grid, self._from_line(x[0])[0]) / (1 - level))))
+        below = self._distribution(box, self._from_x(x[0])[0])[0]
+        gap(newton(gap, special.logit(below / (1 - level)), tolerance=1e-6))
         return x
 
-    def _shortest(self, level: float) -> Interval:
-        return Interval(*map(as_floats, self._shortest_ends(level)))
-
-    @_blockwise
-    def _shortest_ends(self, level: float) -> Array:
-        """The general search would start every quantile afresh, which is too slow here."""
-        start = self._to_line(np.array(self.interval(level)))
-        x, resolved = self._search(start, partial(self._balance, level))
-        best, (low, high) = self._from_line(x)[0], self.support()
+    def _shortest_ends(self, level: float, zero: Array) -> Array:
+        # With more than c unknown, the density may well have several peaks.
+        splits = [0.5] if self.grid.is_for_c_alone else [0.03, 0.2, 0.5, 0.8, 0.97]
+        below = np.add.outer((1 - level) * np.array(splits), zero)
+        starts = np.array([[self._quantile(p), self._quantile(p + level)] for p in below])
+        shortest = np.nan_to_num(starts[:, 1] - starts[:, 0], nan=np.inf).argmin(axis=0)
+        start = self._to_x(np.choose(shortest, starts))
+        solve, (low, high) = partial(self._equalise_densities, level), self._support()
+        box = self._box_for(self._from_x(start)[0], self._first_box())[0]
+        best, resolved = self._search(start, solve, box)
         # The density may also peak at an edge, where an interval as wide then holds more.
         width = best[1] - best[0]
-        held = np.maximum(self._cdf(low + width), 1 - self._cdf(high - width))
-        if np.any(~(held <= level) & self.marginal.proper):
-            for ends in ((low, self._ppf(level)), (self._ppf(1 - level), high)):
+        near_low, near_high = (self._resolved_distribution(v)[0] for v in (low + width, high - width))
+        if np.any(~(np.maximum(near_low, 1 - near_high) <= level) & self.grid.is_proper):
+            for ends in (low, self._quantile(zero + level)), (self._quantile(zero + 1 - level), high):
                 edge = np.array(np.broadcast_arrays(*ends))
                 shorter = np.isnan(best[0]) | (edge[1] - edge[0] < best[1] - best[0])
                 best = np.where(shorter, edge, best)
-        exists = resolved.all(axis=0) & self.marginal.proper
-        return np.array([value_or_missing(end, exists, lambda: _UNRESOLVED) for end in best])
+        return np.array([self._checked(end, resolved.all(axis=0)) for end in best])
+
+    def _shortest(self, level: float) -> Interval:
+        """The general search would start every quantile afresh, which is too slow here."""
+        ends = self._in_parts(lambda part, zero: part._shortest_ends(level, zero), pair=True)
+        return Interval(*map(as_floats, ends))
+
+
+def log_factors(values: Array, t: float, in_logs: bool) -> list[Array]:
+    """ln of what a grid must resolve, beside the posterior, to find (1/t) ln E exp(t values)."""
+    if t == 0:
+        return [np.log(np.hypot(1, values))]
+    tilt = t * values
+    # Where tV is small, the answer lies in exp(tV) - 1.
+    return [tilt] if in_logs else [tilt, np.maximum(tilt, 0) + np.log(-np.expm1(-abs(tilt)))]

@@ -48,6 +48,20 @@ class Quantity(ABC):
     @abstractmethod
     def _ppf(self, p: Floats) -> Array: ...
 
+    def tilted_mean(self, t: float, in_logs: bool) -> Floats:
+        """Either summary: (1/t) ln E exp(tX), where X is ln V if ``in_logs``, and else V.
+
+        :meta private:
+        """
+        return self.log_power_mean(t) if in_logs else self.exponential_mean(t)
+
+    def rough_mean(self, t: float, in_logs: bool) -> Floats:
+        """A cheap stand-in for ``tilted_mean`` that grows as it does, and is NaN where it is.
+
+        :meta private:
+        """
+        return self.tilted_mean(t, in_logs)
+
     def __repr__(self) -> str:
         low, high = self.interval(0.95)
         return (
@@ -110,12 +124,3 @@ class Quantity(ABC):
         low, high = np.stack([leftmost, balanced, rightmost], axis=1)
         best = np.argmin(np.where(np.isnan(high - low), np.inf, high - low), axis=0)
         return Interval(as_floats(np.choose(best, low)), as_floats(np.choose(best, high)))
-
-
-def log_factors(values: Array, t: float, in_logs: bool) -> list[Array]:
-    """ln of what a grid must resolve, beside the posterior, to find (1/t) ln E exp(t values)."""
-    tilt = t * values
-    if t == 0 or in_logs:
-        return [tilt if t else np.log(np.hypot(1, values))]
-    # Where tV is small, the answer lies in exp(tV) - 1.
-    return [tilt, np.maximum(tilt, 0) + np.log(-np.expm1(-abs(tilt)))]

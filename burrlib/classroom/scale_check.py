@@ -13,7 +13,7 @@ from ..designs.likelihood import Likelihood
 from ..designs.needs import likelihood_of
 from ..designs.samples import Sample
 from ..fitting.sheets import KnownScale
-from ..fitting.thinning import thinned
+from ..designs.thinning import thinned
 from .text import Shown
 
 _SIZE = 0.01

@@ -16,7 +16,6 @@ import numpy as np
 from scipy import special
 
 from .._numerics import Array, Floats, column, log_failure_chance, log_softplus, quiet, softplus
-from ..distribution import log_unit_hazard
 
 SMALLEST_EXPOSURE = 1e-290
 
@@ -63,7 +62,7 @@ class Reduced(NamedTuple):
         unseen = log_failure_chance(column(log_k) + self.log_gains) @ self.counts
         return self.log_hazards + self.deaths * log_k - np.exp(log_k + self.log_exposure) + unseen
 
-    def slopes(self, log_k: Array) -> tuple[Array, Array]:
+    def derivatives(self, log_k: Array) -> tuple[Array, Array]:
         """The first two derivatives in ln k."""
         first, second = window_slopes(column(log_k) + self.log_gains)
         load = np.exp(log_k + self.log_exposure)
@@ -166,25 +165,38 @@ class Likelihood:
         """ln x for the times with a death, and the number of deaths at each."""
         return self.log_times[..., self.deaths > 0], self.deaths[self.deaths > 0]
 
-    @quiet
     def log_exposure(self, c: Floats, log_scale: Floats = 0.0) -> Array:
         """ln T, also where T underflows."""
         z = column(c) * (self.log_times - column(log_scale))
-        direct = np.maximum(softplus(z) @ self.weights, 0)
-        if not (z.size and (direct < SMALLEST_EXPOSURE).any()):
-            return np.log(direct)
+        return self._log_total(z, softplus(z) @ self.weights)
+
+    @quiet
+    def _log_total(self, z: Array, exposure: Array) -> Array:
+        if not (z.size and (exposure < SMALLEST_EXPOSURE).any()):
+            return np.log(exposure)
         logs = np.where(self.weights == 0, -np.inf, log_softplus(z))
         top = np.nan_to_num(logs.max(axis=-1), nan=np.nan)
         return top + np.log(np.maximum(np.exp(logs - column(top)) @ self.weights, 0))
 
+    @cached_property
+    def _log_product(self) -> Array:
+        """The sum of ln x over the deaths."""
+        return self.log_times @ self.deaths
+
     @quiet
     def burr(self, c: Floats, log_scale: Floats) -> Reduced:
         """Hold c and the scale of a Burr XII law."""
-        (log_times, deaths), (low, high, counts) = self.log_death_times, self.windows
-        shape, origin = column(c), column(log_scale)
-        hazards = log_unit_hazard(log_times - origin, shape) @ deaths - self.m * log_scale
-        gains = log_gain(shape * (low - origin), shape * (high - origin), shape * (high - low))
-        return Reduced(self.m, hazards, self.log_exposure(c, log_scale), gains, counts)
+        (low, high, counts), shape, origin = self.windows, column(c), column(log_scale)
+        z = shape * (self.log_times - origin)
+        # ln(1 + e^z) and ln(1 + e^-z) share this term, which takes nearly all the time.
+        shared = np.log1p(np.exp(-np.abs(z)))
+        exposure = (np.maximum(z, 0) + shared) @ self.weights
+        odds = (np.minimum(z, 0) - shared) @ self.deaths
+        hazards = odds + self.m * np.log(c) - self._log_product
+        gains = counts
+        if counts.size:
+            gains = log_gain(shape * (low - origin), shape * (high - origin), shape * (high - low))
+        return Reduced(self.m, hazards, self._log_total(z, exposure), gains, counts)
 
     @quiet
     def pareto(self, log_threshold: Floats) -> Reduced:

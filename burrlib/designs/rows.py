@@ -63,6 +63,12 @@ class Rows(Sample):
         return Likelihood.of_rows(np.log(self.low), np.log(self.high), self.counts)
 
     @quiet
+    def survivors(self) -> tuple[Array, Array]:
+        working = (self.high == np.inf) & (self.counts > 0)
+        ages, which = np.unique(self.low[working], return_inverse=True)
+        return np.log(ages), np.bincount(which, self.counts[working]).astype(float)
+
+    @quiet
     def exposure(self, c: ArrayLike, scale: ArrayLike = 1) -> Floats:
         """T, if every life was seen to end or is censored on the right."""
         if self.likelihood.windows.counts.size:

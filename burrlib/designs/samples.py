@@ -53,6 +53,10 @@ class Sample:
         """T: the total of ln(1 + (x/scale)^c) that the units lived through."""
         raise NotImplementedError
 
+    def survivors(self) -> tuple[Array, Array]:
+        """ln of the ages at which units were last seen working, and how many units at each."""
+        return np.empty(0), np.empty(0)
+
     @cached_property
     def likelihood(self) -> Likelihood:
         """The terms of the log-likelihood, with equal rows merged."""
@@ -171,6 +175,10 @@ class TimedSample(Sample):
         """The terms of the log-likelihood, with equal rows merged."""
         build = Likelihood.merged if self.log_times.ndim == 1 else Likelihood
         return build(self.log_times, self.deaths, self.weights)
+
+    def survivors(self) -> tuple[Array, Array]:
+        units = self.weights - self.deaths
+        return self.log_times[..., units > 0], units[units > 0]
 
     def exposed(self) -> tuple[Array, Array]:
         """ln x for the times that enter the exposure, and their weights."""

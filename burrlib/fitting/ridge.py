@@ -14,7 +14,7 @@ from .._numerics import Array, Floats, column, quiet
 from .._numerics.solvers import newton
 from ..designs.likelihood import Likelihood
 from .derivatives import Point, evaluate
-from .thinning import thinned
+from ..designs.thinning import thinned
 
 _TOLERANCE = 1e-10
 """A search stops when Newton's step would gain less log-likelihood than this."""

@@ -28,7 +28,7 @@ def best_log_k(reduced: Reduced) -> Array:
     failures = reduced.deaths + reduced.counts.clip(0).sum()
     start = np.log(failures) - np.logaddexp(reduced.log_exposure, reduced.log_gains.max(axis=-1))
     high = np.fmin(np.log(failures) - reduced.log_exposure + 40, start + 1e3)
-    return newton(reduced.slopes, start, start - 40, high)
+    return newton(reduced.derivatives, start, start - 40, high)
 
 
 def attained_log_k(reduced: Reduced) -> Floats:
@@ -42,11 +42,11 @@ def attained_log_k(reduced: Reduced) -> Floats:
 def log_k_at_cut(reduced: Reduced, cut: Floats, side: Floats) -> Array:
     """The ln k, above or below the best one, at which the log-likelihood has fallen to the cut."""
     best = best_log_k(reduced)
-    top, unit = reduced(best), side / np.sqrt(abs(reduced.slopes(best)[1]) + 1e-6)
+    top, unit = reduced(best), side / np.sqrt(abs(reduced.derivatives(best)[1]) + 1e-6)
 
     def fall(distance: Array) -> tuple[Array, Array]:
         log_k = best + unit * distance
-        return top - reduced(log_k), -unit * reduced.slopes(log_k)[0]
+        return top - reduced(log_k), -unit * reduced.derivatives(log_k)[0]
 
     return best + unit * distance_to_drop(fall, top - cut + 0 * unit)
 

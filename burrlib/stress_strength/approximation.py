@@ -22,7 +22,7 @@ Expansion = tuple[Floats, Floats, Array]
 """logit R at the point, the drift of k1 less that of k2, and the covariance of the parameters."""
 
 
-def _at_mode(one: conjugate.Posterior, two: conjugate.Posterior) -> Expansion:
+def _at_mode(one: conjugate.GammaQuantity, two: conjugate.GammaQuantity) -> Expansion:
     e1, e2 = one.shape - 1, two.shape - 1
     if min(e1, e2) <= 0:
         raise NoEstimate(
@@ -86,9 +86,8 @@ def lindley(
     if isinstance(c, Gamma):
         log_odds, drift, sigma = _at_mle(mle(stress, strength, None, scale), c, priors)
     else:
-        one = conjugate.posterior(stress, c, priors[0], scale)
-        two = conjugate.posterior(strength, c, priors[1], scale)
-        log_odds, drift, sigma = _at_mode(one, two)
+        known = conjugate.update((stress, strength), c, priors, scale)
+        log_odds, drift, sigma = _at_mode(*known.ks)
     r, rest = special.expit(log_odds), special.expit(-log_odds)
     s11, s12, s22 = sigma[..., 0, 0], sigma[..., 0, 1], sigma[..., 1, 1]
     shift = r * rest * (drift - r * s11 + (r - rest) * s12 + rest * s22)

@@ -3,16 +3,17 @@
 from dataclasses import dataclass, replace
 
 from .._numerics import Floats
-from ..bayes import conjugate
-from ..bayes.marginal import Marginal
-from ..bayes.mixed_targets import MixedK, Shape
+from ..bayes import conjugate, functions
+from ..bayes.gamma_mixtures import mixture_of_k
+from ..bayes.grid import Grid
+from ..bayes.mixture import Mixture
 from ..bayes.quantities import Quantity
-from ..designs.needs import REQUIRED
+from ..designs.needs import REQUIRED, likelihood_of
 from ..designs.samples import Sample
 from ..priors import JEFFREYS, Gamma
 from ..results import summary
-from ._shared import check_priors, check_samples, in_units, known_scale
-from .ratio import GammaRatio, MixedRatio
+from ._shared import check_priors, check_samples, known_scale
+from .ratio import gamma_ratio
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,10 +63,10 @@ def posterior(
     check_samples(stress, strength)
     priors, scale = check_priors(priors), known_scale(stress, strength, scale)
     if isinstance(c, Gamma):
-        of_c = Marginal(in_units(stress, strength, scale), priors, c).require_proper()
-        k1, k2 = MixedK("k1", of_c), MixedK("k2", of_c, which=1)
-        return Posterior(MixedRatio("R", of_c), k1, k2, Shape("c", of_c))
-    one = conjugate.posterior(stress, c, priors[0], scale)
-    two = conjugate.posterior(strength, c, priors[1], scale)
-    share = GammaRatio("R", one.shape, two.shape, one.log_rate - two.log_rate)
-    return Posterior(share, replace(one.k, name="k1"), replace(two.k, name="k2"), one.c)
+        likelihoods = likelihood_of(stress), likelihood_of(strength)
+        grid = Grid(likelihoods, priors, c, scale).require_proper()
+        R, of_c = Mixture("R", grid, gamma_ratio, high=1), functions.Function("c", grid, functions.log_c)
+        return Posterior(R, mixture_of_k("k1", grid, 0), mixture_of_k("k2", grid, 1), of_c)
+    known = conjugate.update((stress, strength), c, priors, scale)
+    k1, k2 = replace(known.ks[0], name="k1"), replace(known.ks[1], name="k2")
+    return Posterior(gamma_ratio(known), k1, k2, known.c)

@@ -1,4 +1,4 @@
-"""The posterior of R = k1/(k1 + k2), for a known c and for an unknown one."""
+"""The posterior of R = k1/(k1 + k2), for a known c."""
 
 from dataclasses import dataclass
 
@@ -17,8 +17,7 @@ from .._numerics import (
     tilted_mean,
 )
 from .._numerics.blocks import in_blocks
-from ..bayes.marginal import Flags, Grid
-from ..bayes.mixture import Mixture
+from ..bayes.conjugate import Conjugate
 from ..bayes.quantities import Quantity
 from ..results import value_or_missing
 
@@ -88,6 +87,12 @@ class GammaRatio(Quantity):
 
         return as_floats(in_blocks(mean, z.size, self.log_ratio))
 
+    def rough_mean(self, t: float, in_logs: bool) -> Floats:
+        """Where R is small, it is proportional to rate2/rate1."""
+        if not in_logs or t > 0:
+            return 1.0
+        return np.where(t > -self.shape1, -softplus(self.log_ratio), np.nan)
+
     def _logpdf(self, v: Array) -> Array:
         a, b, ratio = self.shape1, self.shape2, self.log_ratio
         log_r, log_rest = np.log(v), np.log1p(-v)
@@ -110,24 +115,7 @@ class GammaRatio(Quantity):
         return special.expit(np.log(below) - np.log(above) - self.log_ratio)
 
 
-class MixedRatio(Mixture):
-    """R averaged over the posterior of c."""
-
-    def support(self) -> tuple[Floats, float]:
-        return 0.0, 1.0
-
-    def given(self, grid: Grid) -> GammaRatio:
-        shape1, shape2 = self.marginal.shapes
-        return GammaRatio(self.name, shape1, shape2, grid.log_rates[0] - grid.log_rates[1])
-
-    def has_power(self, q: float) -> Flags:
-        """Where R falls to 0 as c grows, it does so like rate2/rate1."""
-        slope, power = (
-            first - second
-            for first, second in zip(*map(self.marginal.rate_tail, (0, 1)), strict=True)
-        )
-        if q == 0:
-            return self.marginal.integrable(power=1.0 * (slope > 0))
-        return q > 0 or self.marginal.integrable(-q * slope, -q * power) & (
-            q > -self.marginal.shapes[0]
-        )
+def gamma_ratio(known: Conjugate, _: Floats = 0.0) -> GammaRatio:
+    """The posterior of R for a known c."""
+    one, two = known.ks
+    return GammaRatio("R", one.shape, two.shape, one.log_rate - two.log_rate)

@@ -11,7 +11,7 @@ from scipy import special
 from .._numerics import Array, Floats, as_floats, column, positive_mean, quiet, tilted_mean
 from .._numerics import checks as check
 from .._numerics.blocks import in_blocks
-from ..bayes.marginal import Marginal
+from ..bayes.grid import Grid
 from ..bayes.mixture import Mixture
 from ..bayes.quantities import Quantity
 from ..designs.needs import REQUIRED
@@ -131,24 +131,31 @@ def _gibbs(post: Any, size: tuple[int, ...], rng: np.random.Generator) -> Iterat
 
 
 def _metropolis(
-    of_c: Marginal, size: tuple[int, ...], collapsed: bool, rng: np.random.Generator
+    grid: Grid, size: tuple[int, ...], collapsed: bool, rng: np.random.Generator
 ) -> Iterator[State]:
-    centre, width = (column(np.where(of_c.proper, value, np.nan)) for value in of_c.mode)
+    proper, log_scale = grid.from_blocks(lambda block: block.is_proper), np.log(grid.scale)
+    centre = column(np.where(proper, grid.from_blocks(lambda block: block.rows()[2]), np.nan))
+    width = column(grid.from_blocks(lambda block: block.rows()[3]))
+
+    def state_at(log_c: Array) -> Array:
+        """ln c, its log-density, and ln of each k's rate."""
+        return np.array([log_c, *grid.marginal(log_c.T, log_scale).swapaxes(1, -1)])
+
     log_c = centre + 2 * width * rng.standard_normal(size)
-    current, moved = np.array([log_c, *of_c.evaluate(log_c)]), np.zeros(size, dtype=bool)
+    current, moved = state_at(log_c), np.zeros(size, dtype=bool)
     while True:
         log_c, log_rates = current[0], current[2:]
-        log_ks = [_log_gammas(*law, size, rng) for law in zip(of_c.shapes, log_rates, strict=True)]
+        log_ks = [_log_gammas(*law, size, rng) for law in zip(grid.shapes, log_rates, strict=True)]
         yield log_ks[0], log_ks[1], np.exp(log_c), moved
         noise = rng.standard_normal(size)
         log_new = log_c + 2.4 * width * noise if collapsed else np.log(np.exp(log_c) + noise)
-        proposed = np.array([log_new, *of_c.evaluate(log_new)])
+        proposed = state_at(log_new)
         gain = proposed[1] - current[1]
         if not collapsed:
             # The full conditional is the marginal of c times the gamma density of each k.
             gain = gain - (log_new - log_c)
             for shape, log_k, old, new in zip(
-                of_c.shapes, log_ks, log_rates, proposed[2:], strict=True
+                grid.shapes, log_ks, log_rates, proposed[2:], strict=True
             ):
                 gain = gain + shape * (new - old) - np.exp(log_k + new) + np.exp(log_k + old)
         moved = gain > -rng.standard_exponential(size)
@@ -203,8 +210,8 @@ def mcmc(
     check.choice("step", step, ("collapsed", "paper"))
     post, generator = posterior(stress, strength, c, priors, scale), check.generator(rng)
     if isinstance(post.R, Mixture):
-        size = (*post.R.marginal.proper.shape, chains)
-        states = _metropolis(post.R.marginal, size, step == "collapsed", generator)
+        size = (*post.R.grid.shape, chains)
+        states = _metropolis(post.R.grid, size, step == "collapsed", generator)
         states = islice(states, burn_in + thin, None, thin)
     else:
         size = (*np.shape(post.R.median()), chains)

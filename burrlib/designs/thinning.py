@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from .._numerics import Array
-from ..designs.likelihood import Likelihood
+from .likelihood import Likelihood
 
 MOST_ROWS = 500
 """A sample with more distinct times than this is thinned."""
@@ -24,13 +24,14 @@ def thinned(whole: Likelihood) -> Likelihood:
     rows = []
     for counts, dies, weighs in kinds:
         if (used := counts > 0).any():
-            nodes, shares = _gauss_rules(whole.log_times[used], counts[used])
+            nodes, shares = gauss_rules(whole.log_times[used], counts[used])
             rows.append([nodes, dies * shares, weighs * shares])
     log_times, deaths, weights = np.hstack(rows)
     return Likelihood.merged(log_times, deaths, weights, whole.windows)
 
 
-def _gauss_rules(y: Array, counts: Array) -> tuple[Array, Array]:
+def gauss_rules(y: Array, counts: Array) -> tuple[Array, Array]:
+    """The values and their counts that stand in for the increasing values y."""
     # Runs are short in rank at both ends of the sample, and never span a wide gap.
     rank = special.logit((np.cumsum(counts) - counts / 2) / counts.sum())
     place = (rank + 10 * (y - y[0]) / (y[-1] - y[0] or 1)) * max(counts.sum(), y.size) ** 0.25
