@@ -12,7 +12,7 @@ import numpy as np
 
 import burrlib as bl
 from burrlib._numerics import Array, column, inverse_log_softplus, quiet
-from burrlib._numerics.solvers import highest
+from burrlib._numerics.solvers import global_maximum
 from burrlib.fitting.cuts import Cut
 from burrlib.fitting.family import Family
 
@@ -35,25 +35,27 @@ def draw(design: str, m: int, law: bl.BurrXII, rng: np.random.Generator) -> bl.T
 @quiet
 def fall_at(family: Family, log_t: float, hazard: float) -> Array:
     """How far below the maximum the best law with this cumulative hazard at the age t lies."""
-    ridge, terms, every = family.ridge, family.likelihood, np.arange(family.ridge.first.size)
-    grid = np.append(ridge.grid[0] - np.array([4, 2, 1]), ridge.grid)
-    tops = ridge.at(grid, rough=True).c.reshape(-1, grid.size)
+    in_k, likelihood, every = family.in_k, family.likelihood, np.arange(family.in_k.first.size)
+    grid = np.append(in_k.grid[0] - np.array([4, 2, 1]), in_k.grid)
+    maxima = in_k.at(grid, rough=True).c.reshape(-1, grid.size)
 
     def burr(log_k: Array, which: np.ndarray) -> Array:
-        c = tops[which, np.searchsorted(grid, log_k).clip(max=grid.size - 1)]
+        c = maxima[which, np.searchsorted(grid, log_k).clip(max=grid.size - 1)]
         z = inverse_log_softplus(np.log(hazard) - log_k)
-        return ridge.climb(np.array([which, log_t + 0 * z, z, c, log_k]), free_a=False).height
+        return in_k.maximise(
+            np.array([which, log_t + 0 * z, z, c, log_k]), free_a=False
+        ).log_likelihood
 
     def pareto(log_lead: Array, which: np.ndarray) -> Array:
-        threshold = np.minimum(ridge.first[which], log_t) - np.exp(log_lead)
-        return terms[which].pareto(threshold)(np.log(hazard / (log_t - threshold)))
+        threshold = np.minimum(in_k.first[which], log_t) - np.exp(log_lead)
+        return likelihood[which].pareto(threshold)(np.log(hazard / (log_t - threshold)))
 
     searches = [(burr, grid)] + [(pareto, np.arange(-20.0, 7))] * (family.c is None)
-    heights = [
-        highest(f, at, np.array([f(np.full(every.size, x), every) for x in at]), 1e-3)[1]
+    log_likelihoods = [
+        global_maximum(f, at, np.array([f(np.full(every.size, x), every) for x in at]), 1e-3)[1]
         for f, at in searches
     ]
-    return family.best.log_likelihood - np.fmax.reduce(heights)
+    return family.best.log_likelihood - np.fmax.reduce(log_likelihoods)
 
 
 def free_scale(batch: bl.TimedSample, law: bl.BurrXII, c: float | None) -> tuple[Array, Array]:

@@ -29,11 +29,11 @@ Data = tuple[Array, Any]
 """Times, and which of them are failures; None for a complete sample."""
 
 
-def ours(times: Array, failed: Any) -> bl.FamilyFit:
+def ours(times: Array, failed: Any) -> bl.Fit:
     return bl.fit(bl.Complete(times) if failed is None else bl.Censored(times, failed))
 
 
-def highest(times: Array, failed: Any) -> bl.FamilyFit:
+def highest(times: Array, failed: Any) -> bl.Fit:
     return max(ours(times, failed).candidates.values(), key=lambda one: float(one.log_likelihood))
 
 

@@ -14,11 +14,10 @@ from .designs.rows import Inspected, LowerRecords, Rows
 from .designs.samples import Sample, Summary, TimedSample
 from .designs.schemes import scheme
 from .distribution import BurrXII, Law
-from .fitting.family_fit import FamilyFit, fit
-from .fitting.fit import Fit, mle
-from .fitting.limits import Limit, NoMaximum, pareto_limit, weibull_limit
+from .fitting.maximum_likelihood import NoMaximum, fit, mle, pareto_limit, weibull_limit
 from .fitting.pivot import exact_c_interval
 from .fitting.profiles import profile_likelihood
+from .fitting.result import Fit
 from .fitting.robust import LineFit, huber, least_squares
 from .fitting.unbiased import Unbiased, umvue
 from .limit_laws import Pareto, Weibull
@@ -37,13 +36,11 @@ __all__ = [
     "Complete",
     "CompositeMlinex",
     "FailureCount",
-    "FamilyFit",
     "Fit",
     "Gamma",
     "Inspected",
     "Interval",
     "Law",
-    "Limit",
     "LineFit",
     "Linex",
     "LogError",
@@ -66,10 +63,10 @@ __all__ = [
     "SquaredError",
     "Summary",
     "TimedSample",
-    "contaminate",
     "Unbiased",
     "Weibull",
     "best_scheme",
+    "contaminate",
     "datasets",
     "duration_quantile",
     "e_bayes",

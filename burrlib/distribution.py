@@ -8,9 +8,11 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from ._numerics import (
+    NEGLIGIBLE,
     Array,
     Floats,
     as_floats,
+    column,
     inverse_log_softplus,
     inverse_softplus,
     log_failure_chance,
@@ -19,7 +21,13 @@ from ._numerics import (
     softplus,
 )
 from ._numerics import checks as check
+from ._numerics.blocks import in_blocks
 from .results import summary
+
+# The tanh-sinh rule on (0, 1), whose nodes crowd at both ends.
+_TICKS = np.arange(-3.2, 3.21, 0.02)
+_PLACES = special.expit(np.pi * np.sinh(_TICKS))
+_WEIGHTS = 0.02 * np.pi * np.cosh(_TICKS) * _PLACES * (1 - _PLACES)
 
 
 class Law(ABC):
@@ -115,6 +123,36 @@ class Law(ABC):
     def mean(self) -> Floats:
         """The mean life, which may be infinite."""
         return self.moment(1)
+
+    def limited_mean(self, u: ArrayLike) -> Floats:
+        """E min(X, u): the mean life, counted only up to u. It is finite for every finite u.
+
+        It is also called the restricted mean, and is the area under the reliability up to u.
+
+        Examples
+        --------
+        >>> import burrlib as bl
+        >>> round(bl.BurrXII(c=2, k=0.6, scale=5000).limited_mean(100_000), 4)
+        14577.5812
+        """
+        limits = check.numbers("u", u)
+        check.require("u", limits, limits >= 0, "be an age, 0 or more")
+
+        def area(log_u: Array, *parameters: Array) -> Array:
+            law = type(self)(*parameters)
+            # In ln x, the reliability changes fastest at the scale and where H is near 1.
+            turns = [np.log(law.scale), *(law.log_time_at(H) for H in (1e-3, 1.0, 50.0))]
+            ends = np.sort(np.minimum(np.hstack([*turns, log_u]), log_u))
+            ends = np.hstack([ends[:, :1] - NEGLIGIBLE, ends])
+            lengths = column(np.diff(ends))
+            y = (column(ends[:, :-1]) + lengths * _PLACES).reshape(len(ends), -1)
+            weights = (lengths * _WEIGHTS).reshape(y.shape)
+            return np.vecdot(np.exp(y - np.exp(law._log_cumulative(y - turns[0]))), weights)
+
+        inside = (limits > 0) & (limits < np.inf)
+        logs = np.log(np.where(inside, limits, 1))
+        areas = in_blocks(area, 5 * _PLACES.size, logs, *vars(self).values())
+        return as_floats(np.where(inside, areas, np.where(limits == 0, 0.0, self.mean())))
 
     @quiet
     def var(self) -> Floats:

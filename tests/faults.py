@@ -5,6 +5,7 @@ import dataclasses
 import burrlib as bl
 from burrlib import stress_strength as ss
 from burrlib.bayes.forecasts import FutureFailure
+from burrlib.fitting.candidates import Candidate
 
 FACTOR = 1.001
 LOSSES = ("CompositeMlinex", "Mlinex", "LogError", "Linex", "AbsoluteError", "SquaredError")
@@ -28,14 +29,16 @@ ESTIMATORS = {
     **{f"bl.{loss}": [(getattr(bl, loss), "bayes_rule")] for loss in LOSSES},
     "bl.empirical_prior": [(bl, "empirical_prior", "shape", "rate")],
     "bl.umvue": [(bl.Unbiased, "k"), (bl.Unbiased, "reliability")],
-    "bl.fit": [(bl.FamilyFit, "reliability")],
-    "bl.mle": [(bl, "mle", "c", "k")],
+    "bl.fit": [(bl.Fit, "reliability")],
+    "bl.mle": [(bl, "mle", "_best")],
 }
 
 
 def _spoilt(answer, fields=()):
     if isinstance(answer, dict):
         return {name: _spoilt(one) for name, one in answer.items()}
+    if isinstance(answer, Candidate):
+        return answer._replace(c=FACTOR * answer.c, k=FACTOR * answer.k)
     if not fields:
         return FACTOR * answer
     wrong = {field: _spoilt(getattr(answer, field)) for field in fields}

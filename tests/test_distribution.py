@@ -137,3 +137,32 @@ def test_random_state_is_another_name_for_rng():
     assert law.rvs(random_state=np.random.RandomState(1)) > 0
     with pytest.raises(ValueError, match="pass one"):
         law.rvs(rng=1, random_state=1)
+
+
+@pytest.mark.parametrize(
+    ("c", "k", "u"),
+    [(2, 0.6, 20), (2, 0.5, 1e12), (0.05, 3, 7), (400, 0.002, 3), (3, 1e9, 1), (5, 2, 1e-9)],
+)
+def test_the_limited_mean_matches_mpmaths_hypergeometric_function(c, k, u):
+    if k < 1e3:
+        expected = u * mp.hyp2f1(k, 1 / mp.mpf(c), 1 + 1 / mp.mpf(c), -(mp.mpf(u) ** c))
+    else:
+        expected = k * mp.beta(k - 1 / mp.mpf(c), 1 + 1 / mp.mpf(c))  # All has failed by u.
+    found = bl.BurrXII(c, k, 5000).limited_mean(5000 * u)
+    assert found == pytest.approx(5000 * float(expected), rel=1e-10)
+
+
+def test_the_limited_means_of_the_limits_by_hand():
+    ages = np.array([0, 1, 2, 50, np.inf])
+    assert bl.Weibull(1, 4).limited_mean(ages) == pytest.approx(4 * (1 - np.exp(-ages / 4)))
+    assert bl.Pareto(1, 2).limited_mean(ages) == pytest.approx([0, 1, 2, 2 + 2 * np.log(25), np.inf])
+    assert bl.Pareto([1, 2], 2).limited_mean(4) == pytest.approx([2 + 2 * np.log(2), 3])
+    with pytest.raises(ValueError, match="u is -1"):
+        bl.BurrXII(2, 1).limited_mean(-1)
+
+
+@given(laws, st.floats(0.01, 0.99))
+def test_the_limited_mean_grows_at_the_rate_of_the_reliability(law, p):
+    u = law.ppf(p)
+    slope = np.diff(law.limited_mean([u * (1 - 1e-5), u * (1 + 1e-5)]))[0] / (2e-5 * u)
+    assert slope == pytest.approx(1 - p, rel=1e-5)

@@ -75,7 +75,7 @@ def test_shapes_and_ends():
         ((LAW, [1, 2], 95), "p is 95"),
         ((LAW, "1, -2"), r"removals\[1\] is -2"),
         ((LAW, "1000000, 0"), "limit for an exact answer is 20,000"),
-        ((3, [1, 2]), "dist must be a BurrXII"),
+        ((3, [1, 2]), "dist must be a Law"),
     ],
 )
 def test_bad_input(arguments, message):

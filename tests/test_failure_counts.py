@@ -23,7 +23,9 @@ def by_scipy(post, ages, duration):
     low, high = k.interval(1 - 1e-9)
     points, weights = np.polynomial.legendre.leggauss(80)
     ks = low + (high - low) * (points + 1) / 2
-    chances = 1 - np.exp(np.diff(stats.burr12.logsf([ages, ages + duration], post.c, ks[:, None, None]), axis=1))
+    chances = 1 - np.exp(
+        np.diff(stats.burr12.logsf([ages, ages + duration], post.c, ks[:, None, None]), axis=1)
+    )
     each = [stats.poisson_binom.pmf(np.arange(ages.size + 1), p[0]) for p in chances]
     return (weights * k.pdf(ks) * (high - low) / 2) @ each
 
@@ -70,9 +72,13 @@ def test_the_interval_holds_the_count_as_often_as_it_says():
 
 
 def test_inspected_units_go_on_from_their_last_inspection():
-    sample = bl.Inspected([0, 1, 3, 6, 2], [1, 3, 6, np.inf, np.inf], [3, 9, 6, 2, 4], [0, 0, 1, 1, 0])
+    sample = bl.Inspected(
+        [0, 1, 3, 6, 2], [1, 3, 6, np.inf, np.inf], [3, 9, 6, 2, 4], [0, 0, 1, 1, 0]
+    )
     post = bl.posterior(sample, VAGUE, VAGUE, scale=3)
-    none = post.of(lambda law: np.exp(2 * (law.logsf(7) - law.logsf(6)) + 4 * (law.logsf(3) - law.logsf(2))))
+    none = post.of(
+        lambda law: np.exp(2 * (law.logsf(7) - law.logsf(6)) + 4 * (law.logsf(3) - law.logsf(2)))
+    )
     assert post.failures_within(1).pmf(0) == approx(none.estimate(), abs=1e-5)
 
 

@@ -11,8 +11,8 @@ from scipy import optimize, stats
 
 import burrlib as bl
 from burrlib import datasets
-from burrlib.fitting import thinning
-from burrlib.fitting.derivatives import Point, evaluate
+from burrlib.designs import thinning
+from burrlib.fitting.derivatives import Derivatives, evaluate
 
 pytestmark = pytest.mark.filterwarnings("error")
 seeds = st.integers(0, 2**32)
@@ -141,14 +141,18 @@ def test_the_one_likelihood_and_its_derivatives(design, seed):
         c = 1.3 * (1 + step[1])
         return height(rows, c, 0.7 * np.exp(step[2]), origin - (0.4 + step[0]) / c)
 
-    point = Point(*evaluate(sample.likelihood, np.array([[0, origin, 0.4, 1.3, np.log(0.7)]]).T))
+    point = Derivatives(
+        *evaluate(sample.likelihood, np.array([[0, origin, 0.4, 1.3, np.log(0.7)]]).T)
+    )
     assert sample.log_likelihood(1.3, 0.7, np.exp(origin - 0.4 / 1.3)) == pytest.approx(at([0] * 3))
     steps = 1e-3 * np.eye(3)
     scores = [(at(step) - at(-step)) / 2e-3 for step in steps]
     pairs = steps[[(0, 0), (0, 1), (1, 1), (0, 2), (1, 2), (2, 2)], :]
     bends = [(at(u - v) + at(v - u) - at(u + v) - at(-u - v)) / 4e-6 for u, v in pairs]
     expected = np.array([at([0] * 3), *scores, *bends])
-    assert np.ravel(point[5:]) == pytest.approx(expected, rel=1e-4, abs=1e-5 * abs(point.height[0]))
+    assert np.ravel(point[5:]) == pytest.approx(
+        expected, rel=1e-4, abs=1e-5 * abs(point.log_likelihood[0])
+    )
 
 
 @pytest.mark.parametrize("design", ["counts", "entry", "mixed"])
@@ -317,7 +321,7 @@ def test_the_errors_of_mle_point_to_fit():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"parameter": "k"}, "choose one of"),
+        ({"parameter": "mean"}, "choose one of"),
         ({"parameter": "quantile"}, "give a share"),
         ({"parameter": "quantile", "p": 10}, "p is 10"),
         ({"parameter": "reliability", "t": 1, "p": 0.1}, "give a share"),

@@ -223,9 +223,9 @@ def test_no_optimiser_beats_the_fit_or_its_limit(c, scale, seed, power):
 @given(seeds, st.sampled_from([1e-100, 1e-6, 1e6, 1e100]))
 def test_a_change_of_unit_changes_only_the_scale(c, seed, unit):
     base, moved = (fit_or_limit(random_sample(seed, u), c, None) for u in (1, unit))
-    assert type(base) is type(moved)
+    assert base.law == moved.law
     assert moved.scale / unit == pytest.approx(base.scale, rel=1e-6)
-    for name in ("c", "k") if isinstance(base, bl.Fit) else ("shape",):
+    for name in ("c", "k") if base.law == "Burr XII" else ("shape",):
         assert getattr(moved, name) == pytest.approx(getattr(base, name), rel=1e-6)
 
 

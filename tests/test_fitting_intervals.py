@@ -6,7 +6,7 @@ from scipy import optimize, stats
 
 import burrlib as bl
 from burrlib import datasets
-from burrlib._numerics.solvers import highest
+from burrlib._numerics.solvers import global_maximum
 
 pytestmark = pytest.mark.filterwarnings("error")
 FLUID, FANS = datasets.insulating_fluid(34), datasets.generator_fans()
@@ -19,7 +19,8 @@ def constrained_maximum(fit, name, value, t=None):
 
     @np.errstate(all="ignore")
     def loss(logs):
-        given = vars(fit) | dict(zip(free, np.exp(logs), strict=True)) | {name: value}
+        given = {one: getattr(fit, one) for one in ("c", "k", "scale")}
+        given |= dict(zip(free, np.exp(logs), strict=True)) | {name: value}
         c, k, scale = given["c"], given["k"], given["scale"]
         if name == "reliability":
             k = -np.log(value) / np.log1p((t / scale) ** c)
@@ -57,7 +58,7 @@ def test_each_end_lies_on_the_cut(sample, c, scale, t, level):
     cut = fit.log_likelihood - stats.chi2.ppf(level, 1) / 2
     for name in (*fit.estimated, "reliability"):
         time, estimate = (
-            (t, fit.reliability(t)) if name == "reliability" else (None, vars(fit)[name])
+            (t, fit.reliability(t)) if name == "reliability" else (None, getattr(fit, name))
         )
         low, high = fit.interval(name, level, t=time, kind="profile")
         assert low < estimate < high
@@ -120,7 +121,7 @@ def test_a_peak_between_grid_points_beats_a_plateau():
         return np.maximum(1 - 8 * (x - 1.4) ** 2, np.where(x > 3, 0.9, -50))
 
     grid = np.arange(7.0)
-    assert highest(lambda x, _: bump(x), grid, bump(grid)[:, None])[1] == pytest.approx(1)
+    assert global_maximum(lambda x, _: bump(x), grid, bump(grid)[:, None])[1] == pytest.approx(1)
 
 
 def test_the_reliability_at_extreme_times():

@@ -5,6 +5,7 @@ import tracemalloc
 import numpy as np
 import pytest
 from pytest import approx
+from scipy import integrate
 from scipy import integrate, special
 
 import burrlib as bl
@@ -110,7 +111,19 @@ def test_late_entry_takes_away_the_unseen_exposure(name):
         assert METHODS[name](sample, y, scale=1) == approx(METHODS[name](by_hand, y, scale=1))
 
 
-@pytest.mark.parametrize("name", FROM_AGE_0 | PLANNED)
+def test_late_entry_with_a_prior_for_c_matches_scipys_quadrature():
+    late, y = bl.Censored(X, [1] * 5, entry=X / 2), bl.Complete(Y)
+
+    def density(c):
+        rates = np.log((1 + X**c) / (1 + (X / 2) ** c)).sum(), np.log1p(Y**c).sum()
+        hazards = np.prod(c / (1 + np.append(X, Y) ** -c))
+        return c * np.exp(-c) * hazards * rates[0] ** -5 * rates[1] ** -Y.size
+
+    total, mean = (integrate.quad(lambda c, r=r: c**r * density(c), 0, 40, epsabs=0)[0] for r in (0, 1))
+    assert ss.posterior(late, y, G(2, 1), scale=1).c.estimate() == approx(mean / total)
+
+
+@pytest.mark.parametrize("name", sorted({*FROM_AGE_0, *PLANNED} - {"ss.posterior", "ss.mcmc"}))
 def test_late_entry_is_refused_where_it_would_be_ignored(name):
     with pytest.raises(ValueError, match="Censored"):
         METHODS[name](bl.Censored(X, [1] * 5, entry=X / 2), bl.Complete(Y), scale=1)

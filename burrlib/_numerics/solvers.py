@@ -94,7 +94,7 @@ def distance_to_drop(fall: Callable[[Array], tuple[Array, Array]], drop: Array) 
 
 
 @quiet
-def highest(
+def global_maximum(
     function: Callable[[Array, NDArray[np.intp]], Array],
     grid: Array,
     values: Array,

@@ -33,7 +33,9 @@ class CountGivenLaw:
 
     def _over_units(self, summary: Callable[[Array], Array]) -> Array:
         """Apply ``summary`` to the chances of failing, with a row for each point of the grid."""
-        c, log_scale, log_k = np.broadcast_arrays(self.known.c, self.known.log_scale, self.known.log_k)
+        c, log_scale, log_k = np.broadcast_arrays(
+            self.known.c, self.known.log_scale, self.known.log_k
+        )
         c, log_scale = c[..., :1].reshape(-1, 1), log_scale[..., :1].reshape(-1, 1)
         log_ends = np.logaddexp(self.log_ages, np.log(self.duration))
         widths = np.log1p(self.duration * np.exp(-self.log_ages))
@@ -49,7 +51,9 @@ class CountGivenLaw:
         """ln of the mean if ``in_logs``, and else (1/t) ln E exp(tN)."""
         if in_logs:
             return np.log(self._over_units(lambda p: p @ self.units))
-        return self._over_units(lambda p: np.logaddexp(np.log1p(-p), np.log(p) + t) @ self.units) / t
+        return (
+            self._over_units(lambda p: np.logaddexp(np.log1p(-p), np.log(p) + t) @ self.units) / t
+        )
 
     def rough_mean(self, t: float, in_logs: bool) -> Array:
         return np.ones(())

@@ -162,7 +162,9 @@ class Forecast(Quantity):
         """
         table = self._table
 
-        def block(knee: Array, c: Array, log_rate: Array, log_last: Array, log_scale: Array) -> Array:
+        def block(
+            knee: Array, c: Array, log_rate: Array, log_last: Array, log_scale: Array
+        ) -> Array:
             mean, rows = np.full(len(c), np.nan), np.flatnonzero(~np.isnan(knee))
             for step in _STEPS:
                 if not rows.size:

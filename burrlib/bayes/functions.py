@@ -108,13 +108,17 @@ def log_scale(known: Conjugate, _: Array) -> Floats:
 
 def log_of(function: Callable[[BurrXII], ArrayLike], known: Conjugate, _: Array) -> Array:
     """A user's function. It is NaN for a law whose k no float can hold."""
-    parameters = np.array(np.broadcast_arrays(known.c, np.exp(known.log_k), np.exp(known.log_scale)))
+    parameters = np.array(
+        np.broadcast_arrays(known.c, np.exp(known.log_k), np.exp(known.log_scale))
+    )
     usable = abs(known.log_k) < 700
     laws, values = parameters[:, usable], np.full(usable.shape, np.nan)
     some = slice(laws.shape[1] // 2, None, 1 + laws.shape[1] // 7)
     rule = "the law's parameters are arrays, and it must return a value for each law"
     try:
-        with np.errstate(all="ignore"):  # These laws are far more extreme than its author had in mind.
+        with np.errstate(
+            all="ignore"
+        ):  # These laws are far more extreme than its author had in mind.
             results = [function(BurrXII(*part)) for part in (laws, laws[:, some])]
     except ValueError as error:
         raise ValueError(f"function failed ({str(error).strip()}); {rule}") from error

@@ -44,8 +44,10 @@ class MixtureOfK(GammaMixture):
         return np.asarray(self.grid.priors[self.which].rate == t) & (not in_logs)
 
     def _has_pole(self, t: float, in_logs: bool) -> Flags:
-        return np.False_ if in_logs or t < 0 else super()._has_pole(t, in_logs) & (
-            t > self.grid.priors[self.which].rate
+        return (
+            np.False_
+            if in_logs or t < 0
+            else super()._has_pole(t, in_logs) & (t > self.grid.priors[self.which].rate)
         )
 
     def _moments(self, nodes: Nodes, t: float, in_logs: bool) -> Array:

@@ -20,7 +20,7 @@ from scipy import special
 from .._numerics import Array, Floats, column, log_sum_exp
 from .._numerics.blocks import blocks, in_blocks
 from .._numerics.solvers import newton, peak
-from ..designs.likelihood import Likelihood, Reduced
+from ..designs.likelihood import Likelihood, LikelihoodOfK
 from ..priors import Gamma, LogUniform
 from ..results import value_or_missing
 from .conjugate import Conjugate, GammaQuantity
@@ -39,7 +39,6 @@ from .convergence import (
     refined,
     tick_ranges,
 )
-
 from .scale_axis import ScaleAxis
 
 LOG_C_RANGE = -25.0, 18.0
@@ -78,16 +77,20 @@ def _spread(
     return inside, spacing, ticks
 
 
-def _conditional_of_k(reduced: Reduced, prior: Gamma) -> tuple[Array, Array, Reduced]:
+def _conditional_of_k(
+    likelihood_of_k: LikelihoodOfK, prior: Gamma
+) -> tuple[Array, Array, LikelihoodOfK]:
     """The centre, the width and the log-density of ln k, given c and the scale."""
-    log_density = reduced.with_prior(prior.shape, prior.rate)
+    log_density = likelihood_of_k.with_prior(prior.shape, prior.rate)
     # The extra half keeps a centre in being where the posterior is improper.
     guide = log_density._replace(deaths=log_density.deaths + 0.5)
     shape, log_rate, counts = guide.deaths, guide.log_exposure, guide.counts
     centre = np.log(shape) - log_rate
     if counts.size:
         unseen = np.maximum(counts, 0)
-        halfway = np.logaddexp(log_rate, log_sum_exp(reduced.log_gains + np.log(unseen / 2)))
+        halfway = np.logaddexp(
+            log_rate, log_sum_exp(likelihood_of_k.log_gains + np.log(unseen / 2))
+        )
         start = np.log(shape + unseen.sum()) - halfway
         centre = newton(guide.derivatives, np.where(log_rate > -np.inf, start, np.nan))
     return centre, (2 + abs(guide.derivatives(centre)[1])) ** -0.5, log_density
@@ -188,12 +191,12 @@ class Grid:
         """
         density, log_rates = self._log_prior(log_c), []
         for likelihood, prior in zip(self.likelihoods, self.priors, strict=True):
-            reduced = likelihood.burr(np.exp(log_c), log_scale)
-            if reduced.counts.size:
-                centre, width, of_k = _conditional_of_k(reduced, prior)
+            likelihood_of_k = likelihood.burr(np.exp(log_c), log_scale)
+            if likelihood_of_k.counts.size:
+                centre, width, of_k = _conditional_of_k(likelihood_of_k, prior)
                 density = density + of_k(centre) + np.log(width)
             else:
-                of_k = reduced.with_prior(prior.shape, prior.rate)
+                of_k = likelihood_of_k.with_prior(prior.shape, prior.rate)
                 density = density + of_k.log_hazards - of_k.deaths * of_k.log_exposure
             log_rates.append(of_k.log_exposure)
         return np.array([density, *log_rates])
@@ -203,7 +206,10 @@ class Grid:
         rows = max(one.weights.size + 4 * one.windows.counts.size for one in self.likelihoods)
         if not self.shape:
             return in_blocks(
-                lambda c, scale: self.marginal(c[:, 0], scale[:, 0]), 1 + rows // 4, log_c, log_scale
+                lambda c, scale: self.marginal(c[:, 0], scale[:, 0]),
+                1 + rows // 4,
+                log_c,
+                log_scale,
             )
         log_c = np.moveaxis(log_c + np.zeros((*self.shape, 1, 1)), -3, -1)
         nodes = log_c.reshape(-1, *self.shape)
@@ -224,8 +230,8 @@ class Grid:
         reach = 40 + 25 / max(self.shapes[0] + likelihood.windows.counts.sum(), 0.05)
 
         def lines(log_c: Array, log_scale: Array) -> Array:
-            reduced = likelihood.burr(np.exp(log_c[:, 0]), log_scale[:, 0])
-            centre, width, log_density = _conditional_of_k(reduced, prior)
+            likelihood_of_k = likelihood.burr(np.exp(log_c[:, 0]), log_scale[:, 0])
+            centre, width, log_density = _conditional_of_k(likelihood_of_k, prior)
             log_k, spacing, ticks = _spread(axis, centre, width, centre - reach, centre + reach)
             log_weights = log_density(log_k.T) + spacing.T + self._log_prior(log_c[:, 0])
             return np.array([log_k.T, log_weights, ticks.T])
@@ -344,5 +350,7 @@ class Grid:
             for (low, high), length in zip(tick_ranges(self.scan.ticks, held), lengths, strict=True)
         )
         return refined(
-            box, lambda box: faults_of_sum(self.nodes(box).log_weights, self.accuracy), self.accuracy
+            box,
+            lambda box: faults_of_sum(self.nodes(box).log_weights, self.accuracy),
+            self.accuracy,
         )[0]

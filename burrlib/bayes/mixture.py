@@ -73,7 +73,9 @@ class Mixture(Quantity):
             own, part = problems[:, columns], replace(self, grid=block)
             rows = max(1, block.block_size // own.shape[1])
             for index in (own[start : start + rows] for start in range(0, len(own), rows)):
-                if np.ndim(self.at) and (part.at is self.at or not np.array_equal(part.at, at[index])):
+                if np.ndim(self.at) and (
+                    part.at is self.at or not np.array_equal(part.at, at[index])
+                ):
                     part = replace(part, at=at[index], low=low[index])
                 with suppress(NoEstimate):
                     results[..., index] = method(part, argument[index])
@@ -294,9 +296,14 @@ class Mixture(Quantity):
         best, resolved = self._search(start, solve, box)
         # The density may also peak at an edge, where an interval as wide then holds more.
         width = best[1] - best[0]
-        near_low, near_high = (self._resolved_distribution(v)[0] for v in (low + width, high - width))
+        near_low, near_high = (
+            self._resolved_distribution(v)[0] for v in (low + width, high - width)
+        )
         if np.any(~(np.maximum(near_low, 1 - near_high) <= level) & self.grid.is_proper):
-            for ends in (low, self._quantile(zero + level)), (self._quantile(zero + 1 - level), high):
+            for ends in (
+                (low, self._quantile(zero + level)),
+                (self._quantile(zero + 1 - level), high),
+            ):
                 edge = np.array(np.broadcast_arrays(*ends))
                 shorter = np.isnan(best[0]) | (edge[1] - edge[0] < best[1] - best[0])
                 best = np.where(shorter, edge, best)

@@ -129,7 +129,9 @@ class Posterior:
     ) -> Any:
         """The closed form ``given``, or its mixture over the grid."""
         law = self._law
-        return given(law, at) if isinstance(law, Conjugate) else kind(name, law, given, at, **bounds)
+        return (
+            given(law, at) if isinstance(law, Conjugate) else kind(name, law, given, at, **bounds)
+        )
 
     def _of_law(
         self, name: str, given: Callable[..., Any], at: Floats, kind: type = Mixture, **bounds: Any
@@ -172,7 +174,9 @@ class Posterior:
 
     def reliability(self, t: ArrayLike) -> Quantity:
         """The posterior of the reliability at time t."""
-        build = partial(self._of_law, "R(t)", conjugate.reliability, kind=ReliabilityMixture, high=1)
+        build = partial(
+            self._of_law, "R(t)", conjugate.reliability, kind=ReliabilityMixture, high=1
+        )
         return self._with_edges(build, self._log_ages(t), 1.0, 0.0)
 
     def quantile(self, p: ArrayLike) -> Quantity:
@@ -277,7 +281,7 @@ class Posterior:
         >>> post = bl.posterior(fans, c=vague, prior=vague, scale=bl.LogUniform(10, 1e7))
         >>> count = post.failures_within(2000)
         >>> round(count.estimate(), 3), round(count.pmf(0), 4), count.interval(0.9)
-        (3.493, 0.0516, Interval(low=0, high=7))
+        (3.493, 0.0516, Interval(low=0, high=8))
         """
         durations = check.paired("duration", check.positive("duration", duration), self._batch)
         log_ages, units = self.sample.survivors()

@@ -86,7 +86,9 @@ def order_ratio(shape: float, j: int, n: int) -> RatioTable:
     """For H the j-th of n standard exponentials."""
     mean, deviation = (each[-1] for each in rank_moments(j, n))
     width = np.hypot(deviation / mean, (shape + 1) ** -0.5)
-    return RatioTable(partial(_convolved, shape, j, n), np.log(mean / (shape + 1)), width, (j, shape))
+    return RatioTable(
+        partial(_convolved, shape, j, n), np.log(mean / (shape + 1)), width, (j, shape)
+    )
 
 
 def _convolved(A: float, j: int, n: int, t: Array) -> Array:

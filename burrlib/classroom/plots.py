@@ -53,7 +53,7 @@ def probability_plot(
     if fit is not None:
         grid = np.union1d(np.geomspace(*span, 200), ages[:1])
         curve = _cumulative_hazard(fit.reliability(grid))
-        axes.plot(grid, curve, color=COLORS["blue"], label=f"{getattr(fit, 'law', 'Burr XII')} fit")
+        axes.plot(grid, curve, color=COLORS["blue"], label=f"{fit.law} fit")
         shown.append(curve[-1:])
     if fit is not None and level is not None:
         grid = np.geomspace(*span, _BAND_AGES)

@@ -8,12 +8,12 @@ from scipy import special
 
 from .._numerics import Array, column, quiet
 from .._numerics import checks as check
-from .._numerics.solvers import highest
+from .._numerics.solvers import global_maximum
 from ..designs.likelihood import Likelihood
 from ..designs.needs import likelihood_of
 from ..designs.samples import Sample
-from ..fitting.sheets import KnownScale
 from ..designs.thinning import thinned
+from ..fitting.subfamilies import KnownScale
 from .text import Shown
 
 _SIZE = 0.01
@@ -61,4 +61,4 @@ def _profile(
         return total(np.log(check.one_positive("c", c)))
     # c stays moderate for the spread of ln x: a huge one lets any few lives reject any scale.
     log_shapes = np.linspace(np.log(0.05), np.log(5 / np.clip(spread, 1e-3, 0.5)), 24)
-    return highest(total, log_shapes, total(column(log_shapes)), tolerance=1e-4)[1]
+    return global_maximum(total, log_shapes, total(column(log_shapes)), tolerance=1e-4)[1]

@@ -7,13 +7,13 @@ from scipy import special
 from .._numerics import Array, Floats, as_floats, column, quiet
 from .._numerics import checks as check
 from .._numerics.solvers import find_root
-from ..distribution import BurrXII
+from ..distribution import Law
 from .ranks import rank_chances
 from .schemes import scheme, units_at_risk
 
 
 @quiet
-def duration_quantile(dist: BurrXII, removals: str | ArrayLike, p: ArrayLike = 0.5) -> Floats:
+def duration_quantile(dist: Law, removals: str | ArrayLike, p: ArrayLike = 0.5) -> Floats:
     """The time by which a test has ended, with probability p. See :doc:`/book/progressive`.
 
     Had all n units been watched, the test's last failure would be the j-th of n, for a random j.
@@ -35,7 +35,7 @@ def duration_quantile(dist: BurrXII, removals: str | ArrayLike, p: ArrayLike = 0
     >>> bl.duration_quantile(bl.BurrXII(c=3, k=0.5), "0*7, 12", [0.05, 0.5, 0.95]).round(3)
     array([0.858, 1.164, 1.603])
     """
-    check.instance("dist", dist, BurrXII, "BurrXII(c=3, k=0.5)")
+    check.instance("dist", dist, Law, "BurrXII(c=3, k=0.5)")
     counts, levels = scheme(removals), check.probabilities("p", p)
     n = int(counts.sum()) + counts.size
     _, last = rank_chances(units_at_risk(counts))

@@ -37,14 +37,14 @@ def log_gain(z_low: Array, z_high: Array, width: Array) -> Array:
     return log_softplus(z_high + np.log(-np.expm1(-width)) - softplus(z_low))
 
 
-def window_slopes(log_gains: Array) -> tuple[Array, Array]:
+def window_derivatives(log_gains: Array) -> tuple[Array, Array]:
     """The first two derivatives of ln(1 - exp(-dH)) in ln dH."""
     gains = np.exp(np.minimum(log_gains, 6.5))
     first = 1 / special.exprel(gains)
     return first, first * (1 - first - gains)
 
 
-class Reduced(NamedTuple):
+class LikelihoodOfK(NamedTuple):
     """The log-likelihood as a function of k alone, with the other parameters held.
 
     ``log_hazards`` is the sum of ln h over the ``deaths``, ``log_exposure`` is ln T, and
@@ -64,11 +64,11 @@ class Reduced(NamedTuple):
 
     def derivatives(self, log_k: Array) -> tuple[Array, Array]:
         """The first two derivatives in ln k."""
-        first, second = window_slopes(column(log_k) + self.log_gains)
-        load = np.exp(log_k + self.log_exposure)
-        return self.deaths - load + first @ self.counts, second @ self.counts - load
+        first, second = window_derivatives(column(log_k) + self.log_gains)
+        H = np.exp(log_k + self.log_exposure)
+        return self.deaths - H + first @ self.counts, second @ self.counts - H
 
-    def with_prior(self, shape: float, rate: Floats) -> "Reduced":
+    def with_prior(self, shape: float, rate: Floats) -> "LikelihoodOfK":
         """The log-density of ln k under a gamma prior, which acts as more deaths and exposure."""
         log_rate = np.logaddexp(np.log(rate), self.log_exposure)
         return self._replace(deaths=self.deaths + shape, log_exposure=log_rate)
@@ -179,12 +179,12 @@ class Likelihood:
         return top + np.log(np.maximum(np.exp(logs - column(top)) @ self.weights, 0))
 
     @cached_property
-    def _log_product(self) -> Array:
+    def log_product(self) -> Array:
         """The sum of ln x over the deaths."""
         return self.log_times @ self.deaths
 
     @quiet
-    def burr(self, c: Floats, log_scale: Floats) -> Reduced:
+    def burr(self, c: Floats, log_scale: Floats) -> LikelihoodOfK:
         """Hold c and the scale of a Burr XII law."""
         (low, high, counts), shape, origin = self.windows, column(c), column(log_scale)
         z = shape * (self.log_times - origin)
@@ -192,18 +192,18 @@ class Likelihood:
         shared = np.log1p(np.exp(-np.abs(z)))
         exposure = (np.maximum(z, 0) + shared) @ self.weights
         odds = (np.minimum(z, 0) - shared) @ self.deaths
-        hazards = odds + self.m * np.log(c) - self._log_product
+        hazards = odds + self.m * np.log(c) - self.log_product
         gains = counts
         if counts.size:
             gains = log_gain(shape * (low - origin), shape * (high - origin), shape * (high - low))
-        return Reduced(self.m, hazards, self._log_total(z, exposure), gains, counts)
+        return LikelihoodOfK(self.m, hazards, self._log_total(z, exposure), gains, counts)
 
     @quiet
-    def pareto(self, log_threshold: Floats) -> Reduced:
+    def pareto(self, log_threshold: Floats) -> LikelihoodOfK:
         """Hold the threshold of a Pareto law, whose index then takes the place of k."""
         (log_times, deaths), (low, high, counts) = self.log_death_times, self.windows
         origin = column(np.maximum(log_threshold, self.log_start))
         hazards = np.where((log_times[..., :1] < origin).any(-1), -np.inf, -log_times @ deaths)
         exposure = np.maximum(np.maximum(self.log_times - origin, 0) @ self.weights, 0)
         gains = np.log(np.maximum(high - np.maximum(low, origin), 0))
-        return Reduced(self.m, hazards, np.log(exposure), gains, counts)
+        return LikelihoodOfK(self.m, hazards, np.log(exposure), gains, counts)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._numerics import Array, quiet
 from .._numerics import checks as check
 from .._numerics.blocks import blocks
-from ..distribution import BurrXII
+from ..distribution import Law
 from .likelihood import Likelihood
 from .samples import TimedSample
 from .schemes import scheme, units_at_risk
@@ -31,9 +31,7 @@ class Complete(TimedSample):
         self._hold(np.log(ordered), ordered)
 
     @classmethod
-    def simulate(
-        cls, dist: BurrXII, n: int, size: int | None = None, rng: check.Seed = None
-    ) -> Self:
+    def simulate(cls, dist: Law, n: int, size: int | None = None, rng: check.Seed = None) -> Self:
         """Draw a sample of n lifetimes, or a batch of ``size`` such samples."""
         at_risk = np.arange(check.count("n", n), 0, -1)
         return object.__new__(cls)._hold(_draw_log_times(dist, at_risk, size, rng))
@@ -75,7 +73,7 @@ class Progressive(TimedSample):
     @classmethod
     def simulate(
         cls,
-        dist: BurrXII,
+        dist: Law,
         removals: str | ArrayLike,
         size: int | None = None,
         rng: check.Seed = None,
@@ -131,9 +129,7 @@ class Records(TimedSample):
         return cls(np.unique(highest))
 
     @classmethod
-    def simulate(
-        cls, dist: BurrXII, n: int, size: int | None = None, rng: check.Seed = None
-    ) -> Self:
+    def simulate(cls, dist: Law, n: int, size: int | None = None, rng: check.Seed = None) -> Self:
         """Draw the first n records of a series, or a batch of ``size`` such runs."""
         at_risk = np.ones(check.count("n", n), dtype=np.int64)
         return object.__new__(cls)._hold_records(_draw_log_times(dist, at_risk, size, rng))
@@ -212,12 +208,12 @@ def _lifetimes(times: ArrayLike) -> Array:
 
 
 def _draw_log_times(
-    dist: BurrXII, at_risk: NDArray[np.int64], size: int | None, rng: check.Seed
+    dist: Law, at_risk: NDArray[np.int64], size: int | None, rng: check.Seed
 ) -> Array:
     """Between failures, the cumulative hazard gains an exponential over the number at risk."""
-    check.instance("dist", dist, BurrXII, "BurrXII(c=3, k=0.5)")
+    check.instance("dist", dist, Law, "BurrXII(c=3, k=0.5)")
     batch = () if size is None else (check.count("size", size),)
-    laws = np.broadcast(dist.c, dist.k, dist.scale).shape
+    laws = np.broadcast(*vars(dist).values()).shape
     if laws not in ((), batch):
         raise ValueError(f"dist has parameters of shape {laws}, so size must be {laws[0]}")
     check.work("size x n", *batch, at_risk.size)

@@ -1,10 +1,12 @@
 """A few hundred rows that stand in for a long sample while a search looks around."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import special
 
 from .._numerics import Array
-from .likelihood import Likelihood
+from .likelihood import Likelihood, Windows
 
 MOST_ROWS = 500
 """A sample with more distinct times than this is thinned."""
@@ -30,11 +32,32 @@ def thinned(whole: Likelihood) -> Likelihood:
     return Likelihood.merged(log_times, deaths, weights, whole.windows)
 
 
+def with_windows_merged(whole: Likelihood) -> Likelihood:
+    """Replace windows that end close together, and are about as wide, by their mean.
+
+    That keeps only the first moments, which is enough to start a search from.
+    """
+    low, high, counts = whole.windows
+    if counts.size <= MOST_ROWS or counts.min() < 0:
+        return whole
+    order = np.argsort(high)
+    high, counts, log_width = high[order], counts[order], np.log(high - low)[order]
+    cells = np.floor(3 * _places(high, counts)) + 1j * np.floor(2 * np.minimum(log_width, 99))
+    cell = np.unique(cells, return_inverse=True)[1]
+    totals = np.bincount(cell, counts).astype(float)
+    high, width = (np.bincount(cell, counts * x) / totals for x in (high, np.exp(log_width)))
+    return replace(whole, windows=Windows(high - width, high, totals))
+
+
+def _places(y: Array, counts: Array) -> Array:
+    """A coordinate whose equal steps are short in rank at both ends, and span no wide gap."""
+    rank = special.logit((np.cumsum(counts) - counts / 2) / counts.sum())
+    return rank + 10 * (y - y[0]) / (y[-1] - y[0] or 1)
+
+
 def gauss_rules(y: Array, counts: Array) -> tuple[Array, Array]:
     """The values and their counts that stand in for the increasing values y."""
-    # Runs are short in rank at both ends of the sample, and never span a wide gap.
-    rank = special.logit((np.cumsum(counts) - counts / 2) / counts.sum())
-    place = (rank + 10 * (y - y[0]) / (y[-1] - y[0] or 1)) * max(counts.sum(), y.size) ** 0.25
+    place = _places(y, counts) * max(counts.sum(), y.size) ** 0.25
     starts = np.flatnonzero(np.diff(np.floor(place / 1.5), prepend=np.nan))
     offset = y - np.repeat(y[starts], np.diff(starts, append=y.size))
     total, weighted, moments = np.add.reduceat(counts, starts), counts, []

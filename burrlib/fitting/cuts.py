@@ -34,18 +34,22 @@ class Cut(NamedTuple):
     def for_k_alone(self, failures: float) -> Floats:
         return self._drop(1 / failures)
 
+    def for_one(self, likelihood: Likelihood, log_scale: Floats) -> Floats:
+        """For c alone, or the scale alone."""
+        return self._drop(1 / likelihood.failures + _for_few_below(likelihood, log_scale))
+
     def for_two(self, likelihood: Likelihood, log_scale: Floats) -> Floats:
-        """For k with one of c and the scale."""
+        """For any two of the three parameters."""
         few = 3.5 / max(likelihood.failures - 1, 0.5)
         return self._drop(few + _for_few_below(likelihood, log_scale))
 
     def at_free_scale(self, family: Family) -> Floats:
-        terms, best = family.likelihood, family.best
+        likelihood, best = family.likelihood, family.best
         if family.c is not None:
-            return self.for_two(terms, np.where(best.law == "Weibull", np.inf, best.log_scale))
+            return self.for_two(likelihood, np.where(best.law == "Weibull", np.inf, best.log_scale))
         # Near the Pareto limit the scale is a threshold, which has two degrees at any size.
         nearness = np.exp((family.pareto.log_likelihood - best.log_likelihood) / 10)
-        return self._drop(3.5 / terms.failures + 1.2 * nearness)
+        return self._drop(3.5 / likelihood.failures + 1.2 * nearness)
 
 
 def _for_few_below(likelihood: Likelihood, log_scale: Floats) -> Floats:

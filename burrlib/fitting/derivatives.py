@@ -11,18 +11,21 @@ import numpy as np
 
 from .._numerics import Array, column, log_failure_chance, softplus
 from .._numerics.blocks import add_up, blocks
-from ..designs.likelihood import Likelihood, log_gain, window_slopes
+from ..designs.likelihood import Likelihood, log_gain, window_derivatives
 
 
-class Point(NamedTuple):
-    """Laws, each for one replication: their heights, scores, and observed information."""
+class Derivatives(NamedTuple):
+    """Laws, each for one replication, with the log-likelihood and its score there.
+
+    The last six fields are the observed information, which is minus the Hessian.
+    """
 
     replication: Array
     origin: Array
     a: Array
     c: Array
     log_k: Array
-    height: Array
+    log_likelihood: Array
     score_a: Array
     score_c: Array
     score_k: Array
@@ -37,14 +40,14 @@ class Point(NamedTuple):
     def log_scale(self) -> Array:
         return self.origin - self.a / self.c
 
-    def take(self, index: np.ndarray | slice) -> "Point":
-        return Point(*np.asarray(self)[:, index])
+    def take(self, index: np.ndarray | slice) -> "Derivatives":
+        return Derivatives(*np.asarray(self)[:, index])
 
 
 def evaluate(likelihood: Likelihood, laws: Array) -> Array:
-    """Extend the first five fields of a :class:`Point`, given as rows, with the others."""
+    """Extend the first five fields of :class:`Derivatives`, given as rows, with the others."""
     width = likelihood.weights.size + likelihood.windows.counts.size
-    points = np.empty((len(Point._fields), laws.shape[1]))
+    points = np.empty((len(Derivatives._fields), laws.shape[1]))
     points[:5] = laws
     for part in blocks(laws.shape[1], width):
         replication, *law = laws[:, part]
@@ -54,42 +57,38 @@ def evaluate(likelihood: Likelihood, laws: Array) -> Array:
     return points
 
 
-def _seen(terms: Likelihood, origin: Array, a: Array, c: Array, log_k: Array) -> list[Array]:
+def _seen(data: Likelihood, origin: Array, a: Array, c: Array, log_k: Array) -> list[Array]:
     """What the deaths and the exposure contribute."""
-    k = np.exp(log_k)
 
     def sums(part: slice) -> Sequence[Array]:
-        y, deaths, weights = terms.log_times[..., part], terms.deaths[part], terms.weights[part]
-        u = column(c) * (y - column(origin))
+        u = column(c) * (data.log_times[..., part] - column(origin))
         z = u + column(a)
-        rest = np.log1p(np.exp(-np.abs(z)))
-        clock, log_p = np.maximum(z, 0) + rest, np.minimum(z, 0) - rest
-        p, q = np.exp(log_p), np.exp(-clock)
+        shared = np.log1p(np.exp(-np.abs(z)))
+        # With w = ln(1 + e^z), the first derivative of w in z is p, and the second is pq.
+        w, log_p = np.maximum(z, 0) + shared, np.minimum(z, 0) - shared
+        p, q = np.exp(log_p), np.exp(-w)
         pu, qu = p * u, q * u
-        bends = [bend @ deaths + k * (bend @ weights) for bend in (p * q, pu * q, pu * qu)]
-        loads = [k * (load @ weights) for load in (clock, p, pu)]
-        return [log_p @ deaths - y @ deaths, q @ deaths, qu @ deaths, *loads, *bends]
+        terms = np.array([log_p, q, qu, p * q, pu * q, pu * qu, w, p, pu])
+        return terms[:6] @ data.deaths[part], terms[3:] @ data.weights[part]
 
-    hazards, pull_a, pull_c, load, load_a, load_c, aa, ac, cc = add_up(sums, terms.weights.size)
-    m = terms.m
-    height = m * (np.log(c) + log_k) + hazards - load
-    scores = pull_a - load_a, m + pull_c - load_c, m - load
-    return [height, *scores, aa, ac, m + cc, load_a, load_c, load]
+    over_deaths, over_units = add_up(sums, data.weights.size)
+    (odds, odds_a, odds_c), over_units, m = over_deaths[:3], np.exp(log_k) * over_units, data.m
+    (aa, ac, cc), (H, H_a, H_c) = over_deaths[3:] + over_units[:3], over_units[3:]
+    log_likelihood = m * (np.log(c) + log_k) + odds - data.log_product - H
+    return [log_likelihood, odds_a - H_a, m + odds_c - H_c, m - H, aa, ac, m + cc, H_a, H_c, H]
 
 
-def _unseen(terms: Likelihood, origin: Array, a: Array, c: Array, log_k: Array) -> list[Array]:
+def _unseen(data: Likelihood, origin: Array, a: Array, c: Array, log_k: Array) -> list[Array]:
     """What the windows contribute, by the chain rule through ln dH."""
-    low, high, counts = terms.windows
+    low, high, counts = data.windows
     u = column(c) * (np.array([low, high])[:, None] - column(origin))
     z = u + column(a)
     gain = log_gain(z[0], z[1], column(c) * (high - low))
-    first, second = window_slopes(gain + column(log_k))
+    first, second = window_derivatives(gain + column(log_k))
     u = np.where(u == -np.inf, 0.0, u)
-    slope = np.exp(-softplus(-z) - gain)
-    bend = slope * np.exp(-softplus(z))
-    by_a, by_c, aa, ac, cc = (
-        ends[1] - ends[0] for ends in (slope, slope * u, bend, bend * u, bend * u * u)
-    )
+    p = np.exp(-softplus(-z) - gain)
+    pq = p * np.exp(-softplus(z))
+    by_a, by_c, aa, ac, cc = (ends[1] - ends[0] for ends in (p, p * u, pq, pq * u, pq * u * u))
     both = first - second
     parts = (
         log_failure_chance(gain + column(log_k)),

@@ -1,15 +1,16 @@
 """Two checks on a fit, each by the number of failures that it expects among the units at risk."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from .._numerics import Array, quiet
 from ..designs.likelihood import Likelihood
 from ..designs.rounding import as_windows, common_step
-from ..designs.samples import TimedSample
+from ..designs.samples import Sample, TimedSample
 from ..results import NoEstimate
-from .family import LAWS, Candidate, Family
+from .candidates import Candidate
 
 _PLAIN_GAP = 1.5
 """In units of √m. At most about 2 in 1,000 samples from the family have a larger gap."""
@@ -17,6 +18,9 @@ _MATERIAL_SHARE, _MATERIAL_COUNT, _SIGNIFICANT_FALL = 0.05, 2.0, 2.0
 """Rounding matters if it moves this share of the failures, and so many, and ln L by so much."""
 _HEAP = 3
 """So many failures at one time may all have been found at an inspection."""
+
+Select: TypeAlias = Callable[[Sample], tuple[Candidate, tuple[Candidate, ...]]]
+"""From a sample to the selected law, and each law that was in question."""
 
 
 class Misfit(NamedTuple):
@@ -50,7 +54,7 @@ def misfit(likelihood: Likelihood, law: Candidate) -> Misfit | None:
 
 
 @quiet
-def refuse_if_rounding_matters(sample: TimedSample, law: Candidate) -> None:
+def refuse_if_rounding_matters(sample: TimedSample, law: Candidate, select: Select) -> None:
     """Tied failures show that times were rounded. Refit them as windows, and compare."""
     likelihood = sample.likelihood
     log_times, deaths = likelihood.log_death_times
@@ -65,7 +69,7 @@ def refuse_if_rounding_matters(sample: TimedSample, law: Candidate) -> None:
         if within_reach.max() < _MATERIAL_SHARE * likelihood.m:
             return False
         low = sample.times - np.interp(sample.log_times, log_times, widths)
-        return _differs(likelihood, law, as_windows(sample, low, sample.times).likelihood)
+        return _differs(likelihood, law, as_windows(sample, low, sample.times), select)
 
     step, tie = common_step(times), f"{times[deaths.argmax()]:.10g}"
     by_step = matters(np.full(times.size, step))
@@ -80,16 +84,15 @@ def refuse_if_rounding_matters(sample: TimedSample, law: Candidate) -> None:
     )
 
 
-def _differs(exact: Likelihood, law: Candidate, windows: Likelihood) -> bool:
+def _differs(exact: Likelihood, law: Candidate, windows: Sample, select: Select) -> bool:
     try:
-        family = Family(windows)
-        # The same kind of law, since any small change can tip a close selection.
-        other = family.existing[LAWS.index(law.law)]
-        other = family.selected if np.isnan(other.log_likelihood) else other
+        selected, candidates = select(windows)
     except NoEstimate:
         return True
+    # The same kind of law, since any small change can tip a close selection.
+    other = next((one for one in candidates if one.law == law.law and one.k > 0), selected)
     moved = abs(expected_failures(exact, law) - expected_failures(exact, other)).max()
-    fall = other.log_likelihood - law.log_likelihood_for(windows)
+    fall = other.log_likelihood_for(windows.likelihood) - law.log_likelihood_for(windows.likelihood)
     return bool(
         moved > max(_MATERIAL_SHARE * exact.m, _MATERIAL_COUNT) and fall > _SIGNIFICANT_FALL
     )

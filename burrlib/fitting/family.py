@@ -1,18 +1,17 @@
 """The global maximum over the closed family: Burr XII, Weibull and Pareto."""
 
 from functools import cached_property
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._numerics import NEGLIGIBLE, Array, Floats, as_floats, quiet, softplus
-from ..designs.likelihood import Likelihood, Reduced
+from .._numerics import Array, Floats, quiet
+from ..designs.likelihood import Likelihood, LikelihoodOfK
 from ..results import NoEstimate
-from .ridge import Ridge
-from .sheets import EARLIEST_FAILURES, Paretos, attained_log_k, best_log_k
-from .survey import survey
+from .candidates import LAWS, Candidate
+from .grid_search import grid_search
+from .profile_in_k import ProfileInK
+from .subfamilies import EARLIEST_FAILURES, Paretos, attained_log_k, best_log_k
 
-LAWS = ("Burr XII", "Weibull", "Pareto")
 NO_FAILURE = "no unit failed, so the likelihood rises as k falls to 0"
 UNBOUNDED = "every failure is at the largest time, so the likelihood grows without bound with c"
 _ONE_AGE = "all units may have failed at one and the same age, so nothing bounds c"
@@ -21,35 +20,6 @@ CLEAR_EVIDENCE = 3.0
 wins it most small samples by accident, and it then says that nothing can fail any earlier."""
 _ROUNDING = 1e-12
 """The gain in log-likelihood, for each failure, that a peak needs to count as beating a limit."""
-
-
-class Candidate(NamedTuple):
-    """The best law of one kind; NaN where there is none.
-
-    Its cumulative hazard is k ln(1 + (x/scale)^c) for Burr XII, k (x/scale)^c with k = 1 for
-    Weibull, and k ln(x/scale) for Pareto, whose c is inf.
-    """
-
-    law: Any
-    log_likelihood: Floats
-    c: Floats
-    log_k: Floats
-    log_scale: Floats
-
-    @quiet
-    def cumulative_hazard(self, log_t: Array) -> Array:
-        """For one law, from the logarithms of the ages."""
-        if self.law == "Pareto":
-            return np.exp(self.log_k) * np.maximum(log_t - self.log_scale, 0)
-        z = self.c * (log_t - self.log_scale)
-        return np.exp(z) if self.law == "Weibull" else np.exp(self.log_k) * softplus(z)
-
-    def log_likelihood_for(self, other: Likelihood) -> Array:
-        """What one law scores on other data."""
-        if self.law == "Pareto":
-            return other.pareto(self.log_scale)(self.log_k)
-        far = NEGLIGIBLE if self.law == "Weibull" else 0.0
-        return other.burr(self.c, self.log_scale + far / self.c)(self.log_k + far)
 
 
 def require_failure(likelihood: Likelihood) -> Likelihood:
@@ -64,25 +34,28 @@ def require_failure(likelihood: Likelihood) -> Likelihood:
 class Family:
     """The best law of each kind for a sample or a batch, with c free or given."""
 
-    def __init__(self, likelihood: Likelihood, c: Floats | None = None) -> None:
+    def __init__(
+        self, likelihood: Likelihood, c: Floats | None = None, merge_windows: bool = False
+    ) -> None:
+        """``merge_windows`` speeds up the search for a maximum, but is too rough for an interval."""
         self.likelihood, self.c = require_failure(likelihood), c
         self.batch = likelihood.log_times.ndim > 1 or (c is not None and np.ndim(c) > 0)
         if c is None and not self.batch and not likelihood.landmarks[2] > 0:
             raise NoEstimate(UNBOUNDED if likelihood.m else _ONE_AGE)
-        self.ridge = Ridge(likelihood, c)
+        self.in_k = ProfileInK(likelihood, c, merge_windows)
 
     def _candidate(self, law: str, *fields: Floats) -> Candidate:
-        values = np.empty((4, self.ridge.first.size))
+        values = np.empty((4, self.in_k.first.size))
         values[0], values[1], values[2], values[3] = fields
-        values[:, np.isnan(values[0] + self.ridge.weibull.height)] = np.nan
+        values[:, np.isnan(values[0] + self.in_k.weibull.log_likelihood)] = np.nan
         return Candidate(law, *(values if self.batch else values[:, 0].tolist()))
 
     @cached_property
     @quiet
     def weibull(self) -> Candidate:
-        end = self.ridge.polish(self.ridge.weibull)
+        end = self.in_k.on_whole_sample(self.in_k.weibull)
         log_scale = end.log_scale - end.log_k / end.c
-        return self._candidate("Weibull", end.height, end.c, 0.0, log_scale)
+        return self._candidate("Weibull", end.log_likelihood, end.c, 1.0, log_scale)
 
     @cached_property
     @quiet
@@ -90,32 +63,34 @@ class Family:
         """It is out of reach when c is given."""
         if self.c is not None:
             return self._candidate("Pareto", *[np.nan] * 4)
-        sheet = Paretos(self.likelihood)
-        log_threshold, height = sheet.top
-        log_k = best_log_k(sheet.reduced(log_threshold))
-        return self._candidate("Pareto", height, np.inf, log_k, log_threshold)
+        subfamily = Paretos(self.likelihood)
+        log_threshold, log_likelihood = subfamily.maximum
+        index = np.exp(best_log_k(subfamily.of_k(log_threshold)))
+        return self._candidate("Pareto", log_likelihood, np.inf, index, log_threshold)
 
     @cached_property
     @quiet
     def burr(self) -> Candidate:
         """The highest peak that is not just a limit seen from inside the family."""
-        peaks = self.ridge.peaks
-        if self.ridge.thin is not self.likelihood:
-            peaks = self.ridge.finish(self.ridge.polish(peaks), self.likelihood)
-        peaks = peaks.take(np.argsort(peaks.height))
+        peaks = self.in_k.peaks
+        if self.in_k.stand_in is not self.likelihood:
+            peaks = self.in_k.converge(self.in_k.on_whole_sample(peaks), self.likelihood)
+        peaks = peaks.take(np.argsort(peaks.log_likelihood))
         owner = peaks.replication.astype(np.intp)
         margin = _ROUNDING * (self.likelihood.failures + 100) if self.likelihood.is_simple else 1e-7
-        own = ~np.isnan(peaks.height)
+        own = ~np.isnan(peaks.log_likelihood)
         if not self.likelihood.is_simple and self.c is None:
             # Seen only far past its scale, or with a tiny c, a law is Pareto up to rounding.
-            own &= (peaks.a < 12) & (peaks.c > 100 * self.ridge.least_c[owner])
+            own &= (peaks.a < 12) & (peaks.c > 100 * self.in_k.least_c[owner])
         for limit in self.weibull, self.pareto:
-            own &= ~(abs(peaks.height - np.atleast_1d(limit.log_likelihood)[owner]) <= margin)
-        fields = np.full((4, self.ridge.first.size), np.nan)
+            own &= ~(
+                abs(peaks.log_likelihood - np.atleast_1d(limit.log_likelihood)[owner]) <= margin
+            )
+        fields = np.full((4, self.in_k.first.size), np.nan)
         # The peaks rise, so each replication is left with its highest.
-        fields[:, owner[own]] = np.array([peaks.height, peaks.c, peaks.log_k, peaks.log_scale])[
-            :, own
-        ]
+        fields[:, owner[own]] = np.array(
+            [peaks.log_likelihood, peaks.c, np.exp(peaks.log_k), peaks.log_scale]
+        )[:, own]
         return self._candidate("Burr XII", *fields)
 
     @property
@@ -124,7 +99,7 @@ class Family:
 
     @cached_property
     def best(self) -> Candidate:
-        """The highest of the three. In a batch, ``law`` is "" where there is no estimate."""
+        """The highest of the three."""
         best = self._highest(self.candidates, handicap=0)
         self.require_attained(best)
         return best
@@ -140,30 +115,33 @@ class Family:
         selected = self._highest(self.existing, CLEAR_EVIDENCE)
         usable = selected.log_likelihood >= self.best.log_likelihood - CLEAR_EVIDENCE
         if self.batch:
-            fields = np.where(usable, np.array(selected[1:]), np.nan)
-            return Candidate(np.where(usable, selected.law, ""), *fields)
+            return selected.where(usable)
         if not usable:
             raise NoEstimate(f"the best scale, exp({self.best.log_scale:g}), is beyond a float")
         return selected
 
     def _highest(self, candidates: tuple[Candidate, ...], handicap: float) -> Candidate:
-        table: Array = np.array([candidate[1:] for candidate in candidates])
-        scores = np.nan_to_num(table[:, 0], nan=-np.inf)
+        scores = np.fmax([candidate.log_likelihood for candidate in candidates], -np.inf)
         scores[LAWS.index("Pareto")] -= handicap
-        winner = np.argmax(scores, axis=0)
-        fields = [as_floats(np.choose(winner, field)) for field in table.swapaxes(0, 1)]
-        law = np.where(np.isnan(fields[0]), "", np.take(LAWS, winner))
-        return Candidate(law if self.batch else str(law), *fields)
+        winner = scores.argmax(axis=0)
+        if not self.batch:
+            return candidates[winner]
+        _, *numbers = zip(*candidates, strict=True)
+        return Candidate(np.take(LAWS, winner), *(np.choose(winner, one) for one in numbers))
 
     def _if_it_exists(self, candidate: Candidate) -> Candidate:
         exists = abs(candidate.log_scale) < np.log(np.finfo(float).max)
-        if not self.batch and exists and candidate.law != self.best.law:
+        if (
+            not self.likelihood.is_simple
+            and not self.batch
+            and exists
+            and candidate.law != self.best.law
+        ):
             try:
                 self.require_attained(candidate, rivals=False)
             except NoEstimate:
                 exists = False
-        fields = (as_floats(np.where(exists, field, np.nan)) for field in candidate[1:])
-        return Candidate(candidate.law, *fields)
+        return candidate.where(exists)
 
     def require_attained(self, best: Candidate, rivals: bool = True) -> None:
         """Inspections and conditioning allow two more ways for the likelihood to rise for ever.
@@ -173,26 +151,26 @@ class Family:
         if self.batch or self.likelihood.is_simple:
             return
         # A Pareto law with a remote threshold is as flat as a Burr law with a tiny c.
-        steepness = 1 / (self.ridge.first[0] - best.log_scale) if best.c == np.inf else best.c
-        if self.c is None and steepness < 100 * self.ridge.least_c[0]:
+        steepness = 1 / (self.in_k.first[0] - best.log_scale) if best.c == np.inf else best.c
+        if self.c is None and steepness < 100 * self.in_k.least_c[0]:
             raise NoEstimate(
                 "the likelihood rises as c falls to 0: failures are no more common at later ages"
             )
         # Under right truncation k cancels as it falls to 0, so the likelihood stays level there.
         if self.likelihood.m + self.likelihood.windows.counts.sum() > 0:
             return
-        # A survey comes near a Pareto law, and does not reach it.
+        # A grid search comes near a Pareto law, and does not reach it.
         if best.law == "Pareto":
             attained_log_k(self.likelihood.pareto(best.log_scale))
         if rivals:
-            remote = survey(self.ridge.thin, _at_vanishing_k, 1, self.c)[0]
+            remote = grid_search(self.in_k.stand_in, _at_vanishing_k, 1, self.c)[0]
         elif best.law == "Weibull":
-            remote = _at_vanishing_k(self.likelihood.burr(best.c, self.ridge.last[0] + 40 / best.c))
+            remote = _at_vanishing_k(self.likelihood.burr(best.c, self.in_k.last[0] + 40 / best.c))
         else:
             return
         if remote > best.log_likelihood - 1e-5:
             raise NoEstimate(EARLIEST_FAILURES)
 
 
-def _at_vanishing_k(reduced: Reduced, *_: object) -> Array:
-    return reduced(-40 - np.logaddexp(reduced.log_exposure, reduced.log_gains.max(axis=-1)))
+def _at_vanishing_k(of_k: LikelihoodOfK, *_: object) -> Array:
+    return of_k(-40 - np.logaddexp(of_k.log_exposure, of_k.log_gains.max(axis=-1)))

@@ -5,12 +5,12 @@ from numpy.typing import ArrayLike
 
 from .._numerics import Array, Floats, as_floats, quiet
 from .._numerics import checks as check
-from .._numerics.solvers import highest
+from .._numerics.solvers import global_maximum
 from ..designs.likelihood import Likelihood
 from ..designs.needs import REQUIRED, likelihood_of, stated_scale
 from ..designs.samples import Sample
 from .family import Family, require_failure
-from .sheets import KnownScale
+from .subfamilies import KnownScale
 
 
 @quiet
@@ -52,8 +52,8 @@ def profile_likelihood(
     c = None if c is None else check.one_positive("c", c)
     scale = None if parameter == "scale" else stated_scale(scale, sample, instead="scale=None")
     log_scale = None if scale is None else np.log(check.one_positive("scale", scale))
-    heights = profile(likelihood, parameter, np.ravel(logs), c, log_scale)
-    return as_floats(heights.reshape(np.shape(logs)))
+    log_likelihoods = profile(likelihood, parameter, np.ravel(logs), c, log_scale)
+    return as_floats(log_likelihoods.reshape(np.shape(logs)))
 
 
 def profile(
@@ -65,25 +65,25 @@ def profile(
             return KnownScale(likelihood, logs).profile(np.log(c))
         return np.array([_over_c(KnownScale(likelihood, one), None)[0] for one in logs])
     if log_scale is not None:
-        sheet = KnownScale(likelihood, log_scale)
+        subfamily = KnownScale(likelihood, log_scale)
         if parameter == "c":
-            return sheet.profile(logs)
-        return _over_c(sheet, logs) if c is None else sheet.reduced(np.log(c))(logs)
+            return subfamily.profile(logs)
+        return _over_c(subfamily, logs) if c is None else subfamily.of_k(np.log(c))(logs)
     if parameter == "c":
         return np.asarray(Family(likelihood, np.exp(logs)).best.log_likelihood)
-    ridge = Family(likelihood, c).ridge
-    return ridge.polish(ridge.at(logs)).height
+    in_k = Family(likelihood, c).in_k
+    return in_k.on_whole_sample(in_k.at(logs)).log_likelihood
 
 
-def _over_c(sheet: KnownScale, log_k: Array | None) -> Array:
-    """The greatest height at a known scale: for each given k, or else at the best one."""
-    first, last, depth = sheet.likelihood.landmarks
-    at_scale = first == sheet.log_scale if log_k is not None else first <= sheet.log_scale
-    if sheet.likelihood.m and not depth > 0 and at_scale:
+def _over_c(subfamily: KnownScale, log_k: Array | None) -> Array:
+    """The greatest log-likelihood at a known scale: for each given k, or else at the best one."""
+    first, last, depth = subfamily.likelihood.landmarks
+    at_scale = first == subfamily.log_scale if log_k is not None else first <= subfamily.log_scale
+    if subfamily.likelihood.m and not depth > 0 and at_scale:
         return np.full(1 if log_k is None else log_k.size, np.inf)
     if log_k is None:
-        return np.array([sheet.top[1]])
+        return np.array([subfamily.maximum[1]])
     # A tiny k needs a c near 1/k.
-    grid = np.union1d(sheet.grid(), np.arange(sheet.grid()[-1], 10 - log_k.min()))
-    values = sheet.reduced(grid[:, None])(log_k)
-    return highest(lambda s, index: sheet.reduced(s)(log_k[index]), grid, values)[1]
+    grid = np.union1d(subfamily.grid(), np.arange(subfamily.grid()[-1], 10 - log_k.min()))
+    values = subfamily.of_k(grid[:, None])(log_k)
+    return global_maximum(lambda s, index: subfamily.of_k(s)(log_k[index]), grid, values)[1]

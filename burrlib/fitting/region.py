@@ -1,60 +1,24 @@
-"""The extremes of a reliability, a quantile or k, over the laws whose likelihood reaches a cut.
+"""The extremes of a target over the laws whose log-likelihood reaches a cut.
 
-The region is taken in slices: of fixed k along the ridge, and of fixed s in a sheet. Each slice
+The region is taken in slices: of fixed k in Burr XII, and of fixed s in a subfamily. Each slice
 gives its own extreme, and one search across the slices gives the end of the interval.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._numerics import Array, Floats, inverse_log_softplus, log_softplus, quiet
-from .._numerics.solvers import distance_to_drop, highest, newton
-from ..designs.likelihood import Reduced
-from ..distribution import log_cumulative, log_life
-from .derivatives import Point
-from .ridge import Ridge
-from .sheets import Paretos, Sheet, best_log_k, log_k_at_cut
-from .survey import needs_survey, survey
+from .._numerics import Array, Floats, quiet
+from .._numerics.solvers import global_maximum, newton
+from ..designs.likelihood import LikelihoodOfK
+from .derivatives import Derivatives
+from .grid_search import grid_search, needs_grid_search
+from .profile_in_k import ProfileInK
+from .slices import PAST_FLOATS, Ends, Index, Slices
+from .subfamilies import Paretos, Subfamily, best_log_k, log_k_at_cut
 
-Index = NDArray[np.intp]
 _ANGLES = np.pi / 2 * np.array([-1, -0.998, -0.8, -0.55, -0.28, 0, 0.28, 0.55, 0.8, 0.998, 1])
-_PAST_FLOATS = 800.0
-
-
-class Ends(NamedTuple):
-    """The ends that are wanted, one for each element of the arrays.
-
-    ``target`` is "reliability", which stands as ln H(t) and has ln t in ``at``; "quantile", which
-    stands as ln t and has ln H in ``at``; or "k". ``side`` is -1 for a least value and 1 for a
-    greatest.
-    """
-
-    target: str
-    at: Array
-    side: Array
-
-    def take(self, index: Index) -> "Ends":
-        return Ends(self.target, self.at[index], self.side[index])
-
-    @property
-    def k_side(self) -> Array:
-        """Every target is monotone in k. This says which way k moves towards each end."""
-        return -self.side if self.target == "quantile" else self.side
-
-    def value(self, log_k: Array, c: Floats | None, log_scale: Floats) -> Array:
-        """The target for Burr XII laws; for Pareto laws if c is None."""
-        if self.target == "k":
-            return log_k
-        if self.target == "quantile":
-            if c is None:
-                return log_scale + np.exp(self.at - log_k)
-            return log_life(self.at, c, log_k, log_scale)
-        if c is None:
-            return np.where(self.at <= log_scale, -np.inf, log_k + np.log(self.at - log_scale))
-        return log_cumulative(self.at, c, log_k, log_scale)
 
 
 def _across(
@@ -68,59 +32,64 @@ def _across(
 
     def signed(angle: Array, index: Index) -> Array:
         place = high[index] - (high - low)[index] * (1 - np.sin(angle)) / 2
-        return ends.side[index] * np.clip(in_slice(place, index), -_PAST_FLOATS, _PAST_FLOATS)
+        return ends.side[index] * np.clip(in_slice(place, index), -PAST_FLOATS, PAST_FLOATS)
 
     index, angle = np.meshgrid(np.arange(ends.side.size), angles)
     values = signed(angle.ravel(), index.ravel()).reshape(angle.shape)
-    return ends.side * highest(signed, angles, values, tolerance=1e-7)[1]
+    return ends.side * global_maximum(signed, angles, values, tolerance=1e-7)[1]
 
 
 @quiet
-def over_sheet(
-    sheet_of: Callable[[Index], Sheet], low: Floats, high: Floats, cut: Floats, ends: Ends
+def over_subfamily(
+    subfamily_of: Callable[[Index], Subfamily], low: Floats, high: Floats, cut: Floats, ends: Ends
 ) -> Array:
-    """The extremes for s from low to high. In a batch, each end has its own sheet and cut."""
+    """The extremes for s from low to high. In a batch, each end has its own subfamily and cut."""
     cuts = np.broadcast_to(cut, ends.side.shape)
 
     def in_slice(s: Array, index: Index) -> Array:
-        sheet, wanted = sheet_of(index), ends.take(index)
-        log_k = log_k_at_cut(sheet.reduced(s), cuts[index], wanted.k_side)
-        return wanted.value(log_k, *sheet.clock(s))
+        subfamily, wanted = subfamily_of(index), ends.take(index)
+        log_k: Any = subfamily.log_k
+        if log_k is None:
+            log_k = log_k_at_cut(subfamily.of_k(s), cuts[index], wanted.k_side)
+        return wanted.value(log_k, *subfamily.parameters(s))
 
     return _across(in_slice, low, high, _ANGLES, ends)
 
 
-class Region:
+class ConfidenceRegion:
     """The laws of the closed family within ``drop`` of one sample's greatest log-likelihood."""
 
     @quiet
-    def __init__(self, ridge: Ridge, drop: float) -> None:
-        self.ridge, self.paretos = ridge, Paretos(ridge.thin)
-        # With c known there is no Pareto limit, and the ridge falls as fast as ln k.
-        tail = ridge.grid[0] - np.array([1, 2.5, 4.5, 7] + ([] if ridge.free_c else [9 + drop]))
-        tops = Point(
-            *np.hstack([ridge.at(np.append(tail, ridge.grid)), ridge.peaks, ridge.weibull])
+    def __init__(self, in_k: ProfileInK, drop: float) -> None:
+        self.in_k, self.paretos = in_k, Paretos(in_k.stand_in)
+        # With c known there is no Pareto limit, and the profile falls as fast as ln k.
+        tail = in_k.grid[0] - np.array([1, 2.5, 4.5, 7] + ([] if in_k.free_c else [9 + drop]))
+        maxima = Derivatives(
+            *np.hstack([in_k.at(np.append(tail, in_k.grid)), in_k.peaks, in_k.weibull])
         )
-        self.tops = tops.take(np.argsort(tops.log_k))
-        pareto = self.paretos.top[1] if ridge.free_c else -np.inf
-        self.cut = float(np.fmax(np.nanmax(tops.height), pareto)) - max(drop, 1e-9)
-        self.has_pareto, self.has_weibull = pareto > self.cut, ridge.weibull.height[0] > self.cut
+        self.maxima = maxima.take(np.argsort(maxima.log_k))
+        pareto = self.paretos.maximum[1] if in_k.free_c else -np.inf
+        self.cut = float(np.fmax(np.nanmax(maxima.log_likelihood), pareto)) - max(drop, 1e-9)
+        self.has_pareto, self.has_weibull = (
+            pareto > self.cut,
+            in_k.weibull.log_likelihood[0] > self.cut,
+        )
         self.pieces = self._pieces()
 
-    def _on_ridge(self, log_k: Array) -> Point:
-        known = self.tops.log_k
+    def _maximum_at(self, log_k: Array) -> Derivatives:
+        known = self.maxima.log_k
         nearest = np.searchsorted((known[1:] + known[:-1]) / 2, log_k)
-        return self.ridge.follow(self.tops.take(nearest), log_k)
+        return self.in_k.from_nearby(self.maxima.take(nearest), log_k)
 
     def _pieces(self) -> Array:
-        """The ranges of ln k in which the ridge is above the cut, one in each row."""
-        log_k, inside = self.tops.log_k, self.tops.height > self.cut
+        """The ranges of ln k in which the profile is above the cut, one in each row."""
+        log_k, inside = self.maxima.log_k, self.maxima.log_likelihood > self.cut
         left = np.flatnonzero(inside[1:] != inside[:-1])
         sign, low, high = np.where(inside[left], 1, -1), log_k[left], log_k[left + 1]
 
         def excess(x: Array) -> tuple[Array, Array]:
-            top = self._on_ridge(x)
-            return sign * (top.height - self.cut), sign * top.score_k
+            maximum = self._maximum_at(x)
+            return sign * (maximum.log_likelihood - self.cut), sign * maximum.score_k
 
         edges = newton(excess, (low + high) / 2, low, high) if left.size else low
         first, last = log_k[:1][inside[:1]], log_k[-1:][inside[-1:]]
@@ -128,76 +97,41 @@ class Region:
 
     def log_k_range(self) -> tuple[float, float]:
         """The least and the greatest ln k."""
-        endless = self.has_pareto or self.tops.height[0] > self.cut
+        endless = self.has_pareto or self.maxima.log_likelihood[0] > self.cut
         low = -np.inf if endless else self.pieces[0, 0]
         return low, np.inf if self.has_weibull else self.pieces[-1, 1]
 
     @quiet
     def extremes(self, ends: Ends) -> Array:
-        """The ends for a reliability or a quantile."""
+        """The ends for a reliability, a hazard or a quantile."""
 
         def in_slice(log_k: Array, index: Index) -> Array:
             distinct, which = np.unique(log_k, return_inverse=True)
-            return self._at_fixed_k(self._on_ridge(distinct).take(which), ends.take(index))
+            maxima = self._maximum_at(distinct).take(which)
+            return Slices(self.in_k, self.cut).extremes(maxima, ends.take(index))
 
         found = []
         for low, high in self.pieces:
-            inner = self.tops.log_k[(self.tops.log_k > low) & (self.tops.log_k < high)]
+            inner = self.maxima.log_k[(self.maxima.log_k > low) & (self.maxima.log_k < high)]
             more = np.arcsin(1 - 2 * (high - inner[::2]) / (high - low))
             found.append(_across(in_slice, low, high, np.union1d(_ANGLES, more), ends))
         if self.has_pareto:
-            low, high = self.paretos.span(self.cut)
-            found.append(over_sheet(lambda _: self.paretos, low, high, self.cut, ends))
-        if self.ridge.free_c and needs_survey(self.ridge.thin):
-            found.append(self._surveyed(ends))
+            low, high = self.paretos.range_above(self.cut)
+            if ends.target == "hazard":  # It jumps from 0 at the threshold.
+                high = np.where(ends.side > 0, np.clip(ends.at, low, high), high)
+            found.append(over_subfamily(lambda _: self.paretos, low, high, self.cut, ends))
+        if self.in_k.free_c and needs_grid_search(self.in_k.stand_in):
+            found.append(self._by_grid_search(ends))
         return ends.side * np.fmax.reduce(ends.side * np.array(found))
 
-    def _surveyed(self, ends: Ends) -> Array:
-        def signed(reduced: Reduced, c: Array, log_scale: Array, index: Index) -> Array:
+    def _by_grid_search(self, ends: Ends) -> Array:
+        def signed(of_k: LikelihoodOfK, c: Array, log_scale: Array, index: Index) -> Array:
             wanted = ends.take(index[:, None])
-            inside = reduced(best_log_k(reduced)) > self.cut
+            inside = of_k(best_log_k(of_k)) > self.cut
             cut = np.where(inside, self.cut, np.nan)
             log_k = np.where(
-                wanted.k_side > 0, *(log_k_at_cut(reduced, cut, side) for side in (1, -1))
+                wanted.k_side > 0, *(log_k_at_cut(of_k, cut, side) for side in (1, -1))
             )
             return np.where(inside, wanted.side * wanted.value(log_k, c, log_scale), np.nan)
 
-        return ends.side * survey(self.ridge.thin, signed, ends.side.size)
-
-    def _at_fixed_k(self, top: Point, ends: Ends) -> Array:
-        """Slide a pivot (ln t, z) away from the top, turning the line z = a + c ln x about it."""
-        if ends.target == "quantile":
-            z = inverse_log_softplus(ends.at - top.log_k)
-            log_t = top.origin + (z - top.a) / top.c
-        else:
-            log_t, z = ends.at, top.a + top.c * (ends.at - top.origin)
-        # On a plateau the standard error says nothing.
-        error = ends.side * np.sqrt(np.fmin(self._z_variance(top, log_t)[0], (10 + abs(z)) ** 2))
-        by_t, by_z = (error / top.c, 0 * z) if ends.target == "quantile" else (0 * z, error)
-        points, reached = np.array(top), np.zeros(z.size)
-
-        def fall(distance: Array) -> tuple[Array, Array]:
-            moved = abs(distance - reached) > 0
-            pivot = (log_t + by_t * distance)[moved], (z + by_z * distance)[moved]
-            points[:, moved] = self._through(Point(*points[:, moved]), *pivot)
-            reached[moved] = distance[moved]
-            point = Point(*points)
-            return top.height - point.height, point.score_a * (point.c * by_t - by_z)
-
-        distance = distance_to_drop(fall, top.height - self.cut)
-        if ends.target == "quantile":
-            return log_t + by_t * distance
-        return top.log_k + log_softplus(z + by_z * distance)
-
-    def _z_variance(self, point: Point, log_t: Array) -> tuple[Array, Array]:
-        """The variance of z at an age, and its covariance with c."""
-        a_variance, c_variance, a_per_c = self.ridge.curvature(point)
-        lever = point.c * (log_t - point.origin) + a_per_c
-        return a_variance + lever**2 * c_variance, lever * c_variance
-
-    def _through(self, near: Point, log_t: Array, z: Array) -> Point:
-        """The best line through each pivot, from the best guess that a line nearby gives."""
-        variance, covariance = self._z_variance(near, log_t)
-        by_c = (z - near.a - near.c * (log_t - near.origin)) * covariance / variance
-        c = near.c * np.maximum(1 + np.nan_to_num(by_c), 0.05)
-        return self.ridge.climb(np.array([near.replication, log_t, z, c, near.log_k]), free_a=False)
+        return ends.side * grid_search(self.in_k.stand_in, signed, ends.side.size)

@@ -16,23 +16,27 @@ from ..designs.samples import TimedSample
 from ..results import value_or_missing
 
 
-def shape_score(terms: Likelihood, c: Array) -> tuple[Array, Array]:
+def shape_score(likelihood: Likelihood, c: Array) -> tuple[Array, Array]:
     """c and c^2 times the first and second derivatives of the profile."""
     # Far to the left every term is proportional to e^z, so a common lift only averts underflow.
     shape = column(c)
-    lift = np.maximum(-NEGLIGIBLE - shape * terms.log_times[..., -1:], 0)
+    lift = np.maximum(-NEGLIGIBLE - shape * likelihood.log_times[..., -1:], 0)
 
     def sums(part: slice) -> Sequence[Array]:
-        z = shape * terms.log_times[..., part]
-        w, failed, lifted = terms.weights[part], terms.deaths[part], z + lift
+        z = shape * likelihood.log_times[..., part]
+        w, failed, lifted = likelihood.weights[part], likelihood.deaths[part], z + lift
         exposure = softplus(lifted)
         zp, zq = z * np.exp(lifted - exposure), z * np.exp(-exposure)
-        bend = zp * zq
-        return exposure @ w, zp @ w, bend @ w, zq @ failed, bend @ failed
+        curvature = zp * zq
+        return exposure @ w, zp @ w, curvature @ w, zq @ failed, curvature @ failed
 
-    total, growth, bend, pull, spread = add_up(sums, terms.weights.size)
-    m, growth = terms.m, growth / total
-    return m * (1 - growth) + pull, m * (growth**2 - 1 - bend / total) - spread
+    total, exposure_first, curvature, odds_first, odds_second = add_up(
+        sums, likelihood.weights.size
+    )
+    m, exposure_first = likelihood.m, exposure_first / total
+    return m * (1 - exposure_first) + odds_first, m * (
+        exposure_first**2 - 1 - curvature / total
+    ) - odds_second
 
 
 @quiet

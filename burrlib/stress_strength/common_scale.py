@@ -44,18 +44,20 @@ class _Pooled:
         )
         self.c, self.failures = c, np.array([one.m, two.m])
 
-    def top(self, s: float, law: str = "best") -> Any:
-        """The best law of one kind for the strength, and the height of both samples there."""
+    def best_law(self, s: float, law: str = "best") -> Any:
+        """The best law of one kind for the strength, and the log-likelihood of both samples there."""
         weights = np.exp(np.sinh(s)) * self.weights[0] + self.weights[1]
-        top = getattr(Family(Likelihood(self.log_times, self.deaths, weights), self.c), law)
-        return top._replace(log_likelihood=top.log_likelihood + self.failures[0] * np.sinh(s))
+        best_law = getattr(Family(Likelihood(self.log_times, self.deaths, weights), self.c), law)
+        return best_law._replace(
+            log_likelihood=best_law.log_likelihood + self.failures[0] * np.sinh(s)
+        )
 
-    def height(self, s: float, law: str = "best") -> float:
-        return float(np.nan_to_num(self.top(s, law).log_likelihood, nan=-1e100))
+    def log_likelihood(self, s: float, law: str = "best") -> float:
+        return float(np.nan_to_num(self.best_law(s, law).log_likelihood, nan=-1e100))
 
     def peaks(self) -> list[float]:
         """The best s for each law. Either limit has one peak, and Burr XII is scanned near them."""
-        weibull = _highest(lambda s: self.height(s, "weibull"), -_REACH, _REACH)
+        weibull = _argmax(lambda s: self.log_likelihood(s, "weibull"), -_REACH, _REACH)
         # The Pareto threshold is the first failure. A known c blurs it, over a width of 1/c.
         threshold = self.log_times[self.deaths > 0][0] - (1 / self.c if self.c else 0)
         k1, k2 = self.failures / (self.weights @ np.maximum(self.log_times - threshold, 0))
@@ -66,12 +68,12 @@ class _Pooled:
                 "very far apart, or one has too little spread to bound c"
             )
         grid = np.arange(low - 1.2, high + 1.2, 0.2).clip(-_REACH, _REACH)
-        best = grid[np.argmax([self.height(s, "burr") for s in grid])]
-        return [low, high, _highest(self.height, best - 0.2, best + 0.2)]
+        best = grid[np.argmax([self.log_likelihood(s, "burr") for s in grid])]
+        return [low, high, _argmax(self.log_likelihood, best - 0.2, best + 0.2)]
 
 
-def _highest(height: Callable[..., float], low: float, high: float) -> float:
-    return optimize.fminbound(lambda s: -height(s), low, high, xtol=1e-8)
+def _argmax(log_likelihood: Callable[..., float], low: float, high: float) -> float:
+    return optimize.fminbound(lambda s: -log_likelihood(s), low, high, xtol=1e-8)
 
 
 @dataclass(frozen=True, repr=False)
@@ -115,7 +117,7 @@ class CommonScaleFit:
         cut = self.log_likelihood - float(drop_for(level)) * (1 if kind else self._bartlett)
 
         def excess(s: float) -> float:
-            return self._pooled.height(s) - cut
+            return self._pooled.log_likelihood(s) - cut
 
         inside = [s for s in self._peaks if excess(s) >= 0]
         ways = (min(inside), -0.25), (max(inside), 0.25)
@@ -136,9 +138,11 @@ def fit_common_scale(stress: Sample, strength: Sample, c: float | None) -> Commo
     """Maximise over k1, k2, the scale and, if it is None, c."""
     pooled = _Pooled(stress, strength, None if c is None else check.real("c", known_c(c)))
     peaks = pooled.peaks()
-    s = max(peaks, key=pooled.height)
-    law, height, shape, log_k, log_scale = pooled.top(s)
-    k1, k2, scale = np.exp([log_k + np.sinh(s), log_k, log_scale]).tolist()
+    s = max(peaks, key=pooled.log_likelihood)
+    law, log_likelihood, shape, k2, log_scale = pooled.best_law(s)
+    k1, scale = np.exp([np.log(k2) + np.sinh(s), log_scale]).tolist()
     estimate = float(special.expit(np.sinh(s)))
     factor = _bartlett_factor((stress, strength), c is not None)
-    return CommonScaleFit(estimate, law, shape, k1, k2, scale, height, pooled, peaks, factor)
+    return CommonScaleFit(
+        estimate, law, shape, k1, k2, scale, log_likelihood, pooled, peaks, factor
+    )

@@ -65,7 +65,10 @@ def posterior(
     if isinstance(c, Gamma):
         likelihoods = likelihood_of(stress), likelihood_of(strength)
         grid = Grid(likelihoods, priors, c, scale).require_proper()
-        R, of_c = Mixture("R", grid, gamma_ratio, high=1), functions.Function("c", grid, functions.log_c)
+        R, of_c = (
+            Mixture("R", grid, gamma_ratio, high=1),
+            functions.Function("c", grid, functions.log_c),
+        )
         return Posterior(R, mixture_of_k("k1", grid, 0), mixture_of_k("k2", grid, 1), of_c)
     known = conjugate.update((stress, strength), c, priors, scale)
     k1, k2 = replace(known.ks[0], name="k1"), replace(known.ks[1], name="k2")

@@ -1,6 +1,6 @@
 """A search over c and the scale that assumes no concavity.
 
-A design that conditions on something (late entry, lower records) can have two tops at one k, and
+A design that conditions on something (late entry, lower records) can have two maxima at one k, and
 Newton's method sees only the nearer. In a small sample the other may hold the end of an interval.
 """
 
@@ -12,9 +12,9 @@ from scipy import ndimage
 
 from .._numerics import Array, Floats, column, quiet
 from .._numerics.blocks import blocks
-from ..designs.likelihood import Likelihood, Reduced
+from ..designs.likelihood import Likelihood, LikelihoodOfK
 
-Score = Callable[[Reduced, Array, Array, NDArray[np.intp]], Array]
+Score = Callable[[LikelihoodOfK, Array, Array, NDArray[np.intp]], Array]
 """From the likelihood of k, c, ln of the scale and some problems, to a row of values for each."""
 
 _MOST_WINDOWS = 200
@@ -24,14 +24,14 @@ _STENCIL = np.reshape(np.meshgrid([0, -1, 1, -0.4, 0.4], [0, -1, 1, -0.4, 0.4]),
 _SEEDS = 2
 
 
-def needs_survey(likelihood: Likelihood) -> bool:
-    """Whether the design conditions on something, and is small enough for two tops to compete."""
+def needs_grid_search(likelihood: Likelihood) -> bool:
+    """Whether the design conditions on something, and is small enough for two maxima to compete."""
     counts = likelihood.windows.counts
     return bool(np.append(likelihood.weights, counts).min() < 0) and counts.size <= _MOST_WINDOWS
 
 
 @quiet
-def survey(
+def grid_search(
     likelihood: Likelihood, score: Score, problems: int, known_c: Floats | None = None
 ) -> Array:
     """The greatest score for each problem: the best peaks on a grid, then a pattern search."""
