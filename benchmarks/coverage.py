@@ -11,7 +11,7 @@ from itertools import product
 import numpy as np
 
 import burrlib as bl
-from burrlib._numerics import Array, column, inverse_log_softplus, quiet
+from burrlib._numerics import Array, column, inverse_log_softplus
 from burrlib._numerics.solvers import global_maximum
 from burrlib.fitting.cuts import Cut
 from burrlib.fitting.family import Family
@@ -32,7 +32,7 @@ def draw(design: str, m: int, law: bl.BurrXII, rng: np.random.Generator) -> bl.T
     return bl.Progressive.simulate(law, [0] * (m - 1) + [survivors], SAMPLES, rng)
 
 
-@quiet
+@np.errstate(all="ignore")
 def fall_at(family: Family, log_t: float, hazard: float) -> Array:
     """How far below the maximum the best law with this cumulative hazard at the age t lies."""
     in_k, likelihood, every = family.in_k, family.likelihood, np.arange(family.in_k.first.size)
@@ -84,7 +84,7 @@ def known_scale(batch: bl.TimedSample, law: bl.BurrXII, scale: float) -> tuple[A
     return ((ends[:, 0] <= truth) & (truth <= ends[:, 1])).mean(axis=-1), ends[0]
 
 
-@quiet
+@np.errstate(all="ignore")
 def rows_for(method: str, rng: np.random.Generator) -> Iterator[Row]:
     (c, scale), cells = METHODS[method], {}
     for design, m, k in product(DESIGNS, FAILURES, KS):

@@ -17,7 +17,6 @@ from ._numerics import (
     inverse_softplus,
     log_failure_chance,
     log_softplus,
-    quiet,
     softplus,
 )
 from ._numerics import checks as check
@@ -58,7 +57,6 @@ class Law(ABC):
     def moment(self, r: float) -> Floats:
         """E X^r, which may be infinite."""
 
-    @quiet
     def _log_units(self, x: ArrayLike) -> Array:
         """ln(x/scale), with every x below zero sent to -inf."""
         array = check.numbers("x", x)
@@ -70,48 +68,39 @@ class Law(ABC):
         inside = self._log_unit_rate(self._log_units(x)) - np.log(self.scale)
         return np.where(x < 0, -np.inf, inside)
 
-    @quiet
     def logsf(self, x: ArrayLike) -> Floats:
         """The logarithm of the reliability: minus the cumulative hazard."""
         return as_floats(-np.exp(self._log_cumulative(self._log_units(x))))
 
-    @quiet
     def sf(self, x: ArrayLike) -> Floats:
         """The reliability, P(X > x)."""
         return as_floats(np.exp(self.logsf(x)))
 
-    @quiet
     def cdf(self, x: ArrayLike) -> Floats:
         """The distribution function, P(X <= x)."""
         return as_floats(-np.expm1(self.logsf(x)))
 
-    @quiet
     def logcdf(self, x: ArrayLike) -> Floats:
         """The logarithm of the distribution function, accurate in both tails."""
         return as_floats(log_failure_chance(self._log_cumulative(self._log_units(x))))
 
-    @quiet
     def logpdf(self, x: ArrayLike) -> Floats:
         """The logarithm of the density."""
         x = check.numbers("x", x)
         return as_floats(np.where(x == np.inf, -np.inf, self._log_hazard(x) + self.logsf(x)))
 
-    @quiet
     def pdf(self, x: ArrayLike) -> Floats:
         """The density."""
         return as_floats(np.exp(self.logpdf(x)))
 
-    @quiet
     def hazard(self, x: ArrayLike) -> Floats:
         """The failure rate of a unit that has lasted to x."""
         return as_floats(np.exp(self._log_hazard(x)))
 
-    @quiet
     def ppf(self, p: ArrayLike) -> Floats:
         """The time by which a share p of the units has failed."""
         return as_floats(np.exp(self.log_time_at(-np.log1p(-check.probabilities("p", p)))))
 
-    @quiet
     def isf(self, p: ArrayLike) -> Floats:
         """The time that a share p of the units outlives."""
         return as_floats(np.exp(self.log_time_at(-np.log(check.probabilities("p", p)))))
@@ -154,13 +143,11 @@ class Law(ABC):
         areas = in_blocks(area, 5 * _PLACES.size, logs, *vars(self).values())
         return as_floats(np.where(inside, areas, np.where(limits == 0, 0.0, self.mean())))
 
-    @quiet
     def var(self) -> Floats:
         """The variance, which is infinite when the second moment is."""
         square = np.asarray(self.moment(2))
         return as_floats(np.where(square == np.inf, np.inf, square - np.square(self.mean())))
 
-    @quiet
     def rvs(
         self,
         size: int | tuple[int, ...] | None = None,
@@ -183,7 +170,6 @@ class Law(ABC):
         return as_floats(np.exp(self.log_time_at(draws)))
 
 
-@quiet
 def log_unit_hazard(log_t: Floats, c: Floats) -> Array:
     """ln of c t^(c-1)/(1 + t^c), the hazard at k = 1 and scale 1."""
     power = np.where(log_t > 0, -log_t, np.where(c == 1, 0.0, (c - 1) * log_t))
@@ -224,7 +210,6 @@ class BurrXII(Law):
     k: Floats
     scale: Floats = 1.0
 
-    @quiet
     def logsf(self, x: ArrayLike) -> Floats:
         """The logarithm of the reliability: -k ln(1 + (x/scale)^c)."""
         return as_floats(-self.k * softplus(self.c * self._log_units(x)))
@@ -235,12 +220,10 @@ class BurrXII(Law):
     def _log_unit_rate(self, log_units: Array) -> Array:
         return np.log(self.k) + log_unit_hazard(log_units, self.c)
 
-    @quiet
     def log_time_at(self, cumulative_hazard: Floats) -> Array:
         """ln of the time at which the cumulative hazard reaches a value; it never overflows."""
         return np.log(self.scale) + inverse_softplus(cumulative_hazard / self.k) / self.c
 
-    @quiet
     def moment(self, r: float) -> Floats:
         """E X^r, which is infinite unless -c < r < ck."""
         r = check.real("r", r)

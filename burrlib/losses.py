@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._numerics import Array, Floats, as_floats, exp_remainder, quiet
+from ._numerics import Array, Floats, as_floats, exp_remainder
 from ._numerics import checks as check
 
 
@@ -25,7 +25,6 @@ class Loss(ABC):
     A new loss defines ``cost`` and ``bayes_rule``, and then works for every target and design.
     """
 
-    @quiet
     def __call__(self, estimate: ArrayLike, truth: ArrayLike) -> Floats:
         return as_floats(
             self.cost(check.numbers("estimate", estimate), check.numbers("truth", truth))
@@ -99,7 +98,6 @@ class Linex(Loss):
     def cost(self, estimate: Array, truth: Array) -> Array:
         return _linex(self.a * (estimate - truth))
 
-    @quiet
     def scaled(self, estimate: ArrayLike, truth: ArrayLike) -> Floats:
         """The loss times 2/a^2, which has the same Bayes rule and is squared error at a = 0."""
         error = check.numbers("estimate", estimate) - check.numbers("truth", truth)

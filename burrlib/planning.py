@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
-from ._numerics import NEGLIGIBLE, Array, Floats, column, inverse_log_softplus, quiet
+from ._numerics import NEGLIGIBLE, Array, Floats, column, inverse_log_softplus
 from ._numerics import checks as check
 from ._numerics.blocks import in_blocks
 from .designs.duration import duration_quantile
@@ -48,7 +48,6 @@ class Plan:
         return f"Plan(removals={self.removals}, {numbers})"
 
 
-@quiet
 def information(dist: BurrXII, removals: str | ArrayLike) -> Array:
     """The expected Fisher information for (c, k), at a known scale. See :doc:`/book/planning`.
 
@@ -77,7 +76,6 @@ def information(dist: BurrXII, removals: str | ArrayLike) -> Array:
     return np.moveaxis(matrix, (0, 1), (-2, -1))
 
 
-@quiet
 def best_scheme(
     dist: BurrXII, n: int, m: int, p: float = 0.1, max_duration: float | None = None
 ) -> Plan:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._numerics import Array, Floats, as_floats, column, log_softplus, quiet
+from ._numerics import Array, Floats, as_floats, column, log_softplus
 from ._numerics import checks as check
 from ._numerics.solvers import find_root
 from .designs.named import Records
@@ -113,7 +113,6 @@ def empirical_prior(
     return Gamma(1, exposure / m)
 
 
-@quiet
 def _wang_shi_rate(log_exposures: Array) -> Floats:
     """Solve sum(rate/(rate + w)) = 1, over every record's w and the last one's a second time."""
     log_w = np.concatenate([log_exposures, log_exposures[..., -1:]], axis=-1)

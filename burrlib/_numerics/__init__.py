@@ -10,9 +10,6 @@ Array: TypeAlias = NDArray[np.float64]
 Floats: TypeAlias = float | Array
 """A plain float for one sample, an array for a batch."""
 
-# Overflow and ln 0 are expected on the way to a result; callers test the result itself.
-quiet = np.errstate(all="ignore")
-
 NEGLIGIBLE = 40.0
 """A fall in a log-density after which a tail cannot change a double-precision sum."""
 
@@ -28,31 +25,26 @@ def column(values: ArrayLike) -> Array:
     return np.asarray(values, dtype=float)[..., np.newaxis]
 
 
-@quiet
 def softplus(z: Floats) -> Array:
     """ln(1 + e^z). Equal to ``logaddexp(0, z)``, and faster on long arrays."""
     return np.maximum(z, 0.0) + np.log1p(np.exp(-np.abs(z)))
 
 
-@quiet
 def inverse_softplus(w: Floats) -> Array:
     """ln(e^w - 1)."""
     return w + np.log(-np.expm1(-w))
 
 
-@quiet
 def log_softplus(z: Floats) -> Array:
     """ln ln(1 + e^z), also where e^z underflows."""
     return np.where(z < -NEGLIGIBLE, z, np.log(softplus(z)))
 
 
-@quiet
 def inverse_log_softplus(log_w: Floats) -> Array:
     """ln(e^w - 1) from ln w, also where w underflows."""
     return np.where(log_w < -NEGLIGIBLE, log_w, inverse_softplus(np.exp(log_w)))
 
 
-@quiet
 def log_failure_chance(log_hazard: Array) -> Array:
     """ln(1 - exp(-H)) from ln H, accurate in both tails."""
     hazard = np.exp(log_hazard)
@@ -60,7 +52,6 @@ def log_failure_chance(log_hazard: Array) -> Array:
     return np.where(hazard < 1, early, np.log1p(-np.exp(-hazard)))
 
 
-@quiet
 def log_sum_exp(terms: Array) -> Array:
     """ln of the sum of exp(terms) over the last axis, at a fraction of SciPy's cost per call."""
     top = terms.max(axis=-1)
@@ -68,13 +59,11 @@ def log_sum_exp(terms: Array) -> Array:
     return top + np.log(np.exp(terms - column(top)).sum(axis=-1))
 
 
-@quiet
 def log1p_ratio(x: Floats) -> Array:
     """ln(1 + x)/x, which is 1 at x = 0."""
     return np.where(x == 0, 1.0, np.log1p(x) / x)
 
 
-@quiet
 def exp_remainder(x: Floats) -> Array:
     """2 (e^x - 1 - x)/x^2, which is 1 at x = 0."""
     x = np.asarray(x)
@@ -83,7 +72,6 @@ def exp_remainder(x: Floats) -> Array:
     return np.where(np.abs(x) < 0.01, series, direct)
 
 
-@quiet
 def tilted_mean(values: Array, log_weights: Array, t: float) -> Array:
     """(1/t) ln E exp(tV) for a discrete V along the last axis; the mean at t = 0.
 
@@ -101,7 +89,6 @@ def tilted_mean(values: Array, log_weights: Array, t: float) -> Array:
     return np.where(np.isfinite(refined), refined, rough)
 
 
-@quiet
 def positive_mean(values: Array, log_weights: Array, t: float) -> Array:
     """``tilted_mean`` for weights that sum to 1, keeping its digits however small V > 0 is."""
     if t == 0:

@@ -8,13 +8,12 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import optimize
 from scipy.optimize import elementwise
 
-from . import Array, Floats, column, quiet
+from . import Array, Floats, column
 
 _MOST_STEPS = 1500
 """Enough unit steps in a logarithm to cross the whole range of a float."""
 
 
-@quiet
 def find_root(function: Callable[[Array], Floats], low: ArrayLike, high: ArrayLike) -> Array:
     """Solve ``function(x) = 0`` elementwise between the bounds; NaN where the sign does not change.
 
@@ -36,7 +35,6 @@ def find_root(function: Callable[[Array], Floats], low: ArrayLike, high: ArrayLi
     return np.where(found.success, found.x, np.nan).reshape(low.shape)
 
 
-@quiet
 def newton(
     function: Callable[[Array], tuple[Array, Array]],
     start: Floats,
@@ -69,7 +67,6 @@ def newton(
     raise ArithmeticError("the likelihood equation did not converge")
 
 
-@quiet
 def distance_to_drop(fall: Callable[[Array], tuple[Array, Array]], drop: Array) -> Array:
     """How far from its top a function has fallen by ``drop``; inf if it never does.
 
@@ -93,7 +90,6 @@ def distance_to_drop(fall: Callable[[Array], tuple[Array, Array]], drop: Array) 
     return np.where(drop > 1e-9, np.where(log_distance > 25, np.inf, np.exp(log_distance)), close)
 
 
-@quiet
 def global_maximum(
     function: Callable[[Array, NDArray[np.intp]], Array],
     grid: Array,

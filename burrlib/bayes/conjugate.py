@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .._numerics import Array, Floats, as_floats, log_gamma_slope, log_softplus, quiet
+from .._numerics import Array, Floats, as_floats, log_gamma_slope, log_softplus
 from .._numerics import checks as check
 from ..designs.needs import statistics
 from ..designs.samples import Sample
@@ -33,7 +33,6 @@ class GammaQuantity(Quantity):
         """If V is Gamma(A, B), then wV is Gamma(A, B/w)."""
         return GammaQuantity(name, self.shape, self.log_rate - log_w)
 
-    @quiet
     def exponential_mean(self, t: float) -> Floats:
         """The LINEX estimate for a = -t, which is the mean at a = 0."""
         A, B, a = self.shape, np.exp(self.log_rate), -t
@@ -77,14 +76,12 @@ class Reliability(Quantity):
     name: str
     cumulative: GammaQuantity
 
-    @quiet
     def exponential_mean(self, t: float) -> Floats:
         """The mean is (1 + 1/B)^-A. LINEX has no closed form."""
         if t == 0:
             return as_floats(np.exp(self.log_power_mean(1)))
         return guards.reliability_linex(self.cumulative.shape, self.cumulative.log_rate, t)
 
-    @quiet
     def log_power_mean(self, q: float) -> Floats:
         """(1/q) ln E R^q, where E R^q = E exp(-qH) = (1 + q/B)^-A."""
         A, log_B = self.cumulative.shape, self.cumulative.log_rate

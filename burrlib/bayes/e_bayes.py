@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from .._numerics import NEGLIGIBLE, Array, Floats, column, log_softplus, quiet, softplus
+from .._numerics import NEGLIGIBLE, Array, Floats, column, log_softplus, softplus
 from .._numerics import checks as check
 from ..designs.needs import REQUIRED, stated_scale, statistics
 from ..designs.samples import Sample
@@ -15,7 +15,6 @@ _PANEL_WIDTH = 2.0
 _NODES, _WEIGHTS = special.roots_sh_legendre(10)
 
 
-@quiet
 def e_bayes(
     sample: Sample,
     c: Floats,

@@ -6,7 +6,7 @@ then gained BZ, where Z = H/G. So the three differ only in the law of Z.
 
 from abc import abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy import special
@@ -29,7 +29,7 @@ from .conjugate import Conjugate, GammaQuantity
 from .quantities import Quantity
 from .ratio_tables import RatioTable, gamma_ratio, inverse_gamma, order_ratio
 
-_STEPS = 2.0 ** -np.arange(4, 11)
+_STEPS = 2.0 ** -np.arange(3, 11)
 
 
 def log_age(log_gain: Floats, c: Floats, log_last: Floats) -> Array:
@@ -47,6 +47,8 @@ class Forecast(Quantity):
     name: str
     known: Conjugate
     log_start: Floats
+    tolerance: float = field(default=1e-8, kw_only=True)
+    """For the integrals that give the moments."""
 
     @property
     @abstractmethod
@@ -118,7 +120,8 @@ class Forecast(Quantity):
         if t > 0 or (t == 0 and self._k.shape <= 1):
             return np.nan * ones
         if t == 0:
-            return self._mean_log(0.0)
+            # The second term of c ln Y matters too, where the exposure is small.
+            return self._mean_log(-np.log(-np.expm1(-self._mean_exposure)))
         if not in_logs:
             return ones
         # An age that may be near 0 has negative powers that grow like exp(1/c) as c falls.
@@ -151,9 +154,12 @@ class Forecast(Quantity):
 
         Z's tail outruns any grid, but its mean is known. ``rest`` is the mean of the second term.
         """
-        (c, log_scale, _), mean_z = self.known, self._mean_H / (self._k.shape - 1)
-        mean_w = softplus(c * self._log_last) + np.exp(self._k.log_rate) * mean_z
-        return log_scale + (mean_w + rest) / c
+        return self.known.log_scale + (self._mean_exposure + rest) / self.known.c
+
+    @property
+    def _mean_exposure(self) -> Array:
+        mean_z = self._mean_H / (self._k.shape - 1)
+        return softplus(self.known.c * self._log_last) + np.exp(self._k.log_rate) * mean_z
 
     def _average(self, value: Callable[..., Array], t: float, knee: Floats) -> Floats:
         """(1/t) ln E exp(t value(ln(Y/scale), c, ln scale)), which turns sharply at Y = ``knee``.
@@ -166,7 +172,7 @@ class Forecast(Quantity):
             knee: Array, c: Array, log_rate: Array, log_last: Array, log_scale: Array
         ) -> Array:
             mean, rows = np.full(len(c), np.nan), np.flatnonzero(~np.isnan(knee))
-            for step in _STEPS:
+            for step in _STEPS[self.tolerance < 1e-6 :]:
                 if not rows.size:
                     break
                 logits, log_weights = _logistic_rule(knee[rows], step)
@@ -176,7 +182,9 @@ class Forecast(Quantity):
                     tilted_mean(values[:, ::gap], log_weights[:, ::gap], t) for gap in (1, 2)
                 )
                 # A logarithm may be near 0 by chance, and then has no relative accuracy.
-                settled = abs(fine - coarse) <= 1e-8 * abs(fine) + 1e-14 * (values.min(1) < 0)
+                settled = abs(fine - coarse) <= self.tolerance * abs(fine) + 1e-14 * (
+                    values.min(1) < 0
+                )
                 mean[rows[settled]], rows = fine[settled], rows[~settled]
             return mean
 
@@ -273,6 +281,6 @@ class Life(Forecast):
         return -(A + 1) * log_z - np.exp(-log_z) - special.gammaln(A)
 
 
-def life(known: Conjugate, log_H: Floats) -> Life:
+def life(known: Conjugate, log_H: Floats, **options: float) -> Life:
     """The age at which the cumulative hazard reaches H, which is where that of k/H reaches 1."""
-    return Life("x(p)", known._replace(ks=(known.ks[0].times("k/H", -log_H),)), -np.inf)
+    return Life("x(p)", known._replace(ks=(known.ks[0].times("k/H", -log_H),)), -np.inf, **options)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .._numerics import Array, Floats
 from .._numerics import checks as check
 from .._numerics.levels import Levels
-from ..distribution import BurrXII
+from ..distribution import BurrXII, log_life
 from ..results import value_or_missing
 from .conjugate import Conjugate
 from .convergence import AXES, Box, Flags, flat
@@ -106,6 +106,10 @@ def log_scale(known: Conjugate, _: Array) -> Floats:
     return known.log_scale
 
 
+def log_quantile(known: Conjugate, log_H: Array) -> Array:
+    return log_life(log_H, known.c, known.log_k, known.log_scale)
+
+
 def log_of(function: Callable[[BurrXII], ArrayLike], known: Conjugate, _: Array) -> Array:
     """A user's function. It is NaN for a law whose k no float can hold."""
     parameters = np.array(
@@ -116,9 +120,8 @@ def log_of(function: Callable[[BurrXII], ArrayLike], known: Conjugate, _: Array)
     some = slice(laws.shape[1] // 2, None, 1 + laws.shape[1] // 7)
     rule = "the law's parameters are arrays, and it must return a value for each law"
     try:
-        with np.errstate(
-            all="ignore"
-        ):  # These laws are far more extreme than its author had in mind.
+        # These laws are far more extreme than the function's author had in mind.
+        with np.errstate(all="ignore"):
             results = [function(BurrXII(*part)) for part in (laws, laws[:, some])]
     except ValueError as error:
         raise ValueError(f"function failed ({str(error).strip()}); {rule}") from error

@@ -169,7 +169,8 @@ class Mixture(Quantity):
         given, log_weights = self._given_on(box), self.grid.nodes(box).log_weights
         weights, v = np.exp(log_weights), on_grid(v)
         below = flat(weights * given._cdf(v)).sum(axis=-1) / flat(weights).sum(axis=-1)
-        return below, log_sum_exp(flat(log_weights + given._logpdf(v)))
+        terms = np.where(log_weights == -np.inf, -np.inf, log_weights + given._logpdf(v))
+        return below, log_sum_exp(flat(terms))
 
     def _faults_at(self, v: Array, box: Box) -> Flags:
         """At one node the target may be known far better than c is, which needs more nodes."""

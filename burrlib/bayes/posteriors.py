@@ -16,7 +16,7 @@ from ..designs.needs import REQUIRED, likelihood_of, stated_scale
 from ..designs.rows import Rows
 from ..designs.samples import Sample
 from ..designs.thinning import thinned
-from ..distribution import BurrXII, log_life
+from ..distribution import BurrXII
 from ..priors import JEFFREYS, Gamma, LogUniform
 from ..results import summary
 from . import conjugate, functions
@@ -80,6 +80,16 @@ class Posterior:
         return np.zeros(law.shape if isinstance(law, Grid) else np.shape(self.log_rate + law.c))
 
     @property
+    def _has_windows(self) -> bool:
+        return isinstance(self._law, Grid) and self._law.has_k_axis
+
+    @property
+    def _tolerance(self) -> dict[str, float]:
+        """An integral at each node need not be much finer than the grid."""
+        law = self._law
+        return {"tolerance": law.accuracy.tolerance / 10} if isinstance(law, Grid) else {}
+
+    @property
     def _gamma(self) -> GammaQuantity:
         if isinstance(self._law, Grid):
             raise AttributeError(
@@ -112,7 +122,7 @@ class Posterior:
     @property
     def k(self) -> Quantity:
         """The posterior of k."""
-        if isinstance(self._law, Grid) and not self._law.has_k_axis:
+        if isinstance(self._law, Grid) and not self._has_windows:
             return mixture_of_k("k", self._law)
         return self._of_law("k", _k, 0.0)
 
@@ -137,8 +147,8 @@ class Posterior:
         self, name: str, given: Callable[..., Any], at: Floats, kind: type = Mixture, **bounds: Any
     ) -> Quantity:
         """The same for a function of the law, which is certain at each point of an axis in k."""
-        if isinstance(self._law, Grid) and self._law.has_k_axis:
-            return Function(name, self._law, partial(_log_at_points, given), at, **bounds)
+        if self._has_windows:
+            return Function(name, self._grid, partial(_log_at_points, given), at, **bounds)
         return self._mixed(name, given, at, kind, **bounds)
 
     def _log_ages(self, t: ArrayLike) -> Array:
@@ -185,7 +195,9 @@ class Posterior:
         Its mean is always infinite, because k may be near 0; use a median or an interval.
         """
         shares = check.paired("p", check.probabilities("p", p), self._batch)
-        build = partial(self._of_law, "x(p)", life)
+        build = partial(self._mixed, "x(p)", partial(life, **self._tolerance))
+        if self._has_windows:
+            build = partial(Function, "x(p)", self._grid, functions.log_quantile)
         return self._with_edges(build, np.log(-np.log1p(-shares)), 0.0, np.inf)
 
     def of(self, function: Callable[[BurrXII], ArrayLike]) -> Quantity:
@@ -208,7 +220,7 @@ class Posterior:
         return Function("f(law)", self._grid.with_k_axis, logs, has_known_support=False)
 
     def _forecast(self, name: str, kind: type, log_start: Floats, **event: int) -> Any:
-        given = partial(kind, name, **event)
+        given = partial(kind, name, **event, **self._tolerance)
         return self._mixed(name, given, log_start, low=np.exp(log_start))
 
     def next_record(self, ahead: int = 1) -> Any:
@@ -302,8 +314,6 @@ def _k(known: Conjugate, _: Floats) -> GammaQuantity:
 
 
 def _log_at_points(given: Callable[..., Quantity], known: Conjugate, at: Array) -> Floats:
-    if given is life:
-        return log_life(at, known.c, known.log_k, known.log_scale)
     return given(known, at).log_power_mean(0)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .._numerics import Array, Floats, as_floats, quiet
+from .._numerics import Array, Floats, as_floats
 from .._numerics import checks as check
 from .._numerics.solvers import find_root
 from ..losses import SQUARED_ERROR, Loss
@@ -69,33 +69,27 @@ class Quantity(ABC):
             f"95% between {describe(low)} and {describe(high)}"
         )
 
-    @quiet
     def estimate(self, loss: Loss = SQUARED_ERROR) -> Floats:
         """The Bayes estimate under ``loss``; :class:`NoEstimate` if its moment is infinite."""
         check.instance("loss", loss, Loss, "SquaredError() or Linex(1)")
         return as_floats(loss.bayes_rule(self))
 
-    @quiet
     def median(self) -> Floats:
         """The posterior median."""
         return as_floats(self._ppf(0.5))
 
-    @quiet
     def pdf(self, v: ArrayLike) -> Floats:
         """The posterior density."""
         return as_floats(np.exp(self._logpdf(check.numbers("v", v))))
 
-    @quiet
     def cdf(self, v: ArrayLike) -> Floats:
         """The posterior probability that V <= v."""
         return as_floats(self._cdf(check.numbers("v", v)))
 
-    @quiet
     def ppf(self, p: ArrayLike) -> Floats:
         """The posterior quantile."""
         return as_floats(self._ppf(check.probabilities("p", p)))
 
-    @quiet
     def interval(self, level: float = 0.95, kind: str = "equal-tail") -> Interval:
         """A credible interval: ``"equal-tail"``, or ``"hpd"`` for the shortest one."""
         level = check.level(level)

@@ -11,7 +11,6 @@ Array = NDArray[np.float64]
 _STEP = 1e-5
 
 
-@np.errstate(all="ignore")
 def minimise_loss(
     density: Callable[[float], float],
     loss: Callable[[float, float], float],
@@ -50,7 +49,6 @@ def minimise_loss(
     return _level_point(slope, target(grid[mass.argmax()]))
 
 
-@np.errstate(all="ignore")
 def minimise_linex(
     log_density: Callable[[Array], Array],
     a: float,
@@ -89,7 +87,6 @@ def _level_point(slope: Callable[[float], float], start: float) -> float:
     raise ValueError("the expected loss has no minimum within reach; it may be infinite")
 
 
-@np.errstate(all="ignore")
 def maximise(function: Callable[..., float], *grids: ArrayLike) -> tuple[Array, float]:
     """Find the highest point of a function of positive numbers, and its height.
 
@@ -130,7 +127,6 @@ def rows_log_likelihood(
         )
 
 
-@np.errstate(all="ignore")
 def search_family(
     rows: Sequence[Array], through: tuple[float, float] | None = None
 ) -> tuple[float, Callable[[Array], Array]]:

@@ -51,7 +51,6 @@ def _drawn(axes: Axes) -> Iterator[np.ndarray]:
     yield from (np.reshape(np.asarray(image.get_array()), (-1, 1)) for image in axes.images)
 
 
-@np.errstate(all="ignore")
 def _entry(columns: Iterable[ArrayLike], logs: Iterable[bool]) -> str:
     """Uneven weights make the order count, and keep an average off the edge of a rounding."""
     averages = []

@@ -17,7 +17,6 @@ from .style import COLORS
 _BAND_AGES = 30
 
 
-@np.errstate(divide="ignore")
 def probability_plot(
     sample: Sample,
     fit: Any = None,

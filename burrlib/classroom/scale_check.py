@@ -6,7 +6,7 @@ import numpy as np
 from IPython.display import display
 from scipy import special
 
-from .._numerics import Array, column, quiet
+from .._numerics import Array, column
 from .._numerics import checks as check
 from .._numerics.solvers import global_maximum
 from ..designs.likelihood import Likelihood
@@ -21,7 +21,6 @@ _ROUND = np.array([1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8])
 _NEAR_THE_MAXIMUM = 0.5
 
 
-@quiet
 def check_scale(*samples: Sample, c: float | None, scale: float) -> None:
     """Say so if a likelihood-ratio test rejects the scale, and name a round value that fits.
 

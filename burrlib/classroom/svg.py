@@ -35,7 +35,6 @@ class _Scale:
     start: float
     end: float
 
-    @np.errstate(all="ignore")
     def __call__(self, values: ArrayLike) -> Array:
         low, high = np.log(self.limits) if self.log else self.limits
         along = np.log(np.maximum(values, 0)) if self.log else np.asarray(values)

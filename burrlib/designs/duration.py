@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .._numerics import Array, Floats, as_floats, column, quiet
+from .._numerics import Array, Floats, as_floats, column
 from .._numerics import checks as check
 from .._numerics.solvers import find_root
 from ..distribution import Law
@@ -12,7 +12,6 @@ from .ranks import rank_chances
 from .schemes import scheme, units_at_risk
 
 
-@quiet
 def duration_quantile(dist: Law, removals: str | ArrayLike, p: ArrayLike = 0.5) -> Floats:
     """The time by which a test has ended, with probability p. See :doc:`/book/progressive`.
 

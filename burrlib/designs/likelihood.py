@@ -15,7 +15,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import special
 
-from .._numerics import Array, Floats, column, log_failure_chance, log_softplus, quiet, softplus
+from .._numerics import Array, Floats, column, log_failure_chance, log_softplus, softplus
 
 SMALLEST_EXPOSURE = 1e-290
 
@@ -31,7 +31,6 @@ class Windows(NamedTuple):
 _NO_WINDOWS = Windows(*np.empty((3, 0)))
 
 
-@quiet
 def log_gain(z_low: Array, z_high: Array, width: Array) -> Array:
     """ln of softplus(z_high) - softplus(z_low), which keeps its digits in a narrow window."""
     return log_softplus(z_high + np.log(-np.expm1(-width)) - softplus(z_low))
@@ -57,7 +56,6 @@ class LikelihoodOfK(NamedTuple):
     log_gains: Array
     counts: Array
 
-    @quiet
     def __call__(self, log_k: Floats) -> Array:
         unseen = log_failure_chance(column(log_k) + self.log_gains) @ self.counts
         return self.log_hazards + self.deaths * log_k - np.exp(log_k + self.log_exposure) + unseen
@@ -170,7 +168,6 @@ class Likelihood:
         z = column(c) * (self.log_times - column(log_scale))
         return self._log_total(z, softplus(z) @ self.weights)
 
-    @quiet
     def _log_total(self, z: Array, exposure: Array) -> Array:
         if not (z.size and (exposure < SMALLEST_EXPOSURE).any()):
             return np.log(exposure)
@@ -183,7 +180,6 @@ class Likelihood:
         """The sum of ln x over the deaths."""
         return self.log_times @ self.deaths
 
-    @quiet
     def burr(self, c: Floats, log_scale: Floats) -> LikelihoodOfK:
         """Hold c and the scale of a Burr XII law."""
         (low, high, counts), shape, origin = self.windows, column(c), column(log_scale)
@@ -198,7 +194,6 @@ class Likelihood:
             gains = log_gain(shape * (low - origin), shape * (high - origin), shape * (high - low))
         return LikelihoodOfK(self.m, hazards, self._log_total(z, exposure), gains, counts)
 
-    @quiet
     def pareto(self, log_threshold: Floats) -> LikelihoodOfK:
         """Hold the threshold of a Pareto law, whose index then takes the place of k."""
         (log_times, deaths), (low, high, counts) = self.log_death_times, self.windows

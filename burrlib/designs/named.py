@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._numerics import Array, quiet
+from .._numerics import Array
 from .._numerics import checks as check
 from .._numerics.blocks import blocks
 from ..distribution import Law
@@ -178,7 +178,7 @@ class Censored(TimedSample):
         values, units, ages = values[order], units[order], ages[order]
         self._hold(np.log(values), values, failed=flags[order] == 1, weights=units, _counts=units)
         if ages.any():
-            self._store(log_entry=quiet(np.log)(ages))
+            self._store(log_entry=np.log(ages))
 
     def rescaled(self, unit: ArrayLike) -> Self:
         """The same sample with every time, and every age at entry, divided by ``unit``."""

@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from .._numerics import Floats, column, quiet
+from .._numerics import Floats, column
 from .._numerics import checks as check
 from ..distribution import log_cumulative, log_life
 from .named import Complete
 from .needs import REQUIRED, stated_scale
 
 
-@quiet
 def contaminate(
     sample: Complete,
     mechanism: str,

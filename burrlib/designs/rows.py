@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._numerics import Array, Floats, as_floats, quiet
+from .._numerics import Array, Floats, as_floats
 from .._numerics import checks as check
 from .likelihood import Likelihood
 from .samples import Sample
@@ -57,18 +57,15 @@ class Rows(Sample):
         return f"{type(self).__name__}({units:.0f} units, {self.failures} failed)" + self._source()
 
     @cached_property
-    @quiet
     def likelihood(self) -> Likelihood:
         """The terms of the log-likelihood, with equal rows merged."""
         return Likelihood.of_rows(np.log(self.low), np.log(self.high), self.counts)
 
-    @quiet
     def survivors(self) -> tuple[Array, Array]:
         working = (self.high == np.inf) & (self.counts > 0)
         ages, which = np.unique(self.low[working], return_inverse=True)
         return np.log(ages), np.bincount(which, self.counts[working]).astype(float)
 
-    @quiet
     def exposure(self, c: ArrayLike, scale: ArrayLike = 1) -> Floats:
         """T, if every life was seen to end or is censored on the right."""
         if self.likelihood.windows.counts.size:

@@ -11,7 +11,6 @@ from .._numerics import (
     Floats,
     as_floats,
     column,
-    quiet,
     softplus,
 )
 from .._numerics import checks as check
@@ -65,7 +64,6 @@ class Sample:
             "m and T; give c and the scale, or build the design on Rows"
         )
 
-    @quiet
     def log_likelihood(self, c: Floats, k: Floats, scale: Floats = 1.0) -> Floats:
         """The log-likelihood, without the design's combinatorial constant."""
         return as_floats(self.likelihood.burr(c, np.log(scale))(np.log(k)))
@@ -155,7 +153,6 @@ class TimedSample(Sample):
         return None if self.log_times.ndim == 1 else len(self.log_times)
 
     @property
-    @quiet
     def times(self) -> Array:
         """The times. One past the largest float is inf here, and exact in ``log_times``."""
         return check.frozen(np.exp(self.log_times)) if self._times is None else self._times
@@ -184,7 +181,6 @@ class TimedSample(Sample):
         """ln x for the times that enter the exposure, and their weights."""
         return self.log_times, self.weights
 
-    @quiet
     def exposure(self, c: ArrayLike, scale: ArrayLike = 1) -> Floats:
         """T: the total of ln(1 + (x/scale)^c) that the units lived through."""
         log_times, weights = self.exposed()

@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._numerics import Array, quiet
+from .._numerics import Array
 from ..designs.likelihood import Likelihood
 from ..designs.rounding import as_windows, common_step
 from ..designs.samples import Sample, TimedSample
@@ -37,7 +37,6 @@ def expected_failures(likelihood: Likelihood, law: Candidate) -> Array:
     return np.cumsum(likelihood.at_risk * gains)
 
 
-@quiet
 def misfit(likelihood: Likelihood, law: Candidate) -> Misfit | None:
     """A Kolmogorov–Smirnov test on the counts of failures, for data with no windows.
 
@@ -53,7 +52,6 @@ def misfit(likelihood: Likelihood, law: Candidate) -> Misfit | None:
     return Misfit(np.exp(likelihood.log_times[worst]), expected[worst], seen[worst])
 
 
-@quiet
 def refuse_if_rounding_matters(sample: TimedSample, law: Candidate, select: Select) -> None:
     """Tied failures show that times were rounded. Refit them as windows, and compare."""
     likelihood = sample.likelihood

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._numerics import Array, Floats, quiet
+from .._numerics import Array, Floats
 from ..designs.likelihood import Likelihood, LikelihoodOfK
 from ..results import NoEstimate
 from .candidates import LAWS, Candidate
@@ -51,14 +51,12 @@ class Family:
         return Candidate(law, *(values if self.batch else values[:, 0].tolist()))
 
     @cached_property
-    @quiet
     def weibull(self) -> Candidate:
         end = self.in_k.on_whole_sample(self.in_k.weibull)
         log_scale = end.log_scale - end.log_k / end.c
         return self._candidate("Weibull", end.log_likelihood, end.c, 1.0, log_scale)
 
     @cached_property
-    @quiet
     def pareto(self) -> Candidate:
         """It is out of reach when c is given."""
         if self.c is not None:
@@ -69,7 +67,6 @@ class Family:
         return self._candidate("Pareto", log_likelihood, np.inf, index, log_threshold)
 
     @cached_property
-    @quiet
     def burr(self) -> Candidate:
         """The highest peak that is not just a limit seen from inside the family."""
         peaks = self.in_k.peaks

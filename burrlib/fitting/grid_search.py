@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from .._numerics import Array, Floats, column, quiet
+from .._numerics import Array, Floats, column
 from .._numerics.blocks import blocks
 from ..designs.likelihood import Likelihood, LikelihoodOfK
 
@@ -30,7 +30,6 @@ def needs_grid_search(likelihood: Likelihood) -> bool:
     return bool(np.append(likelihood.weights, counts).min() < 0) and counts.size <= _MOST_WINDOWS
 
 
-@quiet
 def grid_search(
     likelihood: Likelihood, score: Score, problems: int, known_c: Floats | None = None
 ) -> Array:

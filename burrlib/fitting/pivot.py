@@ -7,7 +7,7 @@ uniforms, whatever k is. So Q = -2 sum ln(S_i/S_m) is chi-squared on 2m - 2, and
 import numpy as np
 from scipy import special
 
-from .._numerics import Array, Floats, as_floats, column, log_softplus, quiet
+from .._numerics import Array, Floats, as_floats, column, log_softplus
 from .._numerics import checks as check
 from .._numerics.solvers import find_root
 from ..designs.needs import REQUIRED, stated_scale, timed
@@ -26,7 +26,6 @@ def _pivot(sample: TimedSample, c: Array) -> Array:
     return -2 * (log_s - log_s[..., -1:]).sum(axis=-1)
 
 
-@quiet
 def exact_c_interval(*samples: Sample, level: float = 0.95, scale: Floats = REQUIRED) -> Interval:
     """The exact interval for a c that the samples share. See :doc:`/book/stress-shape`.
 

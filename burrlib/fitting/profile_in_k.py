@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numerics import Array, Floats, column, quiet
+from .._numerics import Array, Floats, column
 from .._numerics.solvers import newton
 from ..designs.likelihood import Likelihood
 from ..designs.thinning import thinned, with_windows_merged
@@ -48,7 +48,6 @@ class ProfileInK:
     Every search runs on a ``stand_in`` for a long sample, and :meth:`on_whole_sample` finishes it.
     """
 
-    @quiet
     def __init__(
         self, whole: Likelihood, c: Floats | None = None, merge_windows: bool = False
     ) -> None:
@@ -81,7 +80,6 @@ class ProfileInK:
         return np.append(np.arange(low, high, 0.5), high + np.array([0.25, 1.5, 4, 8, 13]))
 
     @cached_property
-    @quiet
     def weibull(self) -> Derivatives:
         """For each replication, the maximum at a k so large that the law is Weibull to rounding."""
         likelihood, c = self.stand_in, self._weibull_start()
@@ -105,7 +103,6 @@ class ProfileInK:
             c = c * np.exp(np.minimum((1 - c * self.depth - mean) / (1 + square - mean**2), 1))
         return c
 
-    @quiet
     def at(self, log_k: Array, rough: bool = False) -> Derivatives:
         """The maximum at each k. In a batch, each replication's values of k follow one another."""
         end, first, last = self.weibull, column(self.first), column(self.last)
@@ -130,7 +127,6 @@ class ProfileInK:
             laws[2] = np.where((log_k < -1) & (np.exp(log_k) > odds[0]), a, laws[2])
         return self.maximise(laws.reshape(5, -1), rough=rough)
 
-    @quiet
     def from_nearby(self, near: Derivatives, log_k: Array, rough: bool = False) -> Derivatives:
         """The maximum at each k, starting from one nearby."""
         return self.maximise(self._along_tangent(near, log_k), rough=rough)
@@ -154,7 +150,6 @@ class ProfileInK:
         )
 
     @cached_property
-    @quiet
     def peaks(self) -> Derivatives:
         """The local maxima of all replications. There may be none."""
         scan = self.at(self.grid, rough=True)
@@ -174,7 +169,6 @@ class ProfileInK:
         log_k = newton(score, low + share * (high - low), low, high, tolerance=0.02)
         return self.converge(self.from_nearby(near, log_k), self.stand_in)
 
-    @quiet
     def converge(self, maxima: Derivatives, likelihood: Likelihood) -> Derivatives:
         """Take the last Newton steps in k, from maxima that lie close to peaks."""
         for _ in range(8):
@@ -198,7 +192,6 @@ class ProfileInK:
             else self.maximise(np.array(maxima[:5]), likelihood=self.whole)
         )
 
-    @quiet
     def maximise(
         self,
         laws: Array,

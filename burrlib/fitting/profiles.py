@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._numerics import Array, Floats, as_floats, quiet
+from .._numerics import Array, Floats, as_floats
 from .._numerics import checks as check
 from .._numerics.solvers import global_maximum
 from ..designs.likelihood import Likelihood
@@ -13,7 +13,6 @@ from .family import Family, require_failure
 from .subfamilies import KnownScale
 
 
-@quiet
 def profile_likelihood(
     sample: Sample,
     parameter: str,

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._numerics import Array, Floats, quiet
+from .._numerics import Array, Floats
 from .._numerics.solvers import global_maximum, newton
 from ..designs.likelihood import LikelihoodOfK
 from .derivatives import Derivatives
@@ -39,7 +39,6 @@ def _across(
     return ends.side * global_maximum(signed, angles, values, tolerance=1e-7)[1]
 
 
-@quiet
 def over_subfamily(
     subfamily_of: Callable[[Index], Subfamily], low: Floats, high: Floats, cut: Floats, ends: Ends
 ) -> Array:
@@ -59,7 +58,6 @@ def over_subfamily(
 class ConfidenceRegion:
     """The laws of the closed family within ``drop`` of one sample's greatest log-likelihood."""
 
-    @quiet
     def __init__(self, in_k: ProfileInK, drop: float) -> None:
         self.in_k, self.paretos = in_k, Paretos(in_k.stand_in)
         # With c known there is no Pareto limit, and the profile falls as fast as ln k.
@@ -101,7 +99,6 @@ class ConfidenceRegion:
         low = -np.inf if endless else self.pieces[0, 0]
         return low, np.inf if self.has_weibull else self.pieces[-1, 1]
 
-    @quiet
     def extremes(self, ends: Ends) -> Array:
         """The ends for a reliability, a hazard or a quantile."""
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._numerics import Array, Floats, column, log_softplus, quiet
+from .._numerics import Array, Floats, column, log_softplus
 from .._numerics import checks as check
 from ..designs.named import Complete
 from ..designs.needs import REQUIRED, known_c, stated_scale
@@ -41,7 +41,6 @@ class LineFit:
         return summary("LineFit", k=self.k, smallest_weight=self.weights.min(axis=-1))
 
 
-@quiet
 def least_squares(sample: Complete, c: Floats, scale: Floats = REQUIRED) -> LineFit:
     """Fit the probability plot by least squares. See :doc:`/book/e-bayes-outliers`.
 
@@ -59,7 +58,6 @@ def least_squares(sample: Complete, c: Floats, scale: Floats = REQUIRED) -> Line
     return _fit(log_k, log_ks - log_k, np.ones_like(log_ks))
 
 
-@quiet
 def huber(
     sample: Complete, c: Floats, threshold: float = 1.345, scale: Floats = REQUIRED
 ) -> LineFit:

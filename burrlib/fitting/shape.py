@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._numerics import NEGLIGIBLE, Array, Floats, column, quiet, softplus
+from .._numerics import NEGLIGIBLE, Array, Floats, column, softplus
 from .._numerics.blocks import add_up, blocks
 from .._numerics.solvers import newton
 from ..designs.likelihood import Likelihood
@@ -39,7 +39,6 @@ def shape_score(likelihood: Likelihood, c: Array) -> tuple[Array, Array]:
     ) - odds_second
 
 
-@quiet
 def common_shape(samples: Sequence[TimedSample]) -> Floats:
     """The MLE of a c that the samples share, each with its own k, at scale 1.
 

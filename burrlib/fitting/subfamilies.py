@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._numerics import Array, Floats, quiet
+from .._numerics import Array, Floats
 from .._numerics.solvers import distance_to_drop, find_root, global_maximum, newton
 from ..designs.likelihood import Likelihood, LikelihoodOfK
 from ..results import value_or_missing
@@ -20,7 +20,6 @@ EARLIEST_FAILURES = (
 )
 
 
-@quiet
 def best_log_k(of_k: LikelihoodOfK) -> Array:
     """The best ln k, which is ln(m/T) where there is no window."""
     if of_k.counts.size == 0:
@@ -38,7 +37,6 @@ def attained_log_k(of_k: LikelihoodOfK) -> Floats:
     return value_or_missing(log_k, falls, lambda: EARLIEST_FAILURES)
 
 
-@quiet
 def log_k_at_cut(of_k: LikelihoodOfK, cut: Floats, side: Floats) -> Array:
     """The ln k, above or below the best one, at which the log-likelihood has fallen to the cut."""
     best = best_log_k(of_k)

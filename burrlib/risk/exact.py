@@ -15,7 +15,7 @@ from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .._numerics import Array, Floats, as_floats, column, quiet
+from .._numerics import Array, Floats, as_floats, column
 from .._numerics import checks as check
 from ..designs.samples import Summary
 from ..losses import SQUARED_ERROR, CompositeMlinex, Linex, LogError, Mlinex
@@ -34,7 +34,6 @@ _BORDERLINE = 1 - 1e-11
 """A loss that grows at this share of the rate at which the density falls counts as matching it."""
 
 
-@quiet
 def exact_risk(
     estimator: Callable[[Summary], Any],
     failures: int,

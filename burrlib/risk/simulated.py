@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._numerics import checks as check
-from .._numerics import quiet
 from ..losses import SQUARED_ERROR, Loss
 from ..results import NoEstimate, summary
 
@@ -30,7 +29,6 @@ def check_loss(loss: object) -> None:
         check.instance("loss", loss, Loss, "SquaredError() or Linex(1)")
 
 
-@quiet
 def simulated_risk(
     estimates: ArrayLike, truth: ArrayLike, loss: Loss = SQUARED_ERROR
 ) -> SimulatedRisk:

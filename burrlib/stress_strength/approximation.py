@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .._numerics import Array, Floats, as_floats, log1p_ratio, quiet
+from .._numerics import Array, Floats, as_floats, log1p_ratio
 from ..bayes import conjugate
 from ..designs.needs import REQUIRED
 from ..designs.samples import Sample
@@ -49,7 +49,6 @@ def _at_mle(fit: Fit, c: Gamma, priors: tuple[Gamma, Gamma]) -> Expansion:
     return fit.log_k1 - fit.log_k2, drift, sigma
 
 
-@quiet
 def lindley(
     stress: Sample,
     strength: Sample,

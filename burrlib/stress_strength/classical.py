@@ -13,7 +13,6 @@ from .._numerics import (
     as_floats,
     column,
     inverse_log_softplus,
-    quiet,
     softplus,
 )
 from .._numerics import checks as check
@@ -89,18 +88,15 @@ class Fit:
         return as_floats(special.expit(self.log_k1 - self.log_k2))
 
     @property
-    @quiet
     def k1(self) -> Floats:
         """The estimate of the stress's k."""
         return as_floats(np.exp(self.log_k1))
 
     @property
-    @quiet
     def k2(self) -> Floats:
         """The estimate of the strength's k."""
         return as_floats(np.exp(self.log_k2))
 
-    @quiet
     def relative_information(self, kind: str = "observed") -> Array:
         """:meth:`information` with each parameter in units of its estimate; it never overflows."""
         check.choice("kind", kind, ("observed", "expected"))
@@ -125,7 +121,6 @@ class Fit:
             matrix[..., 2, 2] += sample.failures + own
         return matrix
 
-    @quiet
     def information(self, kind: str = "observed") -> Array:
         """The ``"observed"`` or ``"expected"`` information of k1, k2 and, if it is unknown, c."""
         matrix = self.relative_information(kind)
@@ -137,13 +132,11 @@ class Fit:
         covariance = np.linalg.inv(self.relative_information(kind))
         return covariance[..., 0, 0] - 2 * covariance[..., 0, 1] + covariance[..., 1, 1]
 
-    @quiet
     def standard_error(self, kind: str = "observed") -> Floats:
         """The delta-method standard error of R."""
         slope = self.R * special.expit(self.log_k2 - self.log_k1)
         return as_floats(slope * np.sqrt(self._log_odds_variance(kind)))
 
-    @quiet
     def interval(self, level: float = 0.95, kind: str | None = None) -> Interval:
         """A confidence interval for R.
 
@@ -195,7 +188,6 @@ def mle(stress: Sample, strength: Sample, c: float | None = ..., scale: float = 
 def mle(
     stress: Sample, strength: Sample, c: float | None = ..., *, scale: None
 ) -> CommonScaleFit: ...
-@quiet
 def mle(
     stress: Sample, strength: Sample, c: float | None = None, scale: float | None = REQUIRED
 ) -> Fit | CommonScaleFit:
@@ -263,7 +255,6 @@ def _binomial_mean(values: Array, chance: Floats) -> Array:
     return in_blocks(mean, values.size, np.minimum(chance, 1))
 
 
-@quiet
 def umvue(stress: Sample, strength: Sample, c: float, scale: float = REQUIRED) -> Umvue:
     """The UMVUE of R for a known c and scale. See :doc:`/book/stress-known`.
 

@@ -12,7 +12,6 @@ import numpy as np
 from scipy import optimize, special
 
 from .._numerics import checks as check
-from .._numerics import quiet
 from .._numerics.solvers import walk_to_root
 from ..designs.likelihood import Likelihood
 from ..designs.named import Records
@@ -104,7 +103,6 @@ class CommonScaleFit:
         numbers = summary("", R=self.R, c=self.c, k1=self.k1, k2=self.k2, scale=self.scale)
         return f"CommonScaleFit({self.law}, {numbers[1:]}"
 
-    @quiet
     def interval(self, level: float = 0.95, kind: str | None = None) -> Interval:
         """The profile-likelihood interval for R, over all three laws, whichever of them won.
 
@@ -133,7 +131,6 @@ def _bartlett_factor(samples: tuple[Sample, Sample], c_known: bool) -> float:
     return 1 + (2 if c_known and not any(records) else 4) * float(np.mean(1 / counts))
 
 
-@quiet
 def fit_common_scale(stress: Sample, strength: Sample, c: float | None) -> CommonScaleFit:
     """Maximise over k1, k2, the scale and, if it is None, c."""
     pooled = _Pooled(stress, strength, None if c is None else check.real("c", known_c(c)))

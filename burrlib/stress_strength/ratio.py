@@ -12,7 +12,6 @@ from .._numerics import (
     as_floats,
     log_sum_exp,
     positive_mean,
-    quiet,
     softplus,
     tilted_mean,
 )
@@ -63,7 +62,6 @@ class GammaRatio(Quantity):
         log_weights = np.log1p(early + late) - a * softplus(-z) - b * softplus(z)
         return z, log_weights - log_sum_exp(log_weights)
 
-    @quiet
     def exponential_mean(self, t: float) -> Floats:
         z, log_weights = self._nodes(t, 1)
 
@@ -72,7 +70,6 @@ class GammaRatio(Quantity):
 
         return as_floats(in_blocks(mean, z.size, self.log_ratio))
 
-    @quiet
     def log_power_mean(self, q: float) -> Floats:
         if q <= -self.shape1:
             reason = f"E {self.name}^{q:g} is infinite: powers must exceed {-self.shape1:g}"

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .._numerics import Array, Floats, as_floats, column, positive_mean, quiet, tilted_mean
+from .._numerics import Array, Floats, as_floats, column, positive_mean, tilted_mean
 from .._numerics import checks as check
 from .._numerics.blocks import in_blocks
 from ..bayes.grid import Grid
@@ -44,7 +44,6 @@ class Draws(Quantity):
     def exponential_mean(self, t: float) -> Floats:
         return as_floats(self._reduce(lambda r, _: positive_mean(r, self._log_weights(), t)))
 
-    @quiet
     def log_power_mean(self, q: float) -> Floats:
         infinite = np.isnan(self.exact.log_power_mean(q)) if q <= 0 else False
         mean = self._reduce(lambda r, _: tilted_mean(np.log(r), self._log_weights(), q))
@@ -106,7 +105,6 @@ class Chains:
         return summary("Chains", mean_R=mean, r_hat=self.r_hat, acceptance=self.acceptance)
 
     @property
-    @quiet
     def r_hat(self) -> Floats:
         """Gelman and Rubin's factor for R. A single chain is compared in two halves."""
         chains, draws = self.trace["R"].shape[-2:]
@@ -162,7 +160,6 @@ def _metropolis(
         current = np.where(moved, proposed, current)
 
 
-@quiet
 def mcmc(
     stress: Sample,
     strength: Sample,

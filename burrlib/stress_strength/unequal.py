@@ -16,7 +16,6 @@ from .._numerics import (
     inverse_log_softplus,
     log_failure_chance,
     log_softplus,
-    quiet,
 )
 from .._numerics import checks as check
 from .._numerics.blocks import in_blocks
@@ -35,7 +34,6 @@ _STRIDES = 1.2207440846057596 ** -np.arange(1.0, 4)
 """Their multiples, modulo 1, fill a cube evenly. The base is the root of x^4 = x + 1."""
 
 
-@quiet
 def _integral(
     c1: Floats, log_k1: Floats, c2: Floats, log_k2: Floats, log_scales: Floats = 0
 ) -> Array:
@@ -92,7 +90,6 @@ def reliability(stress: Law, strength: Law) -> Floats:
     return as_floats(_integral(c1, log_k1, c2, log_k2, origin1 - origin2))
 
 
-@quiet
 def _fit(sample: TimedSample) -> tuple[Floats, Floats]:
     """The MLE of c and of ln k."""
     c = common_shape([sample])
@@ -178,7 +175,6 @@ class UnequalFit:
     def __repr__(self) -> str:
         return summary("UnequalFit", R=self.R, c1=self.c1, k1=self.k1, c2=self.c2, k2=self.k2)
 
-    @quiet
     def interval(
         self,
         level: float = 0.95,
@@ -245,7 +241,6 @@ class UnequalFit:
         return BootstrapInterval(low, as_floats(high), missing if missing.ndim else int(missing))
 
 
-@quiet
 def unequal_mle(stress: Sample, strength: Sample, scale: float = REQUIRED) -> UnequalFit:
     """Estimate R with each sample's own c and k. See :doc:`/book/stress-tables`.
 
