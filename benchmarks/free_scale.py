@@ -69,6 +69,14 @@ def sizes() -> Iterator[Row]:
             yield race(f"Free scale, n = {n:,}, {kind}", samples, 4)
 
 
+def other_unit() -> Iterator[Row]:
+    for n in 20, 200:
+        lives = np.asarray(bl.BurrXII(2, 1.5, 10).rvs((20, n), rng=1))
+        for times in lives:
+            shortfall(times, None)
+        yield race(f"Free scale, n = {n}, with a scale of 10", [(one, None) for one in lives], 8)
+
+
 def varied() -> Iterator[Row]:
     rng = np.random.default_rng(1)
     settings = np.exp(rng.uniform(np.log([20, 0.5, 0.2, 1e-3]), np.log([200, 8, 5, 1e3]), (100, 4)))
@@ -111,11 +119,12 @@ def windows(n: int) -> Row:
     require_no_lower(float(bl.fit(bl.Inspected(low, high)).log_likelihood), height)
     own = best_time(lambda: bl.fit(bl.Inspected(low, high)))
     peer = best_time(lambda: scipy_fit(data))
-    return Row(f"Free scale, {n:,} distinct windows", PEER, f"{peer / own:.2g}×", "none", True)
+    return Row(f"Free scale, {n:,} distinct windows", PEER, f"{peer / own:.2g}×", "4×", peer / own >= 4)
 
 
 def run() -> Iterator[Row]:
     yield from sizes()
+    yield from other_unit()
     yield from varied()
     yield batch()
     yield band()

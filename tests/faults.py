@@ -18,6 +18,7 @@ ESTIMATORS = {
     "ss.umvue": [(ss, "umvue", "R")],
     "bl.best_scheme": [(bl, "best_scheme", "variance")],
     "bl.information": [(bl, "information")],
+    ".failures_within": [(bl.FailureCount, "estimate")],
     ".withdrawn": [(FutureFailure, "_ppf")],
     ".future_failure": [(FutureFailure, "_ppf")],
     "bl.exact_c_interval": [(bl, "exact_c_interval", "low", "high")],

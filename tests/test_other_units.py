@@ -12,7 +12,7 @@ from lessons import LESSONS, assigned, before_the_exercises, is_settings, run, w
 
 from burrlib.classroom.markup import RECORD
 
-TIMES = {"times", "x_times", "y_times", "age", "ages", "stop", "deadline", "scale"}
+TIMES = {"times", "x_times", "y_times", "age", "ages", "stop", "deadline", "period", "scale"}
 SETTINGS = {
     name: next(filter(is_settings, notebook.cells)).source for name, notebook in LESSONS.items()
 }

@@ -13,6 +13,7 @@ WHOLE = {
     "ages": [60_000, 90_000],
     "stop": 80_000,
     "deadline": 50_000,
+    "period": 20_000,
     "law": "bl.BurrXII(c=7, k=2, scale=60_000)",
     "trial_k": 1,
     "true_k": 2,
