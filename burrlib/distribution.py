@@ -17,6 +17,7 @@ from ._numerics import (
     inverse_softplus,
     log_failure_chance,
     log_softplus,
+    quiet,
     softplus,
 )
 from ._numerics import checks as check
@@ -57,6 +58,7 @@ class Law(ABC):
     def moment(self, r: float) -> Floats:
         """E X^r, which may be infinite."""
 
+    @quiet()
     def _log_units(self, x: ArrayLike) -> Array:
         """ln(x/scale), with every x below zero sent to -inf."""
         array = check.numbers("x", x)
@@ -68,6 +70,7 @@ class Law(ABC):
         inside = self._log_unit_rate(self._log_units(x)) - np.log(self.scale)
         return np.where(x < 0, -np.inf, inside)
 
+    @quiet()
     def logsf(self, x: ArrayLike) -> Floats:
         """The logarithm of the reliability: minus the cumulative hazard."""
         return as_floats(-np.exp(self._log_cumulative(self._log_units(x))))
@@ -93,14 +96,17 @@ class Law(ABC):
         """The density."""
         return as_floats(np.exp(self.logpdf(x)))
 
+    @quiet()
     def hazard(self, x: ArrayLike) -> Floats:
         """The failure rate of a unit that has lasted to x."""
         return as_floats(np.exp(self._log_hazard(x)))
 
+    @quiet()
     def ppf(self, p: ArrayLike) -> Floats:
         """The time by which a share p of the units has failed."""
         return as_floats(np.exp(self.log_time_at(-np.log1p(-check.probabilities("p", p)))))
 
+    @quiet()
     def isf(self, p: ArrayLike) -> Floats:
         """The time that a share p of the units outlives."""
         return as_floats(np.exp(self.log_time_at(-np.log(check.probabilities("p", p)))))
@@ -136,13 +142,15 @@ class Law(ABC):
             lengths = column(np.diff(ends))
             y = (column(ends[:, :-1]) + lengths * _PLACES).reshape(len(ends), -1)
             weights = (lengths * _WEIGHTS).reshape(y.shape)
-            return np.vecdot(np.exp(y - np.exp(law._log_cumulative(y - turns[0]))), weights)
+            with quiet():
+                return np.vecdot(np.exp(y - np.exp(law._log_cumulative(y - turns[0]))), weights)
 
         inside = (limits > 0) & (limits < np.inf)
         logs = np.log(np.where(inside, limits, 1))
         areas = in_blocks(area, 5 * _PLACES.size, logs, *vars(self).values())
         return as_floats(np.where(inside, areas, np.where(limits == 0, 0.0, self.mean())))
 
+    @quiet()
     def var(self) -> Floats:
         """The variance, which is infinite when the second moment is."""
         square = np.asarray(self.moment(2))
@@ -167,9 +175,11 @@ class Law(ABC):
             shape = tuple(check.count("size", length, 0) for length in np.atleast_1d(size))
         check.work("size", *shape)
         draws = check.generator(random_state if rng is None else rng).standard_exponential(shape)
-        return as_floats(np.exp(self.log_time_at(draws)))
+        with quiet():
+            return as_floats(np.exp(self.log_time_at(draws)))
 
 
+@quiet()
 def log_unit_hazard(log_t: Floats, c: Floats) -> Array:
     """ln of c t^(c-1)/(1 + t^c), the hazard at k = 1 and scale 1."""
     power = np.where(log_t > 0, -log_t, np.where(c == 1, 0.0, (c - 1) * log_t))

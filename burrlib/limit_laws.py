@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from ._numerics import Array, Floats, as_floats
+from ._numerics import Array, Floats, as_floats, quiet
 from ._numerics import checks as check
 from .distribution import Law
 
@@ -27,9 +27,11 @@ class Weibull(Law):
     def _log_cumulative(self, log_units: Array) -> Array:
         return self.shape * log_units
 
+    @quiet()
     def _log_unit_rate(self, log_units: Array) -> Array:
         return np.log(self.shape) + np.where(self.shape == 1, 0.0, (self.shape - 1) * log_units)
 
+    @quiet()
     def log_time_at(self, cumulative_hazard: Floats) -> Array:
         """ln of the time at which the cumulative hazard reaches a value."""
         return np.log(self.scale) + np.log(cumulative_hazard) / self.shape
@@ -57,6 +59,7 @@ class Pareto(Law):
     shape: Floats
     scale: Floats = 1.0
 
+    @quiet()
     def _log_cumulative(self, log_units: Array) -> Array:
         return np.log(self.shape * np.maximum(log_units, 0))
 
@@ -68,6 +71,7 @@ class Pareto(Law):
         """ln of the time at which the cumulative hazard reaches a value."""
         return np.log(self.scale) + cumulative_hazard / self.shape
 
+    @quiet()
     def moment(self, r: float) -> Floats:
         """E X^r, which is infinite unless r < shape."""
         r = check.real("r", r)

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._numerics import Array, Floats, as_floats, exp_remainder
+from ._numerics import Array, Floats, as_floats, exp_remainder, quiet
 from ._numerics import checks as check
 
 
@@ -167,6 +167,7 @@ class CompositeMlinex(_PowerLoss):
     0.534522
     """
 
+    @quiet()
     def cost(self, estimate: Array, truth: Array) -> Array:
         return 4 * np.sinh(self.q * _log_ratio(estimate, truth) / 2) ** 2
 
@@ -177,10 +178,12 @@ class CompositeMlinex(_PowerLoss):
 SQUARED_ERROR = SquaredError()
 
 
+@quiet()
 def _linex(x: Array) -> Array:
     return np.where(np.isinf(x), np.inf, x * (x * exp_remainder(x)) / 2)
 
 
+@quiet()
 def _log_ratio(estimate: Array, truth: Array) -> Array:
     check.require("estimate", estimate, ~(estimate < 0), "not be negative under a loss on ratios")
     check.require("truth", truth, ~(truth <= 0), "be positive under a loss on ratios")

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import special
 
-from ._numerics import NEGLIGIBLE, Array, Floats, column, inverse_log_softplus
+from ._numerics import NEGLIGIBLE, Array, Floats, column, inverse_log_softplus, quiet
 from ._numerics import checks as check
 from ._numerics.blocks import in_blocks
 from .designs.duration import duration_quantile
@@ -140,7 +140,8 @@ def _variance(dist: BurrXII, p: float, m: int, first: Array, second: Array) -> A
     spread = second - first**2 / m
     # This is slope_c - slope_k, whose terms cancel when w is large.
     gap = np.where(w > 1, np.log1p(-np.exp(-w)) - w / np.expm1(w), slope_c - slope_k)
-    return (slope_k**2 / m + (gap - slope_k * first / m) ** 2 / spread) / dist.c / dist.c
+    with quiet():
+        return (slope_k**2 / m + (gap - slope_k * first / m) ** 2 / spread) / dist.c / dist.c
 
 
 def _bends(k: Floats, highest: int, n: float) -> Array:

@@ -78,7 +78,8 @@ class Reader:
 
     def open(self, name):
         self.page.goto(f"{self.live.address}/book/{name}.html")
-        self.page.wait_for_function(f"{READY} && document.documentElement.dataset.python")
+        python = "(document.documentElement.dataset.python || !window['burr-cells'])"
+        self.page.wait_for_function(f"{READY} && {python}")
         return self.page
 
     def wait(self):

@@ -155,7 +155,9 @@ def test_the_limited_mean_matches_mpmaths_hypergeometric_function(c, k, u):
 def test_the_limited_means_of_the_limits_by_hand():
     ages = np.array([0, 1, 2, 50, np.inf])
     assert bl.Weibull(1, 4).limited_mean(ages) == pytest.approx(4 * (1 - np.exp(-ages / 4)))
-    assert bl.Pareto(1, 2).limited_mean(ages) == pytest.approx([0, 1, 2, 2 + 2 * np.log(25), np.inf])
+    assert bl.Pareto(1, 2).limited_mean(ages) == pytest.approx(
+        [0, 1, 2, 2 + 2 * np.log(25), np.inf]
+    )
     assert bl.Pareto([1, 2], 2).limited_mean(4) == pytest.approx([2 + 2 * np.log(2), 3])
     with pytest.raises(ValueError, match="u is -1"):
         bl.BurrXII(2, 1).limited_mean(-1)

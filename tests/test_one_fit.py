@@ -35,7 +35,11 @@ def rows_of(sample):
         return sample.low, sample.high, sample.counts
     entry = 0 * sample.times if sample.log_entry is None else np.exp(sample.log_entry)
     high = np.where(sample.failed, sample.times, np.inf)
-    return np.r_[sample.times, entry], np.r_[high, entry + np.inf], np.r_[sample.weights, -sample.weights]
+    return (
+        np.r_[sample.times, entry],
+        np.r_[high, entry + np.inf],
+        np.r_[sample.weights, -sample.weights],
+    )
 
 
 def parameters(fit):
@@ -72,7 +76,10 @@ def test_the_maximum_and_its_standard_errors(design, fixed):
         assert nelder_mead(lambda *x: value(x), [logs + 0.3]) < fit.log_likelihood + 1e-8
     steps = 1e-3 * np.eye(logs.size)
     information = [
-        [value(logs + u - v) + value(logs - u + v) - value(logs + u + v) - value(logs - u - v) for u in steps]
+        [
+            value(logs + u - v) + value(logs - u + v) - value(logs + u + v) - value(logs - u - v)
+            for u in steps
+        ]
         for v in steps
     ]
     variances = np.linalg.inv(np.reshape(information, steps.shape) / 4e-6).diagonal()
@@ -114,7 +121,9 @@ def test_the_hazard_interval_reaches_into_both_limits(t):
     low, high = fit.interval("hazard", t=t, kind="profile")
     log_scale = np.r_[np.linspace(2, 12, 60), np.log(450) - np.geomspace(1e-4, 3, 40), 15, 20]
     c, log_scale = np.meshgrid(np.r_[np.geomspace(0.4, 30, 60), 1e3, 1e6], log_scale)
-    exposure = np.logaddexp(0, c[..., None] * (FANS.log_times - log_scale[..., None])) @ FANS.weights
+    exposure = (
+        np.logaddexp(0, c[..., None] * (FANS.log_times - log_scale[..., None])) @ FANS.weights
+    )
     with np.errstate(all="ignore"):
         k = np.geomspace(0.5, 1.8, 25)[:, None, None] * FANS.failures / exposure
         hazards = k * c / t / (1 + np.exp(c * (log_scale - np.log(t))))
@@ -135,9 +144,16 @@ def test_the_exact_interval_for_the_hazard_follows_that_for_k():
 def test_no_optimiser_beats_a_fit_at_a_known_k(design, seed):
     sample, rows = draw(design, seed, n=40)
     y = log_ages(rows)
-    starts = [(-np.log(y.std()) + shift, place) for shift in (0, 2) for place in np.quantile(y, [0.2, 0.8])]
+    starts = [
+        (-np.log(y.std()) + shift, place)
+        for shift in (0, 2)
+        for place in np.quantile(y, [0.2, 0.8])
+    ]
     found = nelder_mead(lambda log_c, log_scale: height(rows, np.exp(log_c), 1, log_scale), starts)
-    assert bl.mle(sample, scale=None, k=1).log_likelihood >= found - 1e-7
+    try:
+        assert bl.mle(sample, scale=None, k=1).log_likelihood >= found - 1e-7
+    except bl.NoEstimate:  # Then a scale far below every entry does as well.
+        assert nelder_mead(lambda x: height(rows, np.exp(x), 1, y[0] - 200), [[0]]) >= found - 1e-7
 
 
 def test_a_limit_has_every_method_and_lacks_only_what_does_not_exist():
@@ -194,7 +210,9 @@ def test_a_batch_equals_a_loop_with_nan_for_what_a_law_lacks(fixed):
     np.testing.assert_allclose(np.transpose(together), looped, rtol=1e-5)
 
 
-@pytest.mark.parametrize("fit", [bl.fit(FANS), bl.fit(HOURS), bl.pareto_limit(SUDDEN)], ids=lambda f: f.law)
+@pytest.mark.parametrize(
+    "fit", [bl.fit(FANS), bl.fit(HOURS), bl.pareto_limit(SUDDEN)], ids=lambda f: f.law
+)
 def test_any_fitted_law_can_be_simulated_from(fit):
     law = fit.distribution
     lives = bl.Complete.simulate(law, 500, rng=1).times

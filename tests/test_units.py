@@ -119,7 +119,9 @@ def test_late_entry_with_a_prior_for_c_matches_scipys_quadrature():
         hazards = np.prod(c / (1 + np.append(X, Y) ** -c))
         return c * np.exp(-c) * hazards * rates[0] ** -5 * rates[1] ** -Y.size
 
-    total, mean = (integrate.quad(lambda c, r=r: c**r * density(c), 0, 40, epsabs=0)[0] for r in (0, 1))
+    total, mean = (
+        integrate.quad(lambda c, r=r: c**r * density(c), 0, 40, epsabs=0)[0] for r in (0, 1)
+    )
     assert ss.posterior(late, y, G(2, 1), scale=1).c.estimate() == approx(mean / total)
 
 

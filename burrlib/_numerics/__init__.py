@@ -14,6 +14,11 @@ NEGLIGIBLE = 40.0
 """A fall in a log-density after which a tail cannot change a double-precision sum."""
 
 
+def quiet() -> np.errstate:
+    """For lines on which ln 0, an overflow or a NaN is expected, and is dealt with."""
+    return np.errstate(all="ignore")
+
+
 def as_floats(values: ArrayLike) -> Floats:
     """Turn a zero-dimensional result into a Python float."""
     array = np.asarray(values, dtype=float)
@@ -30,21 +35,25 @@ def softplus(z: Floats) -> Array:
     return np.maximum(z, 0.0) + np.log1p(np.exp(-np.abs(z)))
 
 
+@quiet()
 def inverse_softplus(w: Floats) -> Array:
     """ln(e^w - 1)."""
     return w + np.log(-np.expm1(-w))
 
 
+@quiet()
 def log_softplus(z: Floats) -> Array:
     """ln ln(1 + e^z), also where e^z underflows."""
     return np.where(z < -NEGLIGIBLE, z, np.log(softplus(z)))
 
 
+@quiet()
 def inverse_log_softplus(log_w: Floats) -> Array:
     """ln(e^w - 1) from ln w, also where w underflows."""
     return np.where(log_w < -NEGLIGIBLE, log_w, inverse_softplus(np.exp(log_w)))
 
 
+@quiet()
 def log_failure_chance(log_hazard: Array) -> Array:
     """ln(1 - exp(-H)) from ln H, accurate in both tails."""
     hazard = np.exp(log_hazard)
@@ -52,6 +61,7 @@ def log_failure_chance(log_hazard: Array) -> Array:
     return np.where(hazard < 1, early, np.log1p(-np.exp(-hazard)))
 
 
+@quiet()
 def log_sum_exp(terms: Array) -> Array:
     """ln of the sum of exp(terms) over the last axis, at a fraction of SciPy's cost per call."""
     top = terms.max(axis=-1)
@@ -59,6 +69,7 @@ def log_sum_exp(terms: Array) -> Array:
     return top + np.log(np.exp(terms - column(top)).sum(axis=-1))
 
 
+@quiet()
 def log1p_ratio(x: Floats) -> Array:
     """ln(1 + x)/x, which is 1 at x = 0."""
     return np.where(x == 0, 1.0, np.log1p(x) / x)
@@ -67,8 +78,9 @@ def log1p_ratio(x: Floats) -> Array:
 def exp_remainder(x: Floats) -> Array:
     """2 (e^x - 1 - x)/x^2, which is 1 at x = 0."""
     x = np.asarray(x)
-    series = 1 + x / 3 * (1 + x / 4 * (1 + x / 5 * (1 + x / 6 * (1 + x / 7))))
-    direct = np.where(x == np.inf, np.inf, 2 * (special.exprel(x) - 1) / x)
+    with quiet():
+        series = 1 + x / 3 * (1 + x / 4 * (1 + x / 5 * (1 + x / 6 * (1 + x / 7))))
+        direct = np.where(x == np.inf, np.inf, 2 * (special.exprel(x) - 1) / x)
     return np.where(np.abs(x) < 0.01, series, direct)
 
 
@@ -82,13 +94,15 @@ def tilted_mean(values: Array, log_weights: Array, t: float) -> Array:
     if t == 0:
         return np.where(weights == 0, 0.0, weights * values).sum(axis=-1)
     # Log-sum-exp alone has an absolute error near 1e-16/t. Centring on it repairs that.
-    rough = log_sum_exp(np.where(log_weights == -np.inf, -np.inf, log_weights + t * values)) / t
-    lift = t * (values - column(rough))
-    excess = np.where(lift < 1, weights * np.expm1(lift), np.exp(log_weights + lift) - weights)
+    with quiet():
+        rough = log_sum_exp(np.where(log_weights == -np.inf, -np.inf, log_weights + t * values)) / t
+        lift = t * (values - column(rough))
+        excess = np.where(lift < 1, weights * np.expm1(lift), np.exp(log_weights + lift) - weights)
     refined = rough + np.log1p(np.where(log_weights == -np.inf, 0.0, excess).sum(axis=-1)) / t
     return np.where(np.isfinite(refined), refined, rough)
 
 
+@quiet()
 def positive_mean(values: Array, log_weights: Array, t: float) -> Array:
     """``tilted_mean`` for weights that sum to 1, keeping its digits however small V > 0 is."""
     if t == 0:

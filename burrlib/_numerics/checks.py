@@ -13,8 +13,10 @@ from . import Array, Floats, as_floats
 
 Seed: TypeAlias = int | np.random.Generator | None
 MAX_UNITS = 10**12
-MAX_WORK = 500_000_000
-"""The most values that a call may make, or steps that it may take: 4 GB, or hours."""
+MAX_VALUES = 10_000_000
+"""The most values that a call may make, so that it and what follows it fit in 2 GB."""
+MAX_STEPS = 500_000_000
+"""The most steps that a call may take, which is hours."""
 _NUMBER = Real | Decimal | np.bool_
 
 
@@ -167,7 +169,7 @@ def one_positive(name: str, value: Any) -> float:
     return real(name, positive(name, value))
 
 
-def count(name: str, value: Any, minimum: int = 1, limit: float = MAX_WORK) -> int:
+def count(name: str, value: Any, minimum: int = 1, limit: float = MAX_VALUES) -> int:
     """Return a whole number; 3.0 is a fine 3. Raise the limit if it sizes no array or loop."""
     number = real(name, value)
     if number != int(number) or number < minimum:
@@ -177,9 +179,9 @@ def count(name: str, value: Any, minimum: int = 1, limit: float = MAX_WORK) -> i
     return int(number)
 
 
-def work(name: str, *lengths: int) -> None:
+def work(name: str, *lengths: int, limit: float = MAX_VALUES) -> None:
     """Refuse counts whose product, which ``name`` spells out, is too large to hold or to run."""
-    count(name, math.prod(lengths), 0)
+    count(name, math.prod(lengths), 0, limit)
 
 
 def probabilities(name: str, values: Any) -> Array:

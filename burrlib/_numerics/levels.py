@@ -11,7 +11,7 @@ import math
 import numpy as np
 from numpy.polynomial import polynomial
 
-from . import Array, Floats, column
+from . import Array, Floats, column, quiet
 
 _STENCIL = np.arange(-3, 5)
 _TO_POWERS = np.linalg.inv(np.vander(_STENCIL, increasing=True))
@@ -64,7 +64,8 @@ class Levels:
         """The distribution function, and the density on the gentle scale."""
         problems, v = np.broadcast_arrays(self.problems, v)
         rows = problems.ravel()
-        levels = self._gentle(np.log(np.maximum(v.ravel(), 0)), self.typical[rows])
+        with quiet():
+            levels = self._gentle(np.log(np.maximum(v.ravel(), 0)), self.typical[rows])
         below = self.values[rows] <= column(levels)
         crossings = [self._crossings(below, rows, axis) for axis in range(len(self.lengths))]
         level, *nodes = np.hstack(crossings)
@@ -85,6 +86,7 @@ class Levels:
         chance = np.where(np.isnan(levels), np.nan, np.clip(total, 0, 1))
         return chance.reshape(v.shape), density.reshape(v.shape)
 
+    @quiet()
     def distribution(self, v: Array) -> tuple[Array, Array]:
         """The distribution function of V, and its log-density."""
         (below, density), log_v = self.below(v), np.log(v)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import optimize
 from scipy.optimize import elementwise
 
-from . import Array, Floats, column
+from . import Array, Floats, column, quiet
 
 _MOST_STEPS = 1500
 """Enough unit steps in a logarithm to cross the whole range of a float."""
@@ -26,12 +26,13 @@ def find_root(function: Callable[[Array], Floats], low: ArrayLike, high: ArrayLi
         trial[index] = x
         return np.ravel(function(trial.reshape(low.shape)))[index]
 
-    found = elementwise.find_root(
-        on_unsolved,
-        (low.ravel(), high.ravel()),
-        args=(np.arange(trial.size),),
-        tolerances={"xatol": 1e-14, "xrtol": 1e-14},
-    )
+    with quiet():
+        found = elementwise.find_root(
+            on_unsolved,
+            (low.ravel(), high.ravel()),
+            args=(np.arange(trial.size),),
+            tolerances={"xatol": 1e-14, "xrtol": 1e-14},
+        )
     return np.where(found.success, found.x, np.nan).reshape(low.shape)
 
 
@@ -51,11 +52,13 @@ def newton(
     x = np.asarray(start, dtype=float)
     active, reach, size = ~np.isnan(x), 2.0, x + np.inf
     for _ in range(_MOST_STEPS):
-        value, slope = function(x)
+        with quiet():  # A trial step may land far outside the range of a float.
+            value, slope = function(x)
         rising = value > 0
         # Indexing by () turns one problem's arrays into scalars, whose arithmetic is far quicker.
         low, high = np.where(rising, x, low)[()], np.where(rising, high, x)[()]
-        last, size, width = size, np.fmin(abs(value / slope), reach), high - low
+        with quiet():
+            last, size, width = size, np.fmin(abs(value / slope), reach), high - low
         unsolved = (size > tolerance) & (np.minimum(size, width) > 1e-14 * (1 + abs(x)))
         stalled = (size >= width) | (unsolved & (size > 0.7 * last) & (width < np.inf))
         size = np.where(stalled, width / 2, size)[()]
@@ -77,10 +80,11 @@ def distance_to_drop(fall: Callable[[Array], tuple[Array, Array]], drop: Array) 
     def excess(log_distance: Array) -> tuple[Array, Array]:
         distance = np.where(np.isnan(log_distance), 0.0, np.exp(log_distance))
         fallen, slope = fall(distance)
-        value = np.where(fallen <= 0, np.inf, np.log(drop / fallen))
-        # At a cliff a short step is no sign of a root, so go on until the values agree.
-        most = np.where(abs(value) > 1e-3, 5e4 * abs(value), np.inf)
-        steepness = np.minimum(distance * abs(slope / fallen), most)
+        with quiet():
+            value = np.where(fallen <= 0, np.inf, np.log(drop / fallen))
+            # Where the fall is abrupt, a short step is no sign of a root, so go on until the values agree.
+            most = np.where(abs(value) > 1e-3, 5e4 * abs(value), np.inf)
+            steepness = np.minimum(distance * abs(slope / fallen), most)
         return np.where(log_distance > 25, 0.0, value), -steepness - 1e-300
 
     log_distance = newton(
@@ -141,8 +145,11 @@ def walk_to_root(
     return optimize.brentq(excess, near, far, xtol=1e-10)
 
 
-def peak(function: Callable[[Array], Array], nodes: Array, bend: float) -> tuple[Array, ...]:
-    """Zoom in on a maximum until the second difference is under ``bend``: place, width, height."""
+def peak(function: Callable[[Array], Array], nodes: Array, flatness: float) -> tuple[Array, ...]:
+    """Zoom in on a maximum until the second difference is under ``flatness``.
+
+    Return its place, its width and its value.
+    ."""
     for _ in range(14):
         values = function(nodes)
         middle = np.clip(values.argmax(axis=-1), 1, values.shape[-1] - 2)
@@ -151,8 +158,9 @@ def peak(function: Callable[[Array], Array], nodes: Array, bend: float) -> tuple
         y = np.take_along_axis(values, around, -1)
         span, slopes = x[..., 2] - x[..., 0], np.diff(y) / np.diff(x)
         curvature = 2 * (slopes[..., 0] - slopes[..., 1]) / span
-        if not (curvature * span**2 > 4 * bend).any():
+        if not (curvature * span**2 > 4 * flatness).any():
             break
         nodes = x[..., :1] + column(span) * np.linspace(0, 1, 11)
-    vertex = (x[..., 0] + x[..., 1]) / 2 + slopes[..., 0] / curvature
-    return np.fmin(np.fmax(vertex, x[..., 0]), x[..., 2]), curvature**-0.5, y.max(axis=-1)
+    with quiet():
+        vertex = (x[..., 0] + x[..., 1]) / 2 + slopes[..., 0] / curvature
+        return np.fmin(np.fmax(vertex, x[..., 0]), x[..., 2]), curvature**-0.5, y.max(axis=-1)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from .._numerics import Array, Floats, as_floats, log_gamma_slope, log_softplus
+from .._numerics import Array, Floats, as_floats, log_gamma_slope, log_softplus, quiet
 from .._numerics import checks as check
 from ..designs.needs import statistics
 from ..designs.samples import Sample
@@ -33,6 +33,7 @@ class GammaQuantity(Quantity):
         """If V is Gamma(A, B), then wV is Gamma(A, B/w)."""
         return GammaQuantity(name, self.shape, self.log_rate - log_w)
 
+    @quiet()
     def exponential_mean(self, t: float) -> Floats:
         """The LINEX estimate for a = -t, which is the mean at a = 0."""
         A, B, a = self.shape, np.exp(self.log_rate), -t
@@ -52,10 +53,12 @@ class GammaQuantity(Quantity):
             lambda: f"E {self.name}^{q:g} is infinite: {reason}",
         )
 
+    @quiet()
     def _standard(self, v: Array) -> Array:
         """Bv, which is Gamma(A, 1)."""
         return np.exp(np.log(np.maximum(v, 0)) + self.log_rate)
 
+    @quiet()
     def _logpdf(self, v: Array) -> Array:
         """ln of B^A v^(A - 1) exp(-Bv) / Gamma(A)."""
         A, Bv = self.shape, self._standard(v)
@@ -65,6 +68,7 @@ class GammaQuantity(Quantity):
     def _cdf(self, v: Array) -> Array:
         return special.gammainc(self.shape, self._standard(v))
 
+    @quiet()
     def _ppf(self, p: Floats) -> Array:
         return np.exp(np.log(special.gammaincinv(self.shape, p)) - self.log_rate)
 
@@ -88,7 +92,8 @@ class Reliability(Quantity):
         if q == 0:
             return -self.cumulative.exponential_mean(0)
         B = np.exp(log_B)
-        value = -guards.in_range((A / q) * np.log1p(q / B), A, log_B, q)
+        with quiet():
+            value = -guards.in_range((A / q) * np.log1p(q / B), A, log_B, q)
         reason = f"E {self.name}^{q:g} is infinite: powers must exceed "
         return value_or_missing(value, guards.above(q, -B), lambda: f"{reason}{-B:g}")
 
@@ -96,15 +101,18 @@ class Reliability(Quantity):
         return self.log_power_mean(t) if in_logs else 1.0
 
     def _logpdf(self, v: Array) -> Array:
-        A, B = self.cumulative.shape, np.exp(self.cumulative.log_rate)
-        inside = self.cumulative._logpdf(-np.log(v)) - np.log(v)
+        with quiet():
+            A, B = self.cumulative.shape, np.exp(self.cumulative.log_rate)
+            inside = self.cumulative._logpdf(-np.log(v)) - np.log(v)
         at_zero = np.where((B < 1) | (B == 1) & (A > 1), np.inf, -np.inf)
         return np.where(v < 0, -np.inf, np.where(v == 0, at_zero, inside))
 
+    @quiet()
     def _cdf(self, v: Array) -> Array:
         H = -np.log(np.maximum(v, 0))
         return special.gammaincc(self.cumulative.shape, self.cumulative._standard(H))
 
+    @quiet()
     def _ppf(self, p: Floats) -> Array:
         standard = special.gammainccinv(self.cumulative.shape, p)
         return np.exp(-np.exp(np.log(standard) - self.cumulative.log_rate))

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._numerics import Array, Floats, log_sum_exp
+from .._numerics import Array, Floats, log_sum_exp, quiet
 
 Flags: TypeAlias = Any
 """A truth value for one problem, an array of them for a batch."""
@@ -92,7 +92,8 @@ def read_tails(log_weights: Array, log_factor: Floats) -> Tails:
     c_rises, c_end = _ends(weights_of_c[..., np.newaxis, :], terms_of_c[..., np.newaxis, :], floor)
     top = np.fmax.reduce(flat(terms), axis=-1)
     finite = ~(k_rises | c_rises) & (top < np.inf)
-    return Tails(finite, np.fmax(k_end, c_end) < top + USUAL.log_edge, terms - on_grid(top))
+    with quiet():
+        return Tails(finite, np.fmax(k_end, c_end) < top + USUAL.log_edge, terms - on_grid(top))
 
 
 def _ends(log_weights: Array, terms: Array, floor: Array) -> tuple[Flags, Array]:
@@ -142,7 +143,8 @@ def faults_of_sum(log_terms: Array, accuracy: Accuracy) -> Flags:
 
 def _has_spike(log_shares: Array) -> Flags:
     """Whether a local maximum is so sharp that it may hide a much higher one between the nodes."""
-    steps = np.diff(log_shares)
+    with quiet():
+        steps = np.diff(log_shares)
     rise, fall = np.minimum(steps[..., :-1], 1e3), np.minimum(-steps[..., 1:], 1e3)
     sharp = (rise > 0) & (fall > 0) & (rise + fall > 4)
     return (sharp & (log_shares[..., 1:-1] + 10 * (rise + fall) > -30)).any(axis=-1)

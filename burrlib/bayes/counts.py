@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .._numerics import Array, Floats, as_floats, column
+from .._numerics import Array, Floats, as_floats, column, quiet
 from .._numerics import checks as check
 from .._numerics.blocks import blocks
 from ..designs.likelihood import log_gain
@@ -47,6 +47,7 @@ class CountGivenLaw:
         joined = np.concatenate(parts, axis=-1)
         return joined.reshape(joined.shape[:-1] + log_k.shape)
 
+    @quiet()
     def tilted_mean(self, t: float, in_logs: bool) -> Array:
         """ln of the mean if ``in_logs``, and else (1/t) ln E exp(tN)."""
         if in_logs:

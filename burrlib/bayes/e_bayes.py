@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from .._numerics import NEGLIGIBLE, Array, Floats, column, log_softplus, softplus
+from .._numerics import NEGLIGIBLE, Array, Floats, column, log_softplus, quiet, softplus
 from .._numerics import checks as check
 from ..designs.needs import REQUIRED, stated_scale, statistics
 from ..designs.samples import Sample
@@ -78,7 +78,8 @@ def _average_over_rates(lowest: Array, a: float, power: int, upper: float) -> Ar
     0, so Gauss's rule keeps every digit.
     """
     # On LINEX's bound ln B has no lower end, but the first sliver of rates adds nothing.
-    log_lowest = np.where(lowest > 0, np.log(lowest), np.log(min(a, upper)) - NEGLIGIBLE)
+    with quiet():
+        log_lowest = np.where(lowest > 0, np.log(lowest), np.log(min(a, upper)) - NEGLIGIBLE)
     span = column(softplus(np.log(upper) - log_lowest))
     stretch = special.exprel(-span)
     panels = 1 + int(span.max(initial=0) / _PANEL_WIDTH)

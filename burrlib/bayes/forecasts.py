@@ -18,6 +18,7 @@ from .._numerics import (
     inverse_log_softplus,
     inverse_softplus,
     log_softplus,
+    quiet,
     softplus,
     tilted_mean,
 )
@@ -32,6 +33,7 @@ from .ratio_tables import RatioTable, gamma_ratio, inverse_gamma, order_ratio
 _STEPS = 2.0 ** -np.arange(3, 11)
 
 
+@quiet()
 def log_age(log_gain: Floats, c: Floats, log_last: Floats) -> Array:
     """ln Y at scale 1, once the exposure gains g: (Y/last)^c = 1 + (1 + last^-c)(exp(g) - 1)."""
     log_growth = inverse_log_softplus(log_gain)
@@ -91,7 +93,8 @@ class Forecast(Quantity):
 
     def _log_z(self, v: Array) -> Array:
         c, log_scale, _ = self.known
-        log_units = np.log(np.maximum(v, 0)) - log_scale
+        with quiet():
+            log_units = np.log(np.maximum(v, 0)) - log_scale
         if np.all(self.log_start == -np.inf):
             return log_softplus(c * log_units) - self._k.log_rate
         growth = np.maximum(log_units - self._log_last, 0)
@@ -102,6 +105,7 @@ class Forecast(Quantity):
         """The logarithm of the quantile, for ages past the largest float."""
         return as_floats(self._log_age(self._log_z_at(p)))
 
+    @quiet()
     def _ppf(self, p: Floats) -> Array:
         return np.exp(np.asarray(self.log_ppf(p)))
 
@@ -110,7 +114,8 @@ class Forecast(Quantity):
 
     def _logpdf(self, v: Array) -> Array:
         c, log_scale, _ = self.known
-        log_units = np.log(v) - log_scale
+        with quiet():
+            log_units = np.log(v) - log_scale
         slope = log_unit_hazard(log_units, c) - self._k.log_rate - log_scale
         outside = (v <= 0) | (log_units < self._log_last) | (v == np.inf)
         return np.where(outside, -np.inf, self._log_density(self._log_z(v)) + slope)
@@ -121,7 +126,8 @@ class Forecast(Quantity):
             return np.nan * ones
         if t == 0:
             # The second term of c ln Y matters too, where the exposure is small.
-            return self._mean_log(-np.log(-np.expm1(-self._mean_exposure)))
+            with quiet():
+                return self._mean_log(-np.log(-np.expm1(-self._mean_exposure)))
         if not in_logs:
             return ones
         # An age that may be near 0 has negative powers that grow like exp(1/c) as c falls.
@@ -136,7 +142,8 @@ class Forecast(Quantity):
         if t >= 0:
             return self._no_moment(f"E exp({t:g} Y)" if t else "the mean")
         knee = np.exp(self.log_start) - 1 / t
-        return self._average(lambda log_y, _, log_scale: np.exp(log_y + log_scale), t, knee)
+        with quiet():
+            return self._average(lambda log_y, _, log_scale: np.exp(log_y + log_scale), t, knee)
 
     def log_power_mean(self, q: float) -> Floats:
         if q > 0 or (q == 0 and self._k.shape <= 1):
@@ -246,6 +253,7 @@ class NextRecord(Forecast):
     def _mean_H(self) -> float:
         return self.ahead
 
+    @quiet()
     def _log_z_at(self, p: Floats) -> Array:
         below = special.betaincinv(self.ahead, self._k.shape, p)
         return np.log(below) - np.log(special.betainccinv(self._k.shape, self.ahead, p))
@@ -253,6 +261,7 @@ class NextRecord(Forecast):
     def _chance_below(self, log_z: Array) -> Array:
         return special.betainc(self.ahead, self._k.shape, special.expit(log_z))
 
+    @quiet()
     def _log_density(self, log_z: Array) -> Array:
         rise = (self.ahead - 1) * log_z if self.ahead > 1 else 0.0
         density = rise - (self.ahead + self._k.shape) * softplus(log_z)
@@ -270,12 +279,15 @@ class Life(Forecast):
     def _mean_H(self) -> float:
         return 1.0
 
+    @quiet()
     def _log_z_at(self, p: Floats) -> Array:
         return -np.log(special.gammainccinv(self._k.shape, p))
 
+    @quiet()
     def _chance_below(self, log_z: Array) -> Array:
         return special.gammaincc(self._k.shape, np.exp(-log_z))
 
+    @quiet()
     def _log_density(self, log_z: Array) -> Array:
         A = self._k.shape
         return -(A + 1) * log_z - np.exp(-log_z) - special.gammaln(A)

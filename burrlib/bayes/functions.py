@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._numerics import Array, Floats
+from .._numerics import Array, Floats, quiet
 from .._numerics import checks as check
 from .._numerics.levels import Levels
 from ..distribution import BurrXII, log_life
@@ -28,6 +28,7 @@ class Function(Mixture):
 
     has_known_support: bool = True
 
+    @quiet()
     def _moments(self, nodes: Nodes, t: float, in_logs: bool) -> Array:
         logs = self._given(nodes)
         return logs if in_logs else np.exp(logs)
@@ -36,7 +37,8 @@ class Function(Mixture):
         self._weights(self.grid.core)
         scan = self.grid.scan
         logs = self._given(scan)
-        factors = log_factors(logs if in_logs else np.exp(logs), t, in_logs)
+        with quiet():
+            factors = log_factors(logs if in_logs else np.exp(logs), t, in_logs)
         # As k falls its density is only a power, which cannot make up for an overflow.
         infinite = (t > 0) & (logs == np.inf) & (scan.ticks[2] < 0)
         return [np.where(infinite, np.inf, np.where(f < np.inf, f, np.nan)) for f in factors]
@@ -88,6 +90,7 @@ class Function(Mixture):
             faults[axis, 2] = (abs(halves - below) > tolerance).any(axis=0)
         return faults & (v > self.low) & (v < self.high)
 
+    @quiet()
     def _quantiles_at_nodes(self, box: Box, p: Array) -> Array:
         return np.exp(self._given_on(box))
 
@@ -112,16 +115,17 @@ def log_quantile(known: Conjugate, log_H: Array) -> Array:
 
 def log_of(function: Callable[[BurrXII], ArrayLike], known: Conjugate, _: Array) -> Array:
     """A user's function. It is NaN for a law whose k no float can hold."""
-    parameters = np.array(
-        np.broadcast_arrays(known.c, np.exp(known.log_k), np.exp(known.log_scale))
-    )
+    with quiet():
+        parameters = np.array(
+            np.broadcast_arrays(known.c, np.exp(known.log_k), np.exp(known.log_scale))
+        )
     usable = abs(known.log_k) < 700
     laws, values = parameters[:, usable], np.full(usable.shape, np.nan)
     some = slice(laws.shape[1] // 2, None, 1 + laws.shape[1] // 7)
     rule = "the law's parameters are arrays, and it must return a value for each law"
     try:
         # These laws are far more extreme than the function's author had in mind.
-        with np.errstate(all="ignore"):
+        with quiet():
             results = [function(BurrXII(*part)) for part in (laws, laws[:, some])]
     except ValueError as error:
         raise ValueError(f"function failed ({str(error).strip()}); {rule}") from error
@@ -133,4 +137,5 @@ def log_of(function: Callable[[BurrXII], ArrayLike], known: Conjugate, _: Array)
     if not np.allclose(together[some], apart, rtol=1e-6, equal_nan=True):
         raise ValueError(f"function gave one law two values; {rule}, from that law alone")
     values[usable] = together
-    return np.log(values)
+    with quiet():
+        return np.log(values)

@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from .._numerics import Array, Floats, column, log_sum_exp
+from .._numerics import Array, Floats, column, log_sum_exp, quiet
 from .._numerics.blocks import blocks, in_blocks
 from .._numerics.solvers import newton, peak
 from ..designs.likelihood import Likelihood, LikelihoodOfK
@@ -88,9 +88,10 @@ def _conditional_of_k(
     centre = np.log(shape) - log_rate
     if counts.size:
         unseen = np.maximum(counts, 0)
-        halfway = np.logaddexp(
-            log_rate, log_sum_exp(likelihood_of_k.log_gains + np.log(unseen / 2))
-        )
+        with quiet():
+            halfway = np.logaddexp(
+                log_rate, log_sum_exp(likelihood_of_k.log_gains + np.log(unseen / 2))
+            )
         start = np.log(shape + unseen.sum()) - halfway
         centre = newton(guide.derivatives, np.where(log_rate > -np.inf, start, np.nan))
     return centre, (2 + abs(guide.derivatives(centre)[1])) ** -0.5, log_density

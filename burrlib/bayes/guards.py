@@ -16,6 +16,7 @@ from .._numerics import (
     gamma_nodes,
     log1p_ratio,
     log_sum_exp,
+    quiet,
     softplus,
 )
 from .._numerics.blocks import in_blocks
@@ -35,7 +36,8 @@ def in_range(formula: Array, shape: float, log_rate: Floats, a: float) -> Array:
     log_ratio = np.log(abs(a)) - log_rate
     if not np.any(abs(log_ratio) > 600):
         return formula
-    mended = np.where(log_ratio > 0, shape / a * log_ratio, shape * np.exp(-log_rate))
+    with quiet():
+        mended = np.where(log_ratio > 0, shape / a * log_ratio, shape * np.exp(-log_rate))
     return np.where(abs(log_ratio) > 600, mended, formula)
 
 
@@ -51,11 +53,13 @@ def reliability_linex(shape: float, log_rates: Floats, t: float) -> Floats:
         log_rate = block[:, 0]
         mean = np.exp(-shape * softplus(-log_rate))
         tilted = np.exp(-nodes * column(special.expit(-log_rate)))
-        slope = mean * (special.exprel(t * tilted) @ np.exp(log_weights))
+        with quiet():
+            slope = mean * (special.exprel(t * tilted) @ np.exp(log_weights))
         result = slope * log1p_ratio(t * slope)
         far = ~((t * slope > -0.5) & (t * slope < np.inf))
         if far.any():
-            values = np.exp(-np.exp(np.log(nodes) - column(log_rate[far])))
+            with quiet():
+                values = np.exp(-np.exp(np.log(nodes) - column(log_rate[far])))
             result[far] = log_sum_exp(log_weights + t * values) / t
         return result
 
@@ -80,6 +84,7 @@ class Pinned(Quantity):
     def exponential_mean(self, t: float) -> Floats:
         return self._either(self.value, lambda: self.elsewhere.exponential_mean(t), True)
 
+    @quiet()
     def log_power_mean(self, q: float) -> Floats:
         return self._either(np.log(self.value), lambda: self.elsewhere.log_power_mean(q), True)
 

@@ -13,7 +13,7 @@ from typing import Any, Self
 import numpy as np
 from scipy import special
 
-from .._numerics import Array, Floats, as_floats, log_sum_exp, positive_mean, tilted_mean
+from .._numerics import Array, Floats, as_floats, log_sum_exp, positive_mean, quiet, tilted_mean
 from .._numerics.solvers import newton
 from ..results import Interval, NoEstimate, value_or_missing
 from .conjugate import Conjugate
@@ -196,6 +196,7 @@ class Mixture(Quantity):
 
     # Quantiles are sought in x, which is a logit for a bounded target, and otherwise a logarithm.
 
+    @quiet()
     def _to_x(self, v: Floats) -> Array:
         above_low = np.maximum(np.where(v == self.low, 0, v - self.low), 0)
         if self.high == np.inf:
@@ -205,7 +206,8 @@ class Mixture(Quantity):
     def _from_x(self, x: Array) -> tuple[Array, Array]:
         """V and ln dV/dx."""
         if self.high == np.inf:
-            return self.low + np.exp(x), x
+            with quiet():
+                return self.low + np.exp(x), x
         span, log_slope = self.high - self.low, special.log_expit(x) + special.log_expit(-x)
         return self.low + span * special.expit(x), np.log(span) + log_slope
 
@@ -227,10 +229,11 @@ class Mixture(Quantity):
             v, log_stretch = self._from_x(x)
             below, log_density = self._distribution(box, v)
             value = np.where(abs(x) < _LOG_FLOAT_RANGE, special.logit(p) - special.logit(below), -x)
-            slope = np.exp(log_density + log_stretch) / (below * (1 - below))
-            slope = np.where((abs(x) < _LOG_FLOAT_RANGE) & (slope < np.inf), slope, np.nan)
-            # Stop once a step is too small to change V, as happens within rounding of an edge.
-            stuck = abs(value / slope) * np.exp(log_stretch) < np.spacing(v)
+            with quiet():
+                slope = np.exp(log_density + log_stretch) / (below * (1 - below))
+                slope = np.where((abs(x) < _LOG_FLOAT_RANGE) & (slope < np.inf), slope, np.nan)
+                # Stop once a step is too small to change V, as happens within rounding of an edge.
+                stuck = abs(value / slope) * np.exp(log_stretch) < np.spacing(v)
             return np.where(stuck, 0.0, value), -slope
 
         return newton(gap, x)
@@ -276,9 +279,12 @@ class Mixture(Quantity):
             x = self._solve(np.array([below, below + level]), start, box)
             (v, log_stretch), nudge = self._from_x(x), 1e-4 * np.minimum(x[1] - x[0], 1)
             log_density = self._distribution(box, v)[1]
-            slope = (self._distribution(box, self._from_x(x + nudge)[0])[1] - log_density) / nudge
-            slope *= below * special.expit(-log_odds) / np.exp(log_density + log_stretch)
-            value = log_density[1] - log_density[0]
+            with quiet():
+                slope = (
+                    self._distribution(box, self._from_x(x + nudge)[0])[1] - log_density
+                ) / nudge
+                slope *= below * special.expit(-log_odds) / np.exp(log_density + log_stretch)
+                value = log_density[1] - log_density[0]
             return np.nan_to_num(value), np.where(np.isnan(value), -1, slope[1] - slope[0])
 
         below = self._distribution(box, self._from_x(x[0])[0])[0]
@@ -322,4 +328,5 @@ def log_factors(values: Array, t: float, in_logs: bool) -> list[Array]:
         return [np.log(np.hypot(1, values))]
     tilt = t * values
     # Where tV is small, the answer lies in exp(tV) - 1.
-    return [tilt] if in_logs else [tilt, np.maximum(tilt, 0) + np.log(-np.expm1(-abs(tilt)))]
+    with quiet():
+        return [tilt] if in_logs else [tilt, np.maximum(tilt, 0) + np.log(-np.expm1(-abs(tilt)))]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._numerics import Array, Floats, as_floats, column
+from .._numerics import Array, Floats, as_floats, column, quiet
 from .._numerics import checks as check
 from ..designs.likelihood import Likelihood
 from ..designs.named import Progressive, Records
@@ -151,6 +151,7 @@ class Posterior:
             return Function(name, self._grid, partial(_log_at_points, given), at, **bounds)
         return self._mixed(name, given, at, kind, **bounds)
 
+    @quiet()
     def _log_ages(self, t: ArrayLike) -> Array:
         ages = check.paired("t", check.numbers("t", t), self._batch)
         check.require("t", ages, ages >= 0, "be an age, 0 or more")
@@ -198,7 +199,8 @@ class Posterior:
         build = partial(self._mixed, "x(p)", partial(life, **self._tolerance))
         if self._has_windows:
             build = partial(Function, "x(p)", self._grid, functions.log_quantile)
-        return self._with_edges(build, np.log(-np.log1p(-shares)), 0.0, np.inf)
+        with quiet():
+            return self._with_edges(build, np.log(-np.log1p(-shares)), 0.0, np.inf)
 
     def of(self, function: Callable[[BurrXII], ArrayLike]) -> Quantity:
         """The posterior of any positive, smooth function of the law, to four digits.
@@ -219,6 +221,7 @@ class Posterior:
         logs = partial(functions.log_of, function)
         return Function("f(law)", self._grid.with_k_axis, logs, has_known_support=False)
 
+    @quiet()
     def _forecast(self, name: str, kind: type, log_start: Floats, **event: int) -> Any:
         given = partial(kind, name, **event, **self._tolerance)
         return self._mixed(name, given, log_start, low=np.exp(log_start))

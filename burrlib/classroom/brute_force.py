@@ -11,6 +11,7 @@ Array = NDArray[np.float64]
 _STEP = 1e-5
 
 
+@np.errstate(all="ignore")
 def minimise_loss(
     density: Callable[[float], float],
     loss: Callable[[float, float], float],
@@ -49,6 +50,7 @@ def minimise_loss(
     return _level_point(slope, target(grid[mass.argmax()]))
 
 
+@np.errstate(all="ignore")
 def minimise_linex(
     log_density: Callable[[Array], Array],
     a: float,
@@ -87,6 +89,7 @@ def _level_point(slope: Callable[[float], float], start: float) -> float:
     raise ValueError("the expected loss has no minimum within reach; it may be infinite")
 
 
+@np.errstate(all="ignore")
 def maximise(function: Callable[..., float], *grids: ArrayLike) -> tuple[Array, float]:
     """Find the highest point of a function of positive numbers, and its height.
 
@@ -127,6 +130,7 @@ def rows_log_likelihood(
         )
 
 
+@np.errstate(all="ignore")
 def search_family(
     rows: Sequence[Array], through: tuple[float, float] | None = None
 ) -> tuple[float, Callable[[Array], Array]]:

@@ -9,6 +9,8 @@ from matplotlib.collections import PathCollection, QuadMesh
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from .._numerics import quiet
+
 if TYPE_CHECKING:
     from .frames import Frame
 
@@ -51,6 +53,7 @@ def _drawn(axes: Axes) -> Iterator[np.ndarray]:
     yield from (np.reshape(np.asarray(image.get_array()), (-1, 1)) for image in axes.images)
 
 
+@quiet()
 def _entry(columns: Iterable[ArrayLike], logs: Iterable[bool]) -> str:
     """Uneven weights make the order count, and keep an average off the edge of a rounding."""
     averages = []

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axis import Axis
 
-from .._numerics import Array
+from .._numerics import Array, quiet
 from ..designs.named import Records
 from ..designs.rows import LowerRecords
 from ..designs.samples import Sample
@@ -91,6 +91,7 @@ def _points(sample: Sample) -> tuple[Array, Array, str]:
     return high[shares > 0], -np.log(shares[shares > 0]), note
 
 
+@quiet()
 def _cumulative_hazard(reliability: Array) -> Array:
     """Zero and infinity are moved to where a logarithmic axis can hold them, off the chart."""
     return np.clip(-np.log(reliability), 1e-12, 1e3)

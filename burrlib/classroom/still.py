@@ -6,6 +6,7 @@ from html import escape
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -14,6 +15,7 @@ from .frames import Band, Frame, Line, Palette, Panel
 from .style import STYLE, png, screen_width
 
 
+@np.errstate(all="ignore")
 def picture(frame: Frame, palette: Palette, setting: str = "") -> tuple[bytes, int]:
     """Draw a frame as a PNG, under the controls' setting; also return its width on screen."""
     with mpl.rc_context(STYLE):

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from .._numerics import Array
+from .._numerics import Array, quiet
 from .frames import Frame, Palette, Panel, log_ticks
 
 _WIDTHS, _HEIGHT = {1: 560, 2: 310}, 236
@@ -37,7 +37,8 @@ class _Scale:
 
     def __call__(self, values: ArrayLike) -> Array:
         low, high = np.log(self.limits) if self.log else self.limits
-        along = np.log(np.maximum(values, 0)) if self.log else np.asarray(values)
+        with quiet():
+            along = np.log(np.maximum(values, 0)) if self.log else np.asarray(values)
         pixels = self.start + (along - low) / (high - low) * (self.end - self.start)
         return np.clip(pixels, -_FAR, _FAR)
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .._numerics import Array, Floats, as_floats, column
+from .._numerics import Array, Floats, as_floats, column, quiet
 from .._numerics import checks as check
 from .._numerics.solvers import find_root
 from ..distribution import Law
@@ -48,10 +48,12 @@ def duration_quantile(dist: Law, removals: str | ArrayLike, p: ArrayLike = 0.5) 
         x = np.where(early, -np.expm1(-hazard), np.exp(-hazard))
         below, above = special.betainc(*shapes, x), special.betaincc(*shapes, x)
         tail = np.where(early == lower[..., np.newaxis], below, above) @ chances
-        return tail / np.where(lower, levels, 1 - levels) - 1
+        with quiet():
+            return tail / np.where(lower, levels, 1 - levels) - 1
 
     # The test ends between the first and the last of the n lives.
-    one_unit = -np.log1p(-levels)
-    root = find_root(excess, np.log(one_unit / n) - 1, np.log(one_unit + np.log(n)) + 1)
+    with quiet():
+        one_unit = -np.log1p(-levels)
+        root = find_root(excess, np.log(one_unit / n) - 1, np.log(one_unit + np.log(n)) + 1)
     hazard = np.where((levels == 0) | (levels == 1), one_unit, np.exp(root))
     return as_floats(np.exp(dist.log_time_at(hazard)))

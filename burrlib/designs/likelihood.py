@@ -15,7 +15,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from scipy import special
 
-from .._numerics import Array, Floats, column, log_failure_chance, log_softplus, softplus
+from .._numerics import Array, Floats, column, log_failure_chance, log_softplus, quiet, softplus
 
 SMALLEST_EXPOSURE = 1e-290
 
@@ -56,16 +56,19 @@ class LikelihoodOfK(NamedTuple):
     log_gains: Array
     counts: Array
 
+    @quiet()
     def __call__(self, log_k: Floats) -> Array:
         unseen = log_failure_chance(column(log_k) + self.log_gains) @ self.counts
         return self.log_hazards + self.deaths * log_k - np.exp(log_k + self.log_exposure) + unseen
 
+    @quiet()
     def derivatives(self, log_k: Array) -> tuple[Array, Array]:
         """The first two derivatives in ln k."""
         first, second = window_derivatives(column(log_k) + self.log_gains)
         H = np.exp(log_k + self.log_exposure)
         return self.deaths - H + first @ self.counts, second @ self.counts - H
 
+    @quiet()
     def with_prior(self, shape: float, rate: Floats) -> "LikelihoodOfK":
         """The log-density of ln k under a gamma prior, which acts as more deaths and exposure."""
         log_rate = np.logaddexp(np.log(rate), self.log_exposure)
@@ -170,7 +173,8 @@ class Likelihood:
 
     def _log_total(self, z: Array, exposure: Array) -> Array:
         if not (z.size and (exposure < SMALLEST_EXPOSURE).any()):
-            return np.log(exposure)
+            with quiet():
+                return np.log(exposure)
         logs = np.where(self.weights == 0, -np.inf, log_softplus(z))
         top = np.nan_to_num(logs.max(axis=-1), nan=np.nan)
         return top + np.log(np.maximum(np.exp(logs - column(top)) @ self.weights, 0))
@@ -200,5 +204,6 @@ class Likelihood:
         origin = column(np.maximum(log_threshold, self.log_start))
         hazards = np.where((log_times[..., :1] < origin).any(-1), -np.inf, -log_times @ deaths)
         exposure = np.maximum(np.maximum(self.log_times - origin, 0) @ self.weights, 0)
-        gains = np.log(np.maximum(high - np.maximum(low, origin), 0))
-        return LikelihoodOfK(self.m, hazards, np.log(exposure), gains, counts)
+        with quiet():
+            gains = np.log(np.maximum(high - np.maximum(low, origin), 0))
+            return LikelihoodOfK(self.m, hazards, np.log(exposure), gains, counts)

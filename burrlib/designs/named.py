@@ -6,13 +6,16 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .._numerics import Array
+from .._numerics import Array, quiet
 from .._numerics import checks as check
 from .._numerics.blocks import blocks
 from ..distribution import Law
 from .likelihood import Likelihood
 from .samples import TimedSample
 from .schemes import scheme, units_at_risk
+
+_LONGEST_SAMPLE, _LARGEST_BATCH, _MOST_TIMES = 5_000_000, 2_000_000, 20_000_000
+"""What a simulation may draw, so that an estimator still has room for it in 2 GB."""
 
 
 class Complete(TimedSample):
@@ -33,7 +36,7 @@ class Complete(TimedSample):
     @classmethod
     def simulate(cls, dist: Law, n: int, size: int | None = None, rng: check.Seed = None) -> Self:
         """Draw a sample of n lifetimes, or a batch of ``size`` such samples."""
-        at_risk = np.arange(check.count("n", n), 0, -1)
+        at_risk = np.arange(check.count("n", n, limit=_LONGEST_SAMPLE), 0, -1)
         return object.__new__(cls)._hold(_draw_log_times(dist, at_risk, size, rng))
 
 
@@ -131,7 +134,7 @@ class Records(TimedSample):
     @classmethod
     def simulate(cls, dist: Law, n: int, size: int | None = None, rng: check.Seed = None) -> Self:
         """Draw the first n records of a series, or a batch of ``size`` such runs."""
-        at_risk = np.ones(check.count("n", n), dtype=np.int64)
+        at_risk = np.ones(check.count("n", n, limit=_LONGEST_SAMPLE), dtype=np.int64)
         return object.__new__(cls)._hold_records(_draw_log_times(dist, at_risk, size, rng))
 
 
@@ -178,7 +181,8 @@ class Censored(TimedSample):
         values, units, ages = values[order], units[order], ages[order]
         self._hold(np.log(values), values, failed=flags[order] == 1, weights=units, _counts=units)
         if ages.any():
-            self._store(log_entry=np.log(ages))
+            with quiet():
+                self._store(log_entry=np.log(ages))
 
     def rescaled(self, unit: ArrayLike) -> Self:
         """The same sample with every time, and every age at entry, divided by ``unit``."""
@@ -212,11 +216,11 @@ def _draw_log_times(
 ) -> Array:
     """Between failures, the cumulative hazard gains an exponential over the number at risk."""
     check.instance("dist", dist, Law, "BurrXII(c=3, k=0.5)")
-    batch = () if size is None else (check.count("size", size),)
+    batch = () if size is None else (check.count("size", size, limit=_LARGEST_BATCH),)
     laws = np.broadcast(*vars(dist).values()).shape
     if laws not in ((), batch):
         raise ValueError(f"dist has parameters of shape {laws}, so size must be {laws[0]}")
-    check.work("size x n", *batch, at_risk.size)
+    check.work("size x n", *batch, at_risk.size, limit=_MOST_TIMES)
     draws = check.generator(rng).standard_exponential(batch + at_risk.shape)
     for rows in blocks(*draws.shape) if batch and not laws else [slice(None)]:
         draws[rows] = dist.log_time_at(np.cumsum(draws[rows] / at_risk, axis=-1).T).T

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._numerics import Array, Floats, as_floats
+from .._numerics import Array, Floats, as_floats, quiet
 from .._numerics import checks as check
 from .likelihood import Likelihood
 from .samples import Sample
@@ -57,6 +57,7 @@ class Rows(Sample):
         return f"{type(self).__name__}({units:.0f} units, {self.failures} failed)" + self._source()
 
     @cached_property
+    @quiet()
     def likelihood(self) -> Likelihood:
         """The terms of the log-likelihood, with equal rows merged."""
         return Likelihood.of_rows(np.log(self.low), np.log(self.high), self.counts)

@@ -11,6 +11,7 @@ from .._numerics import (
     Floats,
     as_floats,
     column,
+    quiet,
     softplus,
 )
 from .._numerics import checks as check
@@ -153,6 +154,7 @@ class TimedSample(Sample):
         return None if self.log_times.ndim == 1 else len(self.log_times)
 
     @property
+    @quiet()
     def times(self) -> Array:
         """The times. One past the largest float is inf here, and exact in ``log_times``."""
         return check.frozen(np.exp(self.log_times)) if self._times is None else self._times

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from .._numerics import Array
+from .._numerics import Array, quiet
 from .likelihood import Likelihood, Windows
 
 MOST_ROWS = 500
@@ -67,8 +67,9 @@ def gauss_rules(y: Array, counts: Array) -> tuple[Array, Array]:
     mean, square, cube = moments
     variance = np.maximum(square - mean**2, 0)
     spread = variance > 1e-9 * square
-    skew = np.where(spread, (cube - 3 * mean * variance - mean**3) / variance / 2, 0.0)
-    reach = np.where(spread, np.sqrt(skew**2 + variance), 0.0)
-    lower_share = np.where(spread, (1 + skew / reach) / 2, 0.5)
+    with quiet():
+        skew = np.where(spread, (cube - 3 * mean * variance - mean**3) / variance / 2, 0.0)
+        reach = np.where(spread, np.sqrt(skew**2 + variance), 0.0)
+        lower_share = np.where(spread, (1 + skew / reach) / 2, 0.5)
     nodes = y[starts] + np.maximum(mean + skew + np.array([-reach, reach]), 0)
     return nodes.ravel(), (total * np.array([lower_share, 1 - lower_share])).ravel()

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numerics import Array, column, log_failure_chance, softplus
+from .._numerics import Array, column, log_failure_chance, quiet, softplus
 from .._numerics.blocks import add_up, blocks
 from ..designs.likelihood import Likelihood, log_gain, window_derivatives
 
@@ -60,6 +60,7 @@ def evaluate(likelihood: Likelihood, laws: Array) -> Array:
 def _seen(data: Likelihood, origin: Array, a: Array, c: Array, log_k: Array) -> list[Array]:
     """What the deaths and the exposure contribute."""
 
+    @quiet()
     def sums(part: slice) -> Sequence[Array]:
         u = column(c) * (data.log_times[..., part] - column(origin))
         z = u + column(a)

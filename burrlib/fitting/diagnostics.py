@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from .._numerics import Array
+from .._numerics import Array, quiet
 from ..designs.likelihood import Likelihood
 from ..designs.rounding import as_windows, common_step
 from ..designs.samples import Sample, TimedSample
@@ -62,7 +62,8 @@ def refuse_if_rounding_matters(sample: TimedSample, law: Candidate, select: Sele
 
     def matters(widths: Array) -> bool:
         """Whether the fit changes if each failure came up to so much earlier than recorded."""
-        ends = np.log(np.maximum([times - widths, times + widths], 0))
+        with quiet():
+            ends = np.log(np.maximum([times - widths, times + widths], 0))
         within_reach = at_risk * np.diff(law.cumulative_hazard(ends), axis=0)
         if within_reach.max() < _MATERIAL_SHARE * likelihood.m:
             return False

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._numerics import Array, Floats
+from .._numerics import Array, Floats, quiet
 from ..designs.likelihood import Likelihood, LikelihoodOfK
 from ..results import NoEstimate
 from .candidates import LAWS, Candidate
@@ -148,7 +148,8 @@ class Family:
         if self.batch or self.likelihood.is_simple:
             return
         # A Pareto law with a remote threshold is as flat as a Burr law with a tiny c.
-        steepness = 1 / (self.in_k.first[0] - best.log_scale) if best.c == np.inf else best.c
+        with quiet():
+            steepness = 1 / (self.in_k.first[0] - best.log_scale) if best.c == np.inf else best.c
         if self.c is None and steepness < 100 * self.in_k.least_c[0]:
             raise NoEstimate(
                 "the likelihood rises as c falls to 0: failures are no more common at later ages"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._numerics import Array, Floats, as_floats, column
+from .._numerics import Array, Floats, as_floats, column, quiet
 from .._numerics import checks as check
 from ..designs.likelihood import Likelihood
 from ..designs.needs import is_timed, likelihood_of, statistics
@@ -17,7 +17,7 @@ from .shape import common_shape
 from .subfamilies import KnownScale, Paretos, attained_log_k
 
 
-def best_law(sample: Sample, fixed: Fixed) -> Candidate:
+def best_law(fixed: Fixed, sample: Sample) -> Candidate:
     """It is Pareto where the likelihood climbs with c for ever, and otherwise Burr XII."""
     c, k, scale = fixed
     if k is not None:
@@ -51,7 +51,8 @@ def _best_k(likelihood: Likelihood, c: Floats, scale: Floats) -> Floats:
     if likelihood.windows.counts.size:
         k = np.exp(attained_log_k(likelihood.burr(c, np.log(scale))))
     else:
-        k = likelihood.m * np.exp(-likelihood.log_exposure(c, np.log(scale)))
+        with quiet():
+            k = likelihood.m * np.exp(-likelihood.log_exposure(c, np.log(scale)))
     reason = "k is beyond the range of a float; use a unit nearer the times, or pass scale=None"
     return value_or_missing(k, k < np.inf, lambda: reason)
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .._numerics import Array, Floats, as_floats, column
+from .._numerics import Array, Floats, as_floats, column, quiet
 from .._numerics import checks as check
 from .._numerics.solvers import distance_to_drop, walk_to_root
 from ..designs.likelihood import Likelihood, LikelihoodOfK
@@ -66,6 +66,7 @@ class Question(NamedTuple):
     def is_exact(self, sample: Sample, fixed: Fixed) -> bool:
         return self._has_pivot(fixed) and sample.fixed_failures and self.kind in (None, "exact")
 
+    @quiet()
     def log_argument(self, batch: Floats) -> Array:
         """ln t; or for a quantile, ln of the cumulative hazard there."""
         if self.p is not None:
@@ -101,7 +102,8 @@ def interval(sample: Sample, fixed: Fixed, best: Candidate, question: Question) 
         both = Ends(target, np.tile(at[wanted], 2), np.repeat([-1.0, 1.0], count))
         found = _ends(sample, fixed, best, cut, exact, both, np.tile(replication[wanted], 2))
         logs[:, wanted] = found.reshape(2, -1)
-    low, high = np.exp(-np.exp(logs[::-1])) if target == "reliability" else np.exp(logs)
+    with quiet():
+        low, high = np.exp(-np.exp(logs[::-1])) if target == "reliability" else np.exp(logs)
     return Interval(as_floats(low), as_floats(high))
 
 

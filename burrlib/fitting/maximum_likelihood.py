@@ -1,5 +1,6 @@
 """The ways to ask for a fit: among all three laws, within Burr XII, or of one limit."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .._numerics import Floats
 from .._numerics import checks as check
+from .._numerics.blocks import blocks
 from ..designs.needs import REQUIRED, known_c, likelihood_of, stated_scale
 from ..designs.samples import Sample, TimedSample
 from ..results import NoEstimate, value_or_missing
@@ -56,12 +58,29 @@ def _family(sample: Sample, c: Floats | None) -> Family:
     return Family(likelihood, c, merge_windows=True)
 
 
+def _in_blocks(
+    search: Callable[[Fixed, Sample], Candidate], fixed: Fixed, sample: Any
+) -> Candidate:
+    """Search a large batch in parts, since a search holds far more numbers than the data."""
+    size = getattr(sample, "size", None)
+    if size is None or len(parts := blocks(size, 2 + sample.weights.size // 64)) == 1:
+        return search(fixed, sample)
+    found = []
+    for part in parts:
+        own = Fixed(*(one[..., part] if np.shape(one)[-1:] == (size,) else one for one in fixed))
+        best = search(own, sample[part])
+        if best.log_likelihood is None:
+            best = best._replace(log_likelihood=best.log_likelihood_for(sample[part].likelihood))
+        found.append(np.broadcast_arrays(*best))
+    return Candidate(*(np.concatenate(field, axis=-1) for field in zip(*found, strict=True)))
+
+
 def _select(fixed: Fixed, sample: Sample) -> tuple[Candidate, tuple[Candidate, ...]]:
     """The law to report, and each law that was in question."""
     if fixed.k is None and fixed.scale is None:
         family = _family(sample, fixed.c)
         return family.selected, family.existing[: 3 if fixed.c is None else 2]
-    best = best_law(sample, fixed)
+    best = best_law(fixed, sample)
     return best, (best,)
 
 
@@ -108,6 +127,9 @@ def fit(
     (1.136, 274.02)
     """
     fixed = _fixed(c, k, scale)
+    if getattr(sample, "size", None):
+        selected = _in_blocks(lambda *problem: _select(*problem)[0], fixed, sample)
+        return Fit(sample, fixed, selected, (selected,))
     selected, candidates = _select(fixed, sample)
     if isinstance(sample, TimedSample) and np.ndim(selected.k) == 0 and fixed.estimated:
         refuse_if_rounding_matters(sample, selected, partial(_select, fixed))
@@ -147,8 +169,11 @@ def mle(
     c = None if c is None else known_c(c)
     fixed = _fixed(c, k, stated_scale(scale, sample, instead="scale=None"))
     if fixed.k is None and fixed.scale is None:
-        return Fit(sample, fixed, _inside_the_family(sample, fixed))
-    best = best_law(sample, fixed)
+        best = _in_blocks(_inside_the_family, fixed, sample)
+    elif fixed.estimated == ("k",):
+        best = best_law(fixed, sample)
+    else:
+        best = _in_blocks(best_law, fixed, sample)
     if np.ndim(best.law):
         best = best.where(best.law == "Burr XII")._replace(law="Burr XII")
     elif best.law == "Pareto":
@@ -161,7 +186,7 @@ def mle(
     return Fit(sample, fixed, best)
 
 
-def _inside_the_family(sample: Sample, fixed: Fixed) -> Candidate:
+def _inside_the_family(fixed: Fixed, sample: Sample) -> Candidate:
     family = _family(sample, fixed.c)
     best = family.best
     if not family.batch and best.law != "Burr XII":

@@ -7,7 +7,7 @@ uniforms, whatever k is. So Q = -2 sum ln(S_i/S_m) is chi-squared on 2m - 2, and
 import numpy as np
 from scipy import special
 
-from .._numerics import Array, Floats, as_floats, column, log_softplus
+from .._numerics import Array, Floats, as_floats, column, log_softplus, quiet
 from .._numerics import checks as check
 from .._numerics.solvers import find_root
 from ..designs.needs import REQUIRED, stated_scale, timed
@@ -21,8 +21,9 @@ _LOG_C_RANGE = -60.0, 60.0
 def _pivot(sample: TimedSample, c: Array) -> Array:
     log_w = log_softplus(column(c) * sample.log_times)
     staying = np.cumsum(sample.weights[::-1])[::-1] - sample.weights
-    ended = np.logaddexp.accumulate(np.log(sample.weights) + log_w, axis=-1)
-    log_s = np.logaddexp(ended, np.log(staying) + log_w)
+    with quiet():
+        ended = np.logaddexp.accumulate(np.log(sample.weights) + log_w, axis=-1)
+        log_s = np.logaddexp(ended, np.log(staying) + log_w)
     return -2 * (log_s - log_s[..., -1:]).sum(axis=-1)
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._numerics import Array, Floats, column
+from .._numerics import Array, Floats, column, quiet
 from .._numerics.solvers import newton
 from ..designs.likelihood import Likelihood
 from ..designs.thinning import thinned, with_windows_merged
@@ -93,7 +93,8 @@ class ProfileInK:
         """A few cheap steps on the Weibull score, 1/c = the failures' depth less the exposure's."""
         if not self.free_c:
             return self.c
-        c = np.where(self.depth > 0, 1.5 / self.depth, np.nan)
+        with quiet():
+            c = np.where(self.depth > 0, 1.5 / self.depth, np.nan)
         y = self.stand_in.log_times - column(self.last)
         for _ in range(3 if self.whole.is_simple else 0):
             z = column(c) * y
@@ -109,7 +110,8 @@ class ProfileInK:
         c = shape = column(end.c)
         if self.free_c:
             exposure = np.maximum(self.stand_in.log_times - first, 0) @ self.stand_in.weights
-            c = c + column(self.whole.failures / exposure) * np.exp(-log_k)
+            with quiet():
+                c = c + column(self.whole.failures / exposure) * np.exp(-log_k)
         # The scale is near the age at which the Weibull fit's cumulative hazard reaches k.
         log_hazard = column(end.a + end.log_k)
         lead = np.maximum(np.minimum((log_k - log_hazard) / shape, last - first), 0)
@@ -173,9 +175,10 @@ class ProfileInK:
         """Take the last Newton steps in k, from maxima that lie close to peaks."""
         for _ in range(8):
             second_derivative = self.second_derivative(maxima)
-            shift = _within(
-                np.where(second_derivative < 0, -maxima.score_k / second_derivative, 0.0), 0.25
-            )
+            with quiet():
+                shift = _within(
+                    np.where(second_derivative < 0, -maxima.score_k / second_derivative, 0.0), 0.25
+                )
             laws = self._along_tangent(maxima, maxima.log_k + shift)
             if not np.any(abs(shift) > 3e-5):
                 return Derivatives._make(
@@ -210,7 +213,8 @@ class ProfileInK:
         for _ in range(_MOST_STEPS):
             point = Derivatives(*points)
             by_a, by_c, gain = self._step(point, free_a, floor)
-            slope = point.score_k - point.ak * by_a - point.ck * by_c
+            with quiet():
+                slope = point.score_k - point.ak * by_a - point.ck * by_c
             stride = abs(by_a) + abs(by_c)
             close = (gain <= tolerance) & (stride < 0.01)
             if rough:
@@ -225,9 +229,10 @@ class ProfileInK:
                 evaluate(likelihood, laws[:, moving]),
                 point.log_likelihood[moving],
             )
-            higher = Derivatives(*trial).log_likelihood > log_likelihood - 1e-14 * (
-                abs(log_likelihood) + likelihood.failures
-            )
+            with quiet():
+                higher = Derivatives(*trial).log_likelihood > log_likelihood - 1e-14 * (
+                    abs(log_likelihood) + likelihood.failures
+                )
             points[:, moving[higher]] = trial[:, higher]
             length[moving] = np.where(higher, np.minimum(3 * length[moving], 1), length[moving] / 4)
         # One more step, too short to need checking, doubles the digits for nothing.

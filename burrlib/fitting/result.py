@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._numerics import Floats, as_floats
+from .._numerics import Floats, as_floats, quiet
 from .._numerics import checks as check
 from ..designs.rows import Rows
 from ..designs.samples import Sample, TimedSample
@@ -191,6 +191,7 @@ class Fit:
         k = self._best.k
         return -k * self._at_unit_k(lambda law: law.logsf(check.paired("t", t, k)))
 
+    @quiet()
     def log_cumulative_hazard(self, t: ArrayLike) -> Floats:
         """ln(-ln P(X > t)), the height on a Weibull probability plot."""
         return as_floats(np.log(self._cumulative_hazard(t)))
@@ -200,6 +201,7 @@ class Fit:
         k = self._best.k
         return k * self._at_unit_k(lambda law: law.hazard(check.paired("t", t, k)))
 
+    @quiet()
     def quantile(self, p: ArrayLike) -> Floats:
         """The fitted age by which a share p of the units has failed."""
         k = self._best.k

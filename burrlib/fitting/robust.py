@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._numerics import Array, Floats, column, log_softplus
+from .._numerics import Array, Floats, column, log_softplus, quiet
 from .._numerics import checks as check
 from ..designs.named import Complete
 from ..designs.needs import REQUIRED, known_c, stated_scale
@@ -88,9 +88,10 @@ def huber(
     # A threshold beyond their range clips nothing, and would only cost digits.
     unit = np.minimum(threshold, 1 + np.ptp(log_ks, axis=-1, keepdims=True))
     # The root is within one unit of the median, so a point beyond two pulls like one at two.
-    shift = unit * _balance(np.clip((log_ks - median) / unit, -2, 2))
-    residuals = log_ks - median - shift
-    return _fit(median + shift, residuals, np.minimum(1, threshold / np.abs(residuals)))
+    with quiet():
+        shift = unit * _balance(np.clip((log_ks - median) / unit, -2, 2))
+        residuals = log_ks - median - shift
+        return _fit(median + shift, residuals, np.minimum(1, threshold / np.abs(residuals)))
 
 
 def _log_k_by_point(sample: Sample, c: Floats, scale: Floats, purpose: str) -> Array:
@@ -129,7 +130,8 @@ def _balance(z: Array) -> Array:
 
 
 def _fit(log_k: Array, residuals: Array, weights: Array) -> LineFit:
-    k = np.exp(log_k[..., 0])
+    with quiet():
+        k = np.exp(log_k[..., 0])
     reason = "k is beyond the range of a float at this c; use a unit nearer the times"
     estimate = value_or_missing(k, (k > 0) & (k < np.inf), lambda: reason)
     return LineFit(estimate, check.frozen(residuals), check.frozen(weights))

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._numerics import NEGLIGIBLE, Array, Floats, column, softplus
+from .._numerics import NEGLIGIBLE, Array, Floats, column, quiet, softplus
 from .._numerics.blocks import add_up, blocks
 from .._numerics.solvers import newton
 from ..designs.likelihood import Likelihood
@@ -62,7 +62,8 @@ def common_shape(samples: Sequence[TimedSample]) -> Floats:
             first, second = first + more[0], second + more[1]
         return first, second + np.minimum(first, 0) / 2
 
-    c = np.exp(newton(score, np.log(1.4 * count / depth), tolerance=1e-5))
+    with quiet():
+        c = np.exp(newton(score, np.log(1.4 * count / depth), tolerance=1e-5))
     reason = (
         "c has no MLE: no failure lies below both 1 and the largest time of its sample, "
         "so the likelihood rises with c for ever"

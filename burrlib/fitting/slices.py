@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._numerics import Array, Floats, inverse_log_softplus, log_softplus
+from .._numerics import Array, Floats, inverse_log_softplus, log_softplus, quiet
 from .._numerics.solvers import distance_to_drop, global_maximum
 from ..distribution import log_cumulative, log_life, log_unit_hazard
 from .derivatives import Derivatives, evaluate
@@ -41,11 +41,13 @@ class Ends(NamedTuple):
         if target == "k":
             return log_k
         if c is None and target == "quantile":
-            return log_scale + np.exp(at - log_k)
+            with quiet():
+                return log_scale + np.exp(at - log_k)
         if c is None and target == "hazard":
             return np.where(at < log_scale, -np.inf, log_k - at)
         if c is None:
-            return log_k + np.log(np.maximum(at - log_scale, 0))
+            with quiet():
+                return log_k + np.log(np.maximum(at - log_scale, 0))
         if target == "c":
             return np.log(c)
         if target == "hazard":
@@ -98,6 +100,7 @@ class Slices(NamedTuple):
             else (log_t, z + by_z * distance)
         )
 
+    @quiet()
     def _z_variance(self, point: Derivatives, log_t: Array) -> tuple[Array, Array]:
         """The variance of z at an age, and its covariance with c."""
         a_variance, c_variance, a_per_c = self.in_k.covariance(point)
@@ -107,7 +110,8 @@ class Slices(NamedTuple):
     def _through(self, near: Derivatives, log_t: Array, z: Array) -> Derivatives:
         """The best line through each pivot, from the best guess that a line nearby gives."""
         variance, covariance = self._z_variance(near, log_t)
-        by_c = (z - near.a - near.c * (log_t - near.origin)) * covariance / variance
+        with quiet():
+            by_c = (z - near.a - near.c * (log_t - near.origin)) * covariance / variance
         c = near.c * np.maximum(1 + np.nan_to_num(by_c), 0.05)
         laws = np.array([near.replication, log_t, z, c, near.log_k])
         return self.in_k.maximise(laws, free_a=False)

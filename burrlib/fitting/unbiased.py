@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._numerics import Floats, as_floats
+from .._numerics import Floats, as_floats, quiet
 from .._numerics import checks as check
 from ..designs.needs import REQUIRED, stated_scale, statistics
 from ..designs.samples import Sample
@@ -43,6 +43,7 @@ class Unbiased:
             (self.failures - 1) / self.exposure, self.failures > 1, lambda: _ONE_FAILURE
         )
 
+    @quiet()
     def reliability(self, t: ArrayLike) -> Floats:
         """(1 - w/T)^(m - 1), with w = ln(1 + (t/scale)^c); it is 0 once w reaches T."""
         times = check.paired("t", check.non_negative("t", t), self.exposure)

@@ -15,7 +15,7 @@ from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .._numerics import Array, Floats, as_floats, column
+from .._numerics import Array, Floats, as_floats, column, quiet
 from .._numerics import checks as check
 from ..designs.samples import Summary
 from ..losses import SQUARED_ERROR, CompositeMlinex, Linex, LogError, Mlinex
@@ -121,6 +121,7 @@ class _Risk:
         if not (at[0] < -600 and abs(at[0] - 2 * at[1] + at[2]) < 1e-9):
             return None
 
+        @quiet()
         def log_estimate(sample: Summary) -> Array:
             beyond = at[0] + 2 * (at[0] - at[2]) * (edge / sample.exposure() - 1)
             return np.where(sample.exposure() < edge, beyond, np.log(self.estimator(sample)))
@@ -146,10 +147,12 @@ class _Risk:
                 "so it has no risk; simulated_risk averages over the estimates that exist"
             )
         estimates = estimates.reshape(estimates.shape[:-1] + z.shape)
-        costs = np.asarray(self.loss(estimates, np.asarray(self.truth)), dtype=float)
+        with quiet():
+            costs = np.asarray(self.loss(estimates, np.asarray(self.truth)), dtype=float)
         if costs.shape != estimates.shape:
             raise ValueError(f"loss gave shape {costs.shape}; return one loss for each estimate")
-        logs = np.log(np.abs(costs))
+        with quiet():
+            logs = np.log(np.abs(costs))
         if not logs.max() < np.inf:
             defined = ~np.isnan(costs) | (estimates == 0) | np.isinf(estimates)
             if not defined.all():
@@ -162,7 +165,8 @@ class _Risk:
         if isinstance(self.loss, Linex):
             return np.abs(self.loss.a * (estimates - self.truth))
         if isinstance(self.loss, Mlinex | CompositeMlinex):
-            return np.abs(self.loss.q * (np.log(estimates) - np.log(self.truth)))
+            with quiet():
+                return np.abs(self.loss.q * (np.log(estimates) - np.log(self.truth)))
         return np.inf
 
     def reach(self, end: float) -> float:
@@ -194,8 +198,9 @@ class _Risk:
         """Add up the panels, and quarter each one whose Chebyshev series has not died away."""
         total = size = np.zeros(())
         while len(z) <= _MAX_PANELS:
-            values = signs * np.exp(logs + self.log_density(z)) * (z[:, -1:] - z[:, :1])
-            areas, errors = values @ _WEIGHTS, np.abs(values @ _LAST_TERMS).sum(axis=-1)
+            with quiet():
+                values = signs * np.exp(logs + self.log_density(z)) * (z[:, -1:] - z[:, :1])
+                areas, errors = values @ _WEIGHTS, np.abs(values @ _LAST_TERMS).sum(axis=-1)
             rough = errors > _TOLERANCE * column(size + np.abs(areas).sum(axis=-1))
             if not rough.any():
                 return total + areas.sum(axis=-1)
@@ -210,15 +215,19 @@ class _Risk:
         """Continue the loss as a power of T on the left, and as an exponential on the right."""
         m, low, high = self.m, float(z[0, 0]), float(z[-1, -1])
         left, right = logs[..., 0, 0], logs[..., -1, -1]
-        power = np.fmax((left - logs[..., 0, -1]) / (z[0, -1] - low), 0)
-        rate = (right - logs[..., -1, 0]) / (m * (math.exp(high) - math.exp(z[-1, 0])))
-        left = np.exp(left + self.log_density(low))
-        left = left * special.hyp1f1(1, np.fmax(m - power, 0) + 1, m * math.exp(low)) / (m - power)
-        right = np.exp(right + self.log_density(high))
+        with quiet():
+            power = np.fmax((left - logs[..., 0, -1]) / (z[0, -1] - low), 0)
+            rate = (right - logs[..., -1, 0]) / (m * (math.exp(high) - math.exp(z[-1, 0])))
+            left = np.exp(left + self.log_density(low))
+            left = (
+                left * special.hyp1f1(1, np.fmax(m - power, 0) + 1, m * math.exp(low)) / (m - power)
+            )
+            right = np.exp(right + self.log_density(high))
         if right.any():
             y = (1 - np.fmax(rate, 0)) * m * math.exp(high)
-            log_beyond = math.lgamma(m) + np.log(special.gammaincc(m, y))
-            right = right * np.exp(log_beyond + y - m * np.log(y))
+            with quiet():
+                log_beyond = math.lgamma(m) + np.log(special.gammaincc(m, y))
+                right = right * np.exp(log_beyond + y - m * np.log(y))
         left = np.where(power >= _BORDERLINE * m, np.inf, left)
         right = np.where(rate >= _BORDERLINE, np.inf, right)
         return signs[..., 0, 0] * left + signs[..., -1, -1] * right

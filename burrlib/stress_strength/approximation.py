@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .._numerics import Array, Floats, as_floats, log1p_ratio
+from .._numerics import Array, Floats, as_floats, log1p_ratio, quiet
 from ..bayes import conjugate
 from ..designs.needs import REQUIRED
 from ..designs.samples import Sample
@@ -44,7 +44,8 @@ def _at_mle(fit: Fit, c: Gamma, priors: tuple[Gamma, Gamma]) -> Expansion:
     drift: Floats = 0.0
     for i, log_value in enumerate((fit.log_k1, fit.log_k2, np.log(fit.c))):
         prior = (*priors, c)[i]
-        prior_slope = prior.shape - 1 - np.exp(np.log(prior.rate) + log_value)
+        with quiet():
+            prior_slope = prior.shape - 1 - np.exp(np.log(prior.rate) + log_value)
         drift = drift + (sigma[..., 0, i] - sigma[..., 1, i]) * (pull[..., i] + prior_slope)
     return fit.log_k1 - fit.log_k2, drift, sigma
 

@@ -13,6 +13,7 @@ from .._numerics import (
     as_floats,
     column,
     inverse_log_softplus,
+    quiet,
     softplus,
 )
 from .._numerics import checks as check
@@ -167,7 +168,8 @@ class Fit:
             # The ratio of the standard errors with c unknown and known, times Bessel's correction
             # for the harmonic mean of n and m: the MLE of c makes the data look too tight.
             known = 1 / n + 1 / m
-            power = np.sqrt(self._log_odds_variance("observed") / (known * (1 - known / 2)))
+            with quiet():
+                power = np.sqrt(self._log_odds_variance("observed") / (known * (1 - known / 2)))
         log_f = (
             np.log(special.fdtri(2 * n, 2 * m, tail)),
             -np.log(special.fdtri(2 * m, 2 * n, tail)),
@@ -272,6 +274,7 @@ def umvue(stress: Sample, strength: Sample, c: float, scale: float = REQUIRED) -
     check.work("the number of failures", n + m)
     # The hypergeometric series alternates and cancels. As a binomial mean its terms are positive.
     i, j = np.arange(n), np.arange(m)
-    below = _binomial_mean(np.where(j == 0, 1, (n - 1) / (n - 1 + j)), t1 / t2)
-    above = _binomial_mean(np.where(i == 0, 0, i / (m - 1 + i)), t2 / t1)
+    with quiet():
+        below = _binomial_mean(np.where(j == 0, 1, (n - 1) / (n - 1 + j)), t1 / t2)
+        above = _binomial_mean(np.where(i == 0, 0, i / (m - 1 + i)), t2 / t1)
     return Umvue(as_floats(np.where(t1 <= t2, below, np.where(t1 > t2, above, np.nan))))

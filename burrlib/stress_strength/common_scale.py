@@ -12,6 +12,7 @@ import numpy as np
 from scipy import optimize, special
 
 from .._numerics import checks as check
+from .._numerics import quiet
 from .._numerics.solvers import walk_to_root
 from ..designs.likelihood import Likelihood
 from ..designs.named import Records
@@ -59,7 +60,8 @@ class _Pooled:
         weibull = _argmax(lambda s: self.log_likelihood(s, "weibull"), -_REACH, _REACH)
         # The Pareto threshold is the first failure. A known c blurs it, over a width of 1/c.
         threshold = self.log_times[self.deaths > 0][0] - (1 / self.c if self.c else 0)
-        k1, k2 = self.failures / (self.weights @ np.maximum(self.log_times - threshold, 0))
+        with quiet():
+            k1, k2 = self.failures / (self.weights @ np.maximum(self.log_times - threshold, 0))
         low, high = np.sort([weibull, np.arcsinh(np.log(k1 / k2))])
         if not max(-low, high) < _REACH - 1e-3:
             raise NoEstimate(

@@ -12,6 +12,7 @@ from .._numerics import (
     as_floats,
     log_sum_exp,
     positive_mean,
+    quiet,
     softplus,
     tilted_mean,
 )
@@ -65,6 +66,7 @@ class GammaRatio(Quantity):
     def exponential_mean(self, t: float) -> Floats:
         z, log_weights = self._nodes(t, 1)
 
+        @quiet()
         def mean(log_ratio: Array) -> Array:
             return positive_mean(1 / (1 + np.exp(log_ratio - z)), log_weights, t)
 
@@ -92,9 +94,10 @@ class GammaRatio(Quantity):
 
     def _logpdf(self, v: Array) -> Array:
         a, b, ratio = self.shape1, self.shape2, self.log_ratio
-        log_r, log_rest = np.log(v), np.log1p(-v)
-        powers = special.xlogy(a - 1, v) + special.xlog1py(b - 1, -v) - special.betaln(a, b)
-        inside = powers + a * ratio - (a + b) * np.logaddexp(log_r + ratio, log_rest)
+        with quiet():
+            log_r, log_rest = np.log(v), np.log1p(-v)
+            powers = special.xlogy(a - 1, v) + special.xlog1py(b - 1, -v) - special.betaln(a, b)
+            inside = powers + a * ratio - (a + b) * np.logaddexp(log_r + ratio, log_rest)
         return np.where((v < 0) | (v > 1), -np.inf, inside)
 
     def _cdf(self, v: Array) -> Array:
@@ -106,6 +109,7 @@ class GammaRatio(Quantity):
         )
         return np.where(z < 9, tail, 1 - tail)
 
+    @quiet()
     def _ppf(self, p: Floats) -> Array:
         below = special.betaincinv(self.shape1, self.shape2, p)
         above = special.betainccinv(self.shape2, self.shape1, p)

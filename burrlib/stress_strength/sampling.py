@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from .._numerics import Array, Floats, as_floats, column, positive_mean, tilted_mean
+from .._numerics import Array, Floats, as_floats, column, positive_mean, quiet, tilted_mean
 from .._numerics import checks as check
 from .._numerics.blocks import in_blocks
 from ..bayes.grid import Grid
@@ -65,7 +65,8 @@ class Draws(Quantity):
         def kernel(r: Array, v: Array) -> Array:
             z = special.logit(r)
             width = z.std(axis=-1, keepdims=True) * r.shape[-1] ** -0.2
-            bumps = np.exp(-(((special.logit(v) - z) / width) ** 2) / 2) / (width * v * (1 - v))
+            with quiet():
+                bumps = np.exp(-(((special.logit(v) - z) / width) ** 2) / 2) / (width * v * (1 - v))
             return np.log(bumps.mean(axis=-1) / np.sqrt(2 * np.pi))
 
         return np.where((v <= 0) | (v >= 1), -np.inf, self._reduce(kernel, v))
@@ -146,7 +147,8 @@ def _metropolis(
         log_ks = [_log_gammas(*law, size, rng) for law in zip(grid.shapes, log_rates, strict=True)]
         yield log_ks[0], log_ks[1], np.exp(log_c), moved
         noise = rng.standard_normal(size)
-        log_new = log_c + 2.4 * width * noise if collapsed else np.log(np.exp(log_c) + noise)
+        with quiet():
+            log_new = log_c + 2.4 * width * noise if collapsed else np.log(np.exp(log_c) + noise)
         proposed = state_at(log_new)
         gain = proposed[1] - current[1]
         if not collapsed:
@@ -203,7 +205,7 @@ def mcmc(
     """
     draws, chains = check.count("draws", draws, 4), check.count("chains", chains)
     burn_in, thin = check.count("burn_in", burn_in, 0), check.count("thin", thin)
-    check.work("thin x draws", thin, draws)
+    check.work("thin x draws", thin, draws, limit=check.MAX_STEPS)
     check.choice("step", step, ("collapsed", "paper"))
     post, generator = posterior(stress, strength, c, priors, scale), check.generator(rng)
     if isinstance(post.R, Mixture):
@@ -213,8 +215,10 @@ def mcmc(
     else:
         size = (*np.shape(post.R.median()), chains)
         states = _gibbs(post, size, generator)
-    check.work("replications x chains x draws", *size, draws)
     names = ("R", "k1", "k2", "c") if len(size) == 1 else ("R",)
+    # One sample keeps four traces, and each summary works on all its draws at once.
+    limit = check.MAX_VALUES * (1 if len(size) == 1 else 10)
+    check.work("replications x chains x draws", *size, draws, limit=limit)
     trace, moves = {name: np.empty((*size, draws)) for name in names}, np.zeros(size)
     for i, (log_k1, log_k2, shape, moved) in enumerate(islice(states, draws)):
         trace["R"][..., i], moves = special.expit(log_k1 - log_k2), moves + moved

@@ -205,7 +205,7 @@ class UnequalFit:
         return self._bootstrap(samples, tail, resamples, generator)
 
     def _matching(self, samples: Sequence[TimedSample], tail: float, points: int) -> Interval:
-        check.work("resamples x 200 nodes", points, 200)
+        check.work("resamples x 200 nodes", points, 200, limit=check.MAX_STEPS)
         chances = ((np.arange(points) + 0.5) * column(np.append(_STRIDES, 1 / points))) % 1
         estimates, *shapes = (np.ravel(v) for v in np.broadcast_arrays(self.R, self.c1, self.c2))
         ends = np.full((2, estimates.size), np.nan)
