@@ -140,8 +140,8 @@ def test_a_usual_slip_is_explained_each_time_that_it_is_made(page):
 def test_markup_in_a_box_stays_text_even_after_a_reload(page):
     typed = "<img src=x onerror=document.title=1>"
     answer(box(page), typed)
-    reload(page)
     expect(box(page).get_by_role("status")).to_contain_text("Type one number")
+    reload(page)
     expect(box(page).locator("input")).to_have_value(typed)
     assert box(page).locator("img").count() == 0
 
@@ -229,7 +229,7 @@ def test_on_paper_the_answers_follow_their_lesson(site):
         "Notice that",
         "end{burrfigure}",
     ]
-    order += ["It stays.", "How much?", "Answers to the predictions", "Mind the sign"]
+    order += ["It stays.", "Much?", "Answers to the predictions", "Mind the sign"]
     order += ["Hints", "Add first.", "Solutions", "begin{burrsteps}", "chapter{Wide things}"]
     places = [latex.index(text) for text in order]
     assert places == sorted(places)

@@ -38,7 +38,8 @@ def test_a_lessons_cells_give_their_stored_text_when_run_again_from_the_last(run
     cells = list(enumerate(cell for cell in cells if cell.cell_type == "code"))
     for depth, cell in cells + cells[::-1]:
         stored = [one.get("text") or one.data["text/plain"] for one in cell.outputs]
-        assert run(depth, cell.source)["plain"] == stored
+        # The site has the devices' style already, so the output that carries it is left out.
+        assert run(depth, cell.source)["plain"] == list(filter(None, stored))
 
 
 @pytest.mark.parametrize(

@@ -47,6 +47,7 @@ def marked(cell, answer):
 
 def test_every_page_is_a_notebook_and_only_the_teacher_has_the_guide(root, notebooks):
     pages = {f"{path.stem}.ipynb" for path in [*root.glob("book/*.md"), *root.glob("book/*.ipynb")]}
+    pages.remove("my-work.ipynb")  # It shows what the site has stored.
     assert set(notebooks["teacher"]) == pages
     guides = {"teaching.ipynb", "lesson-plans.ipynb", "homework.ipynb"}
     assert set(notebooks["student"]) == pages - guides
@@ -68,7 +69,9 @@ def test_every_link_reaches_a_page_and_a_heading(notebooks, copy):
 def test_no_link_between_the_books_pages_is_lost(root, notebooks):
     for path in [*root.glob("book/*.ipynb"), *root.glob("book/*.md")]:
         source = path.read_text(encoding="utf-8")
-        links = re.findall(r"\]\((?:#[\w-]+|[\w-]+\.(?:md|ipynb))\)", source)
+        if path.stem == "my-work":
+            continue
+        links = re.findall(r"\]\((?!my-work)(?:#[\w-]+|[\w-]+\.(?:md|ipynb))\)", source)
         assert prose(notebooks["teacher"][f"{path.stem}.ipynb"]).count("](") >= len(links), path
 
 

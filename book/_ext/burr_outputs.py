@@ -1,7 +1,6 @@
 """Tidies the notebooks' outputs, for the site and for paper alike."""
 
 import re
-from html import escape
 
 from docutils import nodes
 from sphinx.application import Sphinx
@@ -58,7 +57,7 @@ def name_folds(app: Sphinx, doctree: nodes.document) -> None:
         code = cell.next_node(nodes.literal_block) if cell.get("hide_mode") else None
         if code and (comment := re.match(r"# (.*?)\.?(?:(?<=\.) |$)", code.astext(), re.MULTILINE)):
             for prompt in ("prompt_show", "prompt_hide"):
-                cell[prompt] += f": {escape(comment[1])}"
+                cell[prompt] += f": {comment[1]}"
 
 
 def setup(app: Sphinx) -> dict[str, bool]:

@@ -24,10 +24,11 @@ def anchor_terms(app: Sphinx, doctree: nodes.document) -> None:
     """A page can then link to one as ``glossary.md#term-hazard``."""
     if app.env.docname != GLOSSARY:
         return
+    slugs = app.env.metadata[GLOSSARY].setdefault("myst_slugs", {})
     for term in doctree.findall(nodes.term):
         anchor = nodes.make_id(f"term {term.astext().replace('–', '-')}")
         term["ids"].append(anchor)
-        app.env.metadata[GLOSSARY]["myst_slugs"][anchor] = (term.line, anchor, term.astext())
+        slugs[anchor] = (term.line, anchor, term.astext())
 
 
 def note_passages(app: Sphinx, doctree: nodes.document) -> None:

@@ -89,7 +89,7 @@ def _decimals(text: str) -> list[Reading]:
         forms.append(re.sub("[, ]", "", text))
     for form in forms:
         # Python prints 1.23e5 as 123000.0, which claims no more digits.
-        form = re.sub(r"(?<=\d{3}0)\.0$", "", form)
+        form = re.sub(r"^([-+]?\d{3,}0)\.0$", r"\1", form)
         if parts := re.fullmatch(r"[-+]?(?=\.?\d)(\d*)\.?(\d*)(?:e([-+]?\d+))?", form, re.ASCII):
             whole, decimals, power = parts.groups("0")
             place = -len(decimals) or len(whole) - len(whole.rstrip("0"))

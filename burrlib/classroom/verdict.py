@@ -63,8 +63,11 @@ def judge_number(
 
 def _printed(given: Any) -> str | Verdict:
     try:
-        (one,) = np.ravel(given).tolist()
-        value = math.nan if one is None else float(one)
+        (one,) = np.ravel(given)
+        # A float32 prints as 12.1, though it converts to 12.100000381.
+        value = (
+            math.nan if one is None else float(str(one) if isinstance(one, np.floating) else one)
+        )
     except (TypeError, ValueError):
         return Verdict("unread", f"Give one number. This is of type `{type(given).__name__}`.")
     except OverflowError:

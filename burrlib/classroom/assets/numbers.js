@@ -22,7 +22,7 @@
     [/\u2044/g, "/"],
     [/\$|\\[,;! ]|\\(?=%)/g, " "],
     [/\\[dt]?frac\{([^{}]*)\}\{([^{}]*)\}/g, " $1/$2"],
-    [/^.*(?:(?:^|[^<>!])=|\u2248|~|\\approx|\babout\b|\bapprox\b\.?)/g, ""],
+    [/^.*(?:(?:[^<>!]|^)=|\u2248|~|\\approx|\babout\b|\bapprox\b\.?)/g, ""],
     [/\s+/g, " "],
     [/^ |[ .,;]+$/g, ""],
     [/per ?cent$/g, "%"],
@@ -62,7 +62,7 @@
   function decimals(text) {
     const grouped = /^[-+]?[1-9]\d{0,2}([, ]\d{3})+(\.\d*)?$/.test(text);
     return [text.replace(",", "."), ...(grouped ? [text.replace(/[, ]/g, "")] : [])].flatMap((form) => {
-      const parts = /^[-+]?(?=\.?\d)(\d*)\.?(\d*)(?:e([-+]?\d+))?$/.exec(form.replace(/(\d{3}0)\.0$/, "$1"));
+      const parts = /^[-+]?(?=\.?\d)(\d*)\.?(\d*)(?:e([-+]?\d+))?$/.exec(form.replace(/^([-+]?\d{3,}0)\.0$/, "$1"));
       if (!parts) return [];
       const [, whole, after, power = "0"] = parts;
       const place = -after.length || whole.length - whole.replace(/0+$/, "").length;
