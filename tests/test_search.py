@@ -41,7 +41,7 @@ def test_the_glossary_and_the_lesson_come_before_the_api(search, query, lesson):
     pages = pages_of(results)
     assert pages[:2] == ["glossary", lesson] and pages == sorted(pages, key="api".__eq__)
     expect(results.nth(1).locator(".context mark").first).to_be_visible()
-    assert "\\(" not in results.first.page.inner_text("#search-results")
+    expect(results.first.page.locator("#search-results")).not_to_contain_text("\\(")
 
 
 @pytest.mark.parametrize("place", [0, 1])

@@ -17,7 +17,8 @@ from sphinx.application import Sphinx
 from burr_work import heading
 
 GLOSSARY = "book/glossary"
-_UNSEARCHED = (nodes.literal_block, nodes.math_block, nodes.comment, addnodes.desc, nodes.section)
+_CODE = (nodes.literal_block, nodes.doctest_block, nodes.rubric)
+_UNSEARCHED = (*_CODE, nodes.math_block, nodes.comment, addnodes.desc, nodes.section)
 
 
 def anchor_terms(app: Sphinx, doctree: nodes.document) -> None:
@@ -52,7 +53,8 @@ def _passages(doctree: nodes.document) -> Iterator[dict[str, Any]]:
 def _passage(kind: str, target: nodes.Element, title: str, body: nodes.Element) -> dict[str, Any]:
     own = [part for part in body if not isinstance(part, (nodes.title, *_UNSEARCHED))]
     bold = [one.astext() for part in own for one in part.findall(nodes.strong)]
-    lines = (" ".join(line.split()) for line in "".join(map(_text, own)).splitlines())
+    text = re.sub(r"See\s/book/[\w-]+(\sand\s/book/[\w-]+)?\.", "", "".join(map(_text, own)))
+    lines = (" ".join(line.split()) for line in text.splitlines())
     about = {"kind": kind, "anchor": target["ids"][0], "title": title, "bold": " | ".join(bold)}
     return about | {"text": "\n".join(filter(None, lines))}
 
@@ -95,7 +97,7 @@ def add_scripts(
     app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: nodes.document | None
 ) -> None:
     if page == "search":
-        for name in ("language_data.js", "passages.js", "mathjax/tex-chtml.js", "search.js"):
+        for name in ("language_data.js", "passages.js", "search.js", "mathjax/tex-chtml.js"):
             app.add_js_file(name, loading_method="defer")
 
 
