@@ -2,8 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 LINT_READY := scripts/js/node_modules/.package-lock.json
-LIVE_READY := book/_live/node_modules/.package-lock.json
-SOURCES = $(shell find book burrlib -type f ! -path '*/node_modules/*' ! -path '*/__pycache__/*' ! -path '*/.*' ! -name '* *')
+LIVE_READY := scripts/live/browser/node_modules/.package-lock.json
+SOURCES = $(shell find book burrlib scripts -type f ! -path '*/node_modules/*' ! -path '*/__pycache__/*' ! -path '*/.*' ! -name '* *')
 PORT ?= 8000
 BUILD := $(BIN)/jupyter-book build . --warningiserror --nitpick --keep-going
 
@@ -48,18 +48,18 @@ proofread: $(READY)
 	$(BIN)/python -m scripts.proofread
 
 faults: $(READY)
-	BURR_FAULTS=all $(BIN)/pytest -n 2 tests/test_faults.py
+	BURR_FAULTS=all $(BIN)/pytest -n 2 tests/notebooks/test_faults.py
 
 lab: $(READY)
 	$(BIN)/jupyter lab book/welcome.ipynb
 
 notebooks: $(READY)
-	$(BIN)/python scripts/refresh.py
+	$(BIN)/python -m scripts.notebooks.refresh
 	$(BIN)/python -m scripts.proofread --write-sheet
 
 pdf: $(READY)
 	LATEXMKOPTS="-interaction=nonstopmode -halt-on-error -silent" $(BUILD) --builder pdflatex
-	$(BIN)/python scripts/check_pdf.py _build/latex/burr-xii.log
+	$(BIN)/python -m scripts.pdf.check _build/latex/burr-xii.log
 
 lint: $(READY) $(LINT_READY) $(LIVE_READY)
 	$(BIN)/ruff check .
@@ -85,7 +85,7 @@ pins: $(READY)
 		--no-annotate --custom-compile-command "make pins"
 
 notices: $(READY)
-	$(BIN)/python -m scripts.notices
+	$(BIN)/python -m scripts.website.notices
 
 clean:
 	rm -rf _build

@@ -31,16 +31,16 @@ sphinx:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
   local_extensions:
-    burr_cache: book/_ext
-    burr_site: book/_ext
-    burr_outputs: book/_ext
-    burr_text: book/_ext
-    burr_downloads: book/_ext
-    burr_print: book/_ext
-    burr_python: book/_ext
-    burr_work: book/_ext
-    burr_search: book/_ext
-    burr_slides: book/_ext
+    scripts.website.cache: .
+    scripts.website.pages: .
+    scripts.website.outputs: .
+    scripts.website.text: .
+    scripts.zips.extension: .
+    scripts.pdf.extension: .
+    scripts.live.extension: .
+    scripts.work.extension: .
+    scripts.search.extension: .
+    scripts.slides.extension: .
   config:
     language: en
     today_fmt: "%-d %B %Y"
@@ -57,11 +57,17 @@ sphinx:
       papersize: a4paper
       extraclassoptions: openany,oneside
       preamble: \usepackage{burrbook}
-    latex_additional_files: [book/_ext/burrbook.sty]
+    latex_additional_files: [scripts/pdf/burrbook.sty]
     latex_domain_indices: false
     html_domain_indices: false
-    templates_path: [book/_templates]
-    html_static_path: [book/_static]
+    templates_path: [scripts/search/templates]
+    html_static_path:
+      - book/_static
+      - scripts/website/static
+      - scripts/work/static
+      - scripts/search/static
+      - scripts/slides/static
+      - scripts/live/static
     html_css_files: [devices.css, book.css, python.css]
     html_js_files: [[fit.js, {defer: defer}], [landing.js, {defer: defer}]]
     mathjax3_config:

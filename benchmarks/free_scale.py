@@ -119,7 +119,9 @@ def windows(n: int) -> Row:
     require_no_lower(float(bl.fit(bl.Inspected(low, high)).log_likelihood), height)
     own = best_time(lambda: bl.fit(bl.Inspected(low, high)))
     peer = best_time(lambda: scipy_fit(data))
-    return Row(f"Free scale, {n:,} distinct windows", PEER, f"{peer / own:.2g}×", "4×", peer / own >= 4)
+    return Row(
+        f"Free scale, {n:,} distinct windows", PEER, f"{peer / own:.2g}×", "4×", peer / own >= 4
+    )
 
 
 def run() -> Iterator[Row]:

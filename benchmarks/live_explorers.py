@@ -15,8 +15,8 @@ from statistics import median
 import nbformat
 from playwright.sync_api import Locator, Page, sync_playwright
 
-from scripts.gallery import gallery
-from scripts.lab_server import command, jupyterlab
+from scripts.notebooks.gallery import gallery
+from scripts.notebooks.lab_server import command, jupyterlab
 
 from .timing import Row, speedup
 

@@ -6,7 +6,6 @@ from .bayes.e_bayes import e_bayes
 from .bayes.posteriors import Posterior, posterior
 from .bayes.quantities import Quantity
 from .designs.duration import duration_quantile
-from .designs.files import Reading, from_scipy, read
 from .designs.named import Censored, Complete, Progressive, Records
 from .designs.outliers import contaminate
 from .designs.rounding import found_at, rounded
@@ -14,6 +13,7 @@ from .designs.rows import Inspected, LowerRecords, Rows
 from .designs.samples import Sample, Summary, TimedSample
 from .designs.schemes import scheme
 from .distribution import BurrXII, Law
+from .files.reading import Reading, from_scipy, read
 from .fitting.maximum_likelihood import NoMaximum, fit, mle, pareto_limit, weibull_limit
 from .fitting.pivot import exact_c_interval
 from .fitting.profiles import profile_likelihood

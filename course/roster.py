@@ -7,7 +7,7 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
-from burrlib.designs.cells import TOP_ROWS, Grid, Wanted, load
+from burrlib.files.cells import TOP_ROWS, Grid, Wanted, load
 
 _WHO = "(student|candidate|user|sis user|matric|matriculation|registration|reg|enrol+ment|roll)"
 _IDS = (

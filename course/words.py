@@ -7,7 +7,7 @@ import math
 from pathlib import Path
 from typing import Any
 
-from burrlib.designs.cells import decode
+from burrlib.files.cells import decode
 
 from .marking import Marked
 from .roster import Student

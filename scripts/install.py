@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 PYTHONS = ("3.11", "3.12", "3.13", "3.14", "3.15")
-"""Every pin has a wheel for each of these. tests/test_pins.py checks that."""
+"""Every pin has a wheel for each of these. tests/installing/test_pins.py checks that."""
 
 ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"

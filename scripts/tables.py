@@ -12,8 +12,8 @@ from typing import Any
 from tqdm import tqdm
 
 from burrlib.classroom import stress_tables
+from burrlib.classroom.outputs.text import table as show_table
 from burrlib.classroom.stress_tables import Row
-from burrlib.classroom.text import table as show_table
 
 OUTPUT = Path(__file__).resolve().parent.parent / "_build" / "tables"
 FAR = 3

@@ -1,7 +1,6 @@
 import os
 import shlex
 import shutil
-import sys
 from pathlib import Path
 
 import matplotlib
@@ -32,7 +31,7 @@ def sample_lesson(root):
     """Makes a fresh notebook that has every device."""
     from myst_nb.core.read import read_myst_markdown_notebook
 
-    text = (root / "tests" / "sample_lesson.md").read_text(encoding="utf-8")
+    text = (root / "tests" / "helpers" / "sample_lesson.md").read_text(encoding="utf-8")
     return lambda: read_myst_markdown_notebook(text)
 
 
@@ -46,8 +45,7 @@ def small_site(tmp_path_factory, sample_lesson):
 @pytest.fixture(scope="session")
 def unzipped(root, tmp_path_factory):
     """The folders of the two zips, the student's and the teacher's."""
-    sys.path.append(str(root / "book" / "_ext"))
-    from burr_downloads import write_zip
+    from scripts.zips.extension import write_zip
 
     folder = tmp_path_factory.mktemp("zips")
     for name, solutions in [("student", False), ("teacher", True)]:

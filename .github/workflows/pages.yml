@@ -30,7 +30,7 @@ jobs:
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
-      - run: .venv/bin/python -m scripts.colab "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY" _build/colab
+      - run: .venv/bin/python -m scripts.zips.colab "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY" _build/colab
       - uses: actions/upload-artifact@v6
         with:
           name: colab

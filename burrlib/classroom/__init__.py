@@ -16,20 +16,26 @@ if _absent := [
     )
 
 from .board.board import Board, FalseStep
-from .brute_force import maximise, minimise_linex, minimise_loss, rows_log_likelihood, search_family
-from .checks import Simulated, check, mean_of, share_of, unless_no_estimate
-from .claims import claims
-from .controls import Again, Choice, Scheme, Slider, TextBox
-from .explorer import Explorer
-from .formula import Formula
-from .frames import Band, Frame, Line, Panel, Points, Rule
+from .checks.brute_force import (
+    maximise,
+    minimise_linex,
+    minimise_loss,
+    rows_log_likelihood,
+    search_family,
+)
+from .checks.claims import claims
+from .checks.scale_check import check_scale
+from .checks.three_way import Simulated, check, mean_of, share_of, unless_no_estimate
+from .explorers.controls import Again, Choice, Scheme, Slider, TextBox
+from .explorers.explorer import Explorer
+from .explorers.frames import Band, Frame, Line, Panel, Points, Rule
+from .figures.nonparametric import nonparametric, rows_of
+from .figures.plots import probability_plot
+from .figures.style import COLORS, show, use_style
 from .lesson import start_lesson
-from .nonparametric import nonparametric, rows_of
-from .plots import probability_plot
-from .questions import exercise, mark, predict, solution
-from .scale_check import check_scale
-from .style import COLORS, show, use_style
-from .text import against_print, formulas, table
+from .outputs.text import against_print, formulas, table
+from .questions.exercises import exercise, mark, predict, solution
+from .questions.formula import Formula
 
 __all__ = [
     "COLORS",

@@ -5,7 +5,7 @@ import os
 from IPython import get_ipython
 from IPython.display import display
 
-from .markup import STATIC_FLAG, asset
+from .outputs.markup import STATIC_FLAG, asset
 
 WIDGET = "application/vnd.jupyter.widget-view+json"
 ADDED = "burrlib_lab"

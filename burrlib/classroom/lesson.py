@@ -11,7 +11,7 @@ from IPython import get_ipython
 from IPython.display import display
 
 from . import lab
-from .markup import ASSETS, asset
+from .outputs.markup import ASSETS, asset
 
 SETTINGS = ASSETS / "settings.json"
 """The settings cell of each lesson, as the book has it. ``make notebooks`` writes this."""

@@ -24,9 +24,9 @@ from ..distribution import BurrXII
 from ..losses import SQUARED_ERROR, Linex, Loss
 from ..priors import JEFFREYS, Gamma, empirical_prior
 from ..results import Interval, NoEstimate
-from .checks import Simulated, mean_of
-from .text import Shown
-from .text import table as show_table
+from .checks.three_way import Simulated, mean_of
+from .outputs.text import Shown
+from .outputs.text import table as show_table
 
 REPLICATIONS = 3000
 """How many the paper ran for each row."""

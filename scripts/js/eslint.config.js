@@ -13,5 +13,5 @@ export default [
       strict: ["error", "global"],
     },
   },
-  { files: ["book/_live/**"], languageOptions: { sourceType: "module" } },
+  { files: ["scripts/live/browser/**"], languageOptions: { sourceType: "module" } },
 ];

@@ -51,7 +51,7 @@ interface NumberKey {
   units: string[];
 }
 
-/** From book/_ext/burr_work.py. A prediction has `right`, and an exercise has not. */
+/** From scripts/work/extension.py. A prediction has `right`, and an exercise has not. */
 interface Question {
   name: string;
   title: string;
@@ -69,7 +69,7 @@ interface BookPage {
   questions: Question[];
 }
 
-/** From book/_ext/burr_search.py. */
+/** From scripts/search/extension.py. */
 interface Passage {
   kind: "term" | "section" | "api";
   anchor: string;
@@ -79,7 +79,7 @@ interface Passage {
   taughtIn?: string;
 }
 
-/** book/_static/work.js. Keys are given without their prefix. */
+/** scripts/work/static/work.js. Keys are given without their prefix. */
 interface Work {
   NOT_KEPT: string;
   read(key: string): string | undefined;

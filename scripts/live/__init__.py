@@ -3,6 +3,6 @@
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-SOURCES = ROOT / "book" / "_live"
+SOURCES = ROOT / "scripts" / "live" / "browser"
 PYODIDE = SOURCES / "node_modules" / "pyodide"
 """The interpreter and the official hash of each wheel. npm's lock file pins both."""

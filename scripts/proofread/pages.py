@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from burrlib.classroom.markup import RECORD
+from burrlib.classroom.outputs.markup import RECORD
 
 from .markdown import Markdown
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from burrlib.classroom.board.chain import NAMES, THEN
 from burrlib.classroom.board.notation import spelt
-from burrlib.classroom.breaks import outermost, split
+from burrlib.classroom.outputs.breaks import outermost, split
 
 from .pages import Witness
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from ..markup import Device
+from ..outputs.markup import Device
 from .chain import NAMES, THEN, Step, overall, steps_of
 from .links import Trial
 from .notation import Notation

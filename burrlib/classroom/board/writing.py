@@ -3,8 +3,8 @@
 from html import escape
 from typing import NamedTuple
 
-from ..breaks import breakable
-from ..markup import Device, inline_html, on_paper
+from ..outputs.breaks import breakable
+from ..outputs.markup import Device, inline_html, on_paper
 from .chain import NAMES, THEN, Step
 
 

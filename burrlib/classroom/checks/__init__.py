@@ -1,0 +1,1 @@
+"""What holds a page's results against other routes."""

@@ -1,0 +1,1 @@
+"""Interactive figures: in a notebook, on the site, and as a still picture."""

@@ -1,0 +1,1 @@
+"""The book's plot style, its figures, and the probability plot."""

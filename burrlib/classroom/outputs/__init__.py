@@ -1,0 +1,1 @@
+"""What every teaching device is made of: HTML, Markdown, mathematics and tables."""

@@ -1,0 +1,1 @@
+"""Predictions and exercises, and the marking of numbers and formulas."""

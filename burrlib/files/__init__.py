@@ -1,0 +1,1 @@
+"""From a user's CSV file, workbook or DataFrame to a sample."""

@@ -1,0 +1,1 @@
+"""The reader's place, answers and tallies."""

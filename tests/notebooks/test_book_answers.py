@@ -1,0 +1,118 @@
+"""The book's own formulas and starters, each held against the number that its exercise stores."""
+
+import ast
+import json
+import re
+from html import unescape
+from pathlib import Path
+
+import nbformat
+import numpy as np
+import pytest
+import sympy as sp
+
+import burrlib as bl
+from burrlib import classroom as cr
+from burrlib.classroom.outputs.markup import RECORD
+
+
+def exercises():
+    for path in sorted((Path(__file__).resolve().parents[2] / "book").glob("*.ipynb")):
+        cells = nbformat.read(path, as_version=4).cells
+        for cell, after in zip(cells, cells[1:], strict=False):
+            for output in cell.get("outputs", []):
+                record = output.get("data", {}).get(RECORD, {})
+                if record.get("kind") == "exercise":
+                    yield record["name"], (record, output.data["text/html"], after)
+
+
+EXERCISES = dict(exercises())
+# The numbers in each question. Its number box is computed in the notebook, without the formula.
+S0, S1, S2 = np.log(2), 2 - 2 * np.log(2), 3 * np.log(2) - 1.5
+ASKED_AT = {
+    "toolkit-mean-life": dict(A=3, B=10),
+    "toolkit-root": dict(y=1.5),
+    "model-median": dict(c=3, k=0.5),
+    "model-law": dict(m=5, k=0.5),
+    "losses-own": dict(u=5.01789 / 7, w=5.01789**2 / 42),
+    "empirical-shape": dict(s=3, m=4, T=10),
+    "records-limit": dict(A=4, B=5, a=3),
+    "prediction-two": dict(A=4, B=6, z=2),
+    "progressive-average": dict(m=4, T=10),
+    "mlinex-one": dict(m=4, T=5),
+    "minimax-by-hand": dict(m=5),
+    "minimax-reciprocal": dict(m=12, theta=2),
+    "minimax-leaning": dict(m=8),
+    "e-bayes-falling": dict(S0=S0 * 10.5 / 4, S1=S1 * 10.5 / 4),
+    "e-bayes-next-power": dict(p=2, z=1, Sp=S2),
+    "stress-three": dict(k1=2, k2=1),
+    "inspections-one-look": dict(m=30, n=50, w=np.log(10)),
+}
+# These have no such number, so the reference is worked out here.
+OTHERWISE = {
+    "model-weibull": (dict(x=1.3, c=2), (1 + 1.3**2 / 1e8) ** -1e8),
+    "stress-lindley-straight": (dict(m=4, T=8, s=9, b=2), 0.5 + 0.5**2 / 4 * (8 / 0.5 - 2 + 2)),
+}
+
+
+@pytest.mark.parametrize("name", [n for n, one in EXERCISES.items() if "data-formula" in one[1]])
+def test_each_formula_in_the_book_gives_its_exercises_number(name):
+    record, html, _ = EXERCISES[name]
+    formula = cr.Formula(**json.loads(unescape(re.search('data-formula="([^"]*)"', html)[1])))
+    point, expected = OTHERWISE.get(name) or (ASKED_AT[name], record["values"][0])
+    value = formula.read(formula.right).subs({formula.symbols[n]: v for n, v in point.items()})
+    assert float(value) == pytest.approx(expected, rel=1e-5)
+
+
+# What a student might write in each starter, from the question and its hint.
+SOLVED = {
+    "e-bayes-find": """
+lives[0] /= 60
+answer = min(bl.huber(bl.Complete(lives), 2, scale=1).weights)""",
+    "e-bayes-cancel": "answer = (sp.S(3) / 2 - 3 * big + 3 * big**2 * sp.log(1 + sp.S.One / big))",
+    "extrapolation-k-prior": """
+belief = bl.posterior(fleet, bl.Gamma(1, 0.2), bl.Gamma(1, 1), bl.LogUniform(10, 1e12))
+answer = belief.reliability(35000).estimate()""",
+    "inspections-years": "answer = bl.fit(bl.Inspected(year - 1, year)).reliability(1)",
+    "own-data-awkward": "answer = bl.read(theirs, failed=2).failures",
+    "own-data-failures": """
+answer = bl.fit(bl.Complete(fleet.times[fleet.failed])).reliability(8000)""",
+    "own-data-often": "answer = np.isnan(bl.mle(batch, scale=None).k).sum()",
+    "planning-adaptive": """
+answer = bl.exact_c_interval(bl.Progressive(ages, [2, 2, 0, 4]), scale=1).high""",
+    "planning-deadline": """
+rushed = bl.best_scheme(seal, 15, 5, p=0.9, max_duration=0.75)
+answer = rushed.variance / bl.best_scheme(seal, 15, 5, p=0.9).variance""",
+    "progressive-deadline": """
+ends = {n: bl.duration_quantile(bl.BurrXII(2, 0.25), f"0*22, {n - 23}", 0.95) for n in (40, 41)}
+answer = min(n for n in ends if ends[n] <= 10)""",
+    "progressive-infinite": """
+answer = np.mean(bl.Linex(1).cost(bl.mle(batch, c=3, scale=1).k, 0.5))""",
+    "progressive-shape": """
+answer = np.log(bl.mle(late, scale=1).c).std() / np.log(bl.mle(early, scale=1).c).std()""",
+    "stress-bayes-seconds": """
+answer = ss.posterior(*[run.rescaled(1 / 60) for run in runs], **model).R.estimate()""",
+    "stress-price": """
+mle, umvue = ss.mle(xs, ys, c=2, scale=1).R, ss.umvue(xs, ys, c=2, scale=1).R
+answer = sum((mle - truth) ** 2) / sum((umvue - truth) ** 2)""",
+    "stress-units-back": """
+answer = ss.reliability(bl.BurrXII(apart.c, apart.k1, 140), bl.BurrXII(apart.c, apart.k2, 585))""",
+}
+
+
+def test_every_exercise_in_code_has_a_starter():
+    started = {n for n, one in EXERCISES.items() if "starter" in one[2].metadata.get("tags", [])}
+    in_code = re.compile(r"(?i)\bin\s(code|python)\b")
+    assert {n for n, one in EXERCISES.items() if in_code.search(one[0]["question"])} <= started
+    assert started == set(SOLVED)
+
+
+@pytest.mark.parametrize("name", SOLVED)
+def test_a_starter_is_marked_right_once_it_is_filled_in(name):
+    record, _, starter = EXERCISES[name]
+    cr.exercise(1, name, "", "", hint="", answer=record["values"][0])
+    *given, check = map(ast.unparse, ast.parse(starter.source).body)
+    names = {"bl": bl, "cr": cr, "np": np, "sp": sp, "ss": bl.stress_strength}
+    for code, verdict in [("\n".join(given), "unread"), (SOLVED[name], "right")]:
+        exec(code, names)
+        assert eval(check, names).record["verdict"] == verdict
