@@ -58,7 +58,7 @@ SWEEP = """async (explorer) => {
   return times;
 }"""
 WITH_MATPLOTLIB = """\
-from burrlib.classroom import still, svg
+from burrlib.classroom.explorers import still, svg
 svg.figure = lambda frame, palette, alt: still.image_tag(*still.picture(frame, palette), alt)"""
 
 

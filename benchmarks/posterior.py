@@ -1,7 +1,7 @@
 """Numerical posteriors: against emcee, against SciPy's fit of a long sample, and as a batch.
 
-For emcee, both sides start from the 20 times and use Gamma(1, 1) priors. emcee runs 32 walkers for 3,000
-steps in (ln c, ln k), from around the truth, on a log-density that takes all walkers at once:
+For emcee, both sides start from the 20 times and use Gamma(1, 1) priors. It runs 32 walkers for
+3,000 steps in (ln c, ln k), from around the truth, on a log-density that takes all walkers at once:
 its fastest form. The two means must agree within five of emcee's standard errors.
 """
 
@@ -67,7 +67,7 @@ def batch() -> Row:
     def loop() -> list[bl.Interval]:
         return [ends(samples[i]) for i in range(100)]
 
-    np.testing.assert_allclose(np.transpose(ends(samples))[:100], loop(), rtol=1e-7)
+    np.testing.assert_allclose(np.array(ends(samples)).T[:100], np.array(loop()), rtol=1e-7)
     work = "An interval for k, c unknown, 2,000 samples"
     return speedup(work, "a loop", best_time(lambda: ends(samples)), 20 * best_time(loop), 5)
 

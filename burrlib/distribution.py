@@ -87,6 +87,7 @@ class Law(ABC):
         """The logarithm of the distribution function, accurate in both tails."""
         return as_floats(log_failure_chance(self._log_cumulative(self._log_units(x))))
 
+    @quiet()
     def logpdf(self, x: ArrayLike) -> Floats:
         """The logarithm of the density."""
         x = check.numbers("x", x)
@@ -240,4 +241,5 @@ class BurrXII(Law):
         ratio = r / np.asarray(self.c)
         log_moment = r * np.log(self.scale) + special.betaln(self.k - ratio, 1 + ratio)
         finite = (ratio > -1) & (ratio < self.k)
-        return as_floats(np.where(finite, self.k * np.exp(log_moment), np.inf))
+        with quiet():
+            return as_floats(np.where(finite, self.k * np.exp(log_moment), np.inf))

@@ -36,6 +36,7 @@ class Weibull(Law):
         """ln of the time at which the cumulative hazard reaches a value."""
         return np.log(self.scale) + np.log(cumulative_hazard) / self.shape
 
+    @quiet()
     def moment(self, r: float) -> Floats:
         """E X^r, which is infinite unless r > -shape."""
         r = check.real("r", r)

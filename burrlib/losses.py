@@ -50,6 +50,7 @@ class SquaredError(Loss):
     9.0
     """
 
+    @quiet()
     def cost(self, estimate: Array, truth: Array) -> Array:
         return (estimate - truth) ** 2
 
@@ -95,9 +96,11 @@ class Linex(Loss):
     def __post_init__(self) -> None:
         object.__setattr__(self, "a", check.real("a", self.a))
 
+    @quiet()
     def cost(self, estimate: Array, truth: Array) -> Array:
         return _linex(self.a * (estimate - truth))
 
+    @quiet()
     def scaled(self, estimate: ArrayLike, truth: ArrayLike) -> Floats:
         """The loss times 2/a^2, which has the same Bayes rule and is squared error at a = 0."""
         error = check.numbers("estimate", estimate) - check.numbers("truth", truth)
@@ -121,6 +124,7 @@ class LogError(Loss):
     def cost(self, estimate: Array, truth: Array) -> Array:
         return _log_ratio(estimate, truth) ** 2
 
+    @quiet()
     def bayes_rule(self, quantity: Summaries) -> Floats:
         return np.exp(quantity.log_power_mean(0))
 
@@ -147,9 +151,11 @@ class Mlinex(_PowerLoss):
     0.5
     """
 
+    @quiet()
     def cost(self, estimate: Array, truth: Array) -> Array:
         return _linex(self.q * _log_ratio(estimate, truth))
 
+    @quiet()
     def bayes_rule(self, quantity: Summaries) -> Floats:
         return np.exp(quantity.log_power_mean(-self.q))
 
@@ -171,6 +177,7 @@ class CompositeMlinex(_PowerLoss):
     def cost(self, estimate: Array, truth: Array) -> Array:
         return 4 * np.sinh(self.q * _log_ratio(estimate, truth) / 2) ** 2
 
+    @quiet()
     def bayes_rule(self, quantity: Summaries) -> Floats:
         return np.exp((quantity.log_power_mean(self.q) + quantity.log_power_mean(-self.q)) / 2)
 

@@ -1,6 +1,6 @@
 """What a censoring scheme will tell us about c and k, and which scheme tells us most.
 
-A failure at the clock reading w gives the log hazard the gradient (1 + b, 1) in (ln c, ln k), where
+A failure at the exposure w gives the log hazard the gradient (1 + b, 1) in (ln c, ln k), where
 b = exp(-w) ln(exp(w) - 1). The information is the expected sum of its outer products.
 """
 
@@ -70,7 +70,7 @@ def information(dist: BurrXII, removals: str | ArrayLike) -> Array:
     at_risk = units_at_risk(scheme(removals))
     seen, _ = rank_chances(at_risk)
     c, k, _ = np.broadcast_arrays(dist.c, dist.k, dist.scale)
-    m, (first, second) = at_risk.size, _bends(k, len(seen), at_risk[0]) @ seen
+    m, (first, second) = at_risk.size, _score_moments(k, len(seen), at_risk[0]) @ seen
     mixed = (m + first) / c / k
     matrix = np.array([[(m + 2 * first + second) / c**2, mixed], [mixed, m / k**2]])
     return np.moveaxis(matrix, (0, 1), (-2, -1))
@@ -118,11 +118,14 @@ def best_scheme(
         raise ValueError(f"p is {p:g}, but it must lie between 0 and 1; the 10% life is p=0.1")
     cap = np.inf if max_duration is None else check.one_positive("max_duration", max_duration)
     ranks = np.arange(1, n + 1)
-    in_time, bends = special.betainc(ranks, n + 1 - ranks, dist.cdf(cap)), _bends(dist.k, n, n)
+    in_time, moments = (
+        special.betainc(ranks, n + 1 - ranks, dist.cdf(cap)),
+        _score_moments(dist.k, n, n),
+    )
     least, best = np.inf, None
     for at_risk in _every_scheme(n, m):
         seen, last = rank_chances(at_risk)
-        variances = _variance(dist, p, m, *bends[:, : len(seen)] @ seen)
+        variances = _variance(dist, p, m, *moments[:, : len(seen)] @ seen)
         # The slack lets a scheme meet a cap that is its own median.
         variances[in_time[: len(last)] @ last < 0.5 - 1e-11] = np.inf
         if variances.min() < least:
@@ -133,6 +136,7 @@ def best_scheme(
     return Plan(removals, float(least), float(duration_quantile(dist, removals)))
 
 
+@quiet()
 def _variance(dist: BurrXII, p: float, m: int, first: Array, second: Array) -> Array:
     """The delta method, from the sums of E b and E b^2: the variance for a known c, and more."""
     w = -np.log1p(-p) / dist.k
@@ -140,11 +144,10 @@ def _variance(dist: BurrXII, p: float, m: int, first: Array, second: Array) -> A
     spread = second - first**2 / m
     # This is slope_c - slope_k, whose terms cancel when w is large.
     gap = np.where(w > 1, np.log1p(-np.exp(-w)) - w / np.expm1(w), slope_c - slope_k)
-    with quiet():
-        return (slope_k**2 / m + (gap - slope_k * first / m) ** 2 / spread) / dist.c / dist.c
+    return (slope_k**2 / m + (gap - slope_k * first / m) ** 2 / spread) / dist.c / dist.c
 
 
-def _bends(k: Floats, highest: int, n: float) -> Array:
+def _score_moments(k: Floats, highest: int, n: float) -> Array:
     """E b and E b^2 for each of the first ranks among n lives, by a trapezoid rule in ln H."""
     means, deviations = rank_moments(highest, n)
     # With a small k, b is near 0 except for the rare failure that comes as early as H = k.

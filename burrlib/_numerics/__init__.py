@@ -64,9 +64,9 @@ def log_failure_chance(log_hazard: Array) -> Array:
 @quiet()
 def log_sum_exp(terms: Array) -> Array:
     """ln of the sum of exp(terms) over the last axis, at a fraction of SciPy's cost per call."""
-    top = terms.max(axis=-1)
-    top = np.where(np.isfinite(top), top, 0.0)
-    return top + np.log(np.exp(terms - column(top)).sum(axis=-1))
+    largest = terms.max(axis=-1)
+    largest = np.where(np.isfinite(largest), largest, 0.0)
+    return largest + np.log(np.exp(terms - column(largest)).sum(axis=-1))
 
 
 @quiet()
@@ -84,6 +84,7 @@ def exp_remainder(x: Floats) -> Array:
     return np.where(np.abs(x) < 0.01, series, direct)
 
 
+@quiet()
 def tilted_mean(values: Array, log_weights: Array, t: float) -> Array:
     """(1/t) ln E exp(tV) for a discrete V along the last axis; the mean at t = 0.
 
@@ -94,10 +95,9 @@ def tilted_mean(values: Array, log_weights: Array, t: float) -> Array:
     if t == 0:
         return np.where(weights == 0, 0.0, weights * values).sum(axis=-1)
     # Log-sum-exp alone has an absolute error near 1e-16/t. Centring on it repairs that.
-    with quiet():
-        rough = log_sum_exp(np.where(log_weights == -np.inf, -np.inf, log_weights + t * values)) / t
-        lift = t * (values - column(rough))
-        excess = np.where(lift < 1, weights * np.expm1(lift), np.exp(log_weights + lift) - weights)
+    rough = log_sum_exp(np.where(log_weights == -np.inf, -np.inf, log_weights + t * values)) / t
+    lift = t * (values - column(rough))
+    excess = np.where(lift < 1, weights * np.expm1(lift), np.exp(log_weights + lift) - weights)
     refined = rough + np.log1p(np.where(log_weights == -np.inf, 0.0, excess).sum(axis=-1)) / t
     return np.where(np.isfinite(refined), refined, rough)
 

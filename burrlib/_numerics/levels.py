@@ -38,7 +38,7 @@ class Levels:
         self.values = self._gentle(logs, column(self.typical))
         grid = self.values.reshape(-1, *self.lengths)
         claims = [np.square(np.gradient(grid, axis=i) ** 2) + 1e-200 for i in range(1, grid.ndim)]
-        unit = self.weights.ravel() / sum(claims).ravel()
+        unit = self.weights.ravel() / np.ravel(sum(claims))
         self.shares, self.matters = [unit * one.ravel() for one in claims], self.weights > 1e-15
 
     def _gentle(self, logs: Floats, typical: Array) -> Array:

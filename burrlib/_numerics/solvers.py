@@ -50,7 +50,8 @@ def newton(
     the square of ``tolerance``, the last step. It has far less overhead than ``find_root``.
     """
     x = np.asarray(start, dtype=float)
-    active, reach, size = ~np.isnan(x), 2.0, x + np.inf
+    with quiet():
+        active, reach, size = ~np.isnan(x), 2.0, x + np.inf
     for _ in range(_MOST_STEPS):
         with quiet():  # A trial step may land far outside the range of a float.
             value, slope = function(x)
@@ -71,7 +72,7 @@ def newton(
 
 
 def distance_to_drop(fall: Callable[[Array], tuple[Array, Array]], drop: Array) -> Array:
-    """How far from its top a function has fallen by ``drop``; inf if it never does.
+    """How far from its maximum a function has fallen by ``drop``; inf if it never does.
 
     ``fall`` gives the fall at a distance, in standard errors, and its slope. In logarithms a
     parabola and a straight line are both straight, so Newton's method needs few steps for either.
@@ -82,7 +83,7 @@ def distance_to_drop(fall: Callable[[Array], tuple[Array, Array]], drop: Array) 
         fallen, slope = fall(distance)
         with quiet():
             value = np.where(fallen <= 0, np.inf, np.log(drop / fallen))
-            # Where the fall is abrupt, a short step is no sign of a root, so go on until the values agree.
+            # Where the fall is abrupt, a short step is no sign of a root. Go on.
             most = np.where(abs(value) > 1e-3, 5e4 * abs(value), np.inf)
             steepness = np.minimum(distance * abs(slope / fallen), most)
         return np.where(log_distance > 25, 0.0, value), -steepness - 1e-300
@@ -100,20 +101,20 @@ def global_maximum(
     values: Array,
     tolerance: float = 1e-11,
 ) -> tuple[Array, Array]:
-    """The place and the height of the maximum of several functions, each a column of ``values``.
+    """The place and the value of the maximum of several functions, each a column of ``values``.
 
     ``function(x, columns)`` evaluates some of them. Every peak on the grid that could be the
     highest is refined. On a plateau, the place is its far end.
     """
     values = np.maximum(np.where(np.isnan(values), -np.inf, values), -1e100)
-    top, rises = values.max(axis=0), np.diff(values, axis=0)
-    place = grid[::-1][np.argmax(values[::-1] >= top - 100 * tolerance, axis=0)]
+    maximum, rises = values.max(axis=0), np.diff(values, axis=0)
+    place = grid[::-1][np.argmax(values[::-1] >= maximum - 100 * tolerance, axis=0)]
     spacing = column(np.diff(grid))
     # A concave peak stays below the lines that lead up to it.
     gain = np.maximum(
         rises[:-1] / spacing[:-1] * spacing[1:], -rises[1:] / spacing[1:] * spacing[:-1]
     )
-    promising = (gain > 10 * tolerance) & (values[1:-1] + 2 * gain > top)
+    promising = (gain > 10 * tolerance) & (values[1:-1] + 2 * gain > maximum)
     left, columns = np.nonzero((rises[:-1] >= 0) & (rises[1:] <= 0) & promising)
     if left.size:
         found = elementwise.find_minimum(
@@ -122,10 +123,10 @@ def global_maximum(
             args=(columns,),
             tolerances={"xatol": 1e-12, "xrtol": 0, "fatol": tolerance, "frtol": 1e-15},
         )
-        for x, height, which in zip(found.x, -found.f_x, columns, strict=True):
-            if height > top[which]:
-                place[which], top[which] = x, height
-    return place, np.where(top > -1e100, top, np.nan)
+        for x, value, which in zip(found.x, -found.f_x, columns, strict=True):
+            if value > maximum[which]:
+                place[which], maximum[which] = x, value
+    return place, np.where(maximum > -1e100, maximum, np.nan)
 
 
 def walk_to_root(

@@ -86,14 +86,14 @@ class Reliability(Quantity):
             return as_floats(np.exp(self.log_power_mean(1)))
         return guards.reliability_linex(self.cumulative.shape, self.cumulative.log_rate, t)
 
+    @quiet()
     def log_power_mean(self, q: float) -> Floats:
         """(1/q) ln E R^q, where E R^q = E exp(-qH) = (1 + q/B)^-A."""
         A, log_B = self.cumulative.shape, self.cumulative.log_rate
         if q == 0:
             return -self.cumulative.exponential_mean(0)
         B = np.exp(log_B)
-        with quiet():
-            value = -guards.in_range((A / q) * np.log1p(q / B), A, log_B, q)
+        value = -guards.in_range((A / q) * np.log1p(q / B), A, log_B, q)
         reason = f"E {self.name}^{q:g} is infinite: powers must exceed "
         return value_or_missing(value, guards.above(q, -B), lambda: f"{reason}{-B:g}")
 

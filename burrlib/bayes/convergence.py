@@ -90,15 +90,17 @@ def read_tails(log_weights: Array, log_factor: Floats) -> Tails:
     )
     k_rises, k_end = _ends(log_weights, terms, floor)
     c_rises, c_end = _ends(weights_of_c[..., np.newaxis, :], terms_of_c[..., np.newaxis, :], floor)
-    top = np.fmax.reduce(flat(terms), axis=-1)
-    finite = ~(k_rises | c_rises) & (top < np.inf)
+    largest = np.fmax.reduce(flat(terms), axis=-1)
+    finite = ~(k_rises | c_rises) & (largest < np.inf)
     with quiet():
-        return Tails(finite, np.fmax(k_end, c_end) < top + USUAL.log_edge, terms - on_grid(top))
+        return Tails(
+            finite, np.fmax(k_end, c_end) < largest + USUAL.log_edge, terms - on_grid(largest)
+        )
 
 
 def _ends(log_weights: Array, terms: Array, floor: Array) -> tuple[Flags, Array]:
     """Look along the last axis, as far as each line is known: does any fail to fall, how high?"""
-    rises, height = np.zeros(terms.shape[:-3], bool), np.full(terms.shape[:-3], -np.inf)
+    rises, end_value = np.zeros(terms.shape[:-3], bool), np.full(terms.shape[:-3], -np.inf)
     # A factor that stays under a floor cannot make the integral diverge, however it rises.
     lines = np.array([log_weights, terms, np.maximum(terms, log_weights + floor)])
     for line in (lines, lines[..., ::-1]) if terms.shape[-1] > 1 else ():
@@ -107,8 +109,8 @@ def _ends(log_weights: Array, terms: Array, floor: Array) -> tuple[Flags, Array]
         # A line that is cut short may still be on its way up to the centre.
         in_tail = (last[0] == 0) | (outer[0] < inner[0] - 3)
         rises = rises | ((outer[2] > inner[2] - 1e-4) & in_tail).any(axis=AXES)
-        height = np.fmax(height, np.fmax.reduce(outer[1], axis=AXES))
-    return rises, height
+        end_value = np.fmax(end_value, np.fmax.reduce(outer[1], axis=AXES))
+    return rises, end_value
 
 
 def tick_ranges(ticks: tuple[Array, ...], held: Flags) -> list[tuple[float, float]]:

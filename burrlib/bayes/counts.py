@@ -38,12 +38,16 @@ class CountGivenLaw:
         )
         c, log_scale = c[..., :1].reshape(-1, 1), log_scale[..., :1].reshape(-1, 1)
         log_ends = np.logaddexp(self.log_ages, np.log(self.duration))
-        widths = np.log1p(self.duration * np.exp(-self.log_ages))
+        with quiet():
+            widths = np.log1p(self.duration * np.exp(-self.log_ages))
         rows, parts = log_k.reshape(len(c), -1), []
         for part in blocks(len(c), 1 + rows.shape[1] * self.units.size // 8):
-            z = (c[part] * (y - log_scale[part]) for y in (self.log_ages, log_ends))
-            log_hazards = column(rows[part]) + log_gain(*z, c[part] * widths)[:, np.newaxis]
-            parts.append(summary(-np.expm1(-np.exp(log_hazards.reshape(-1, self.units.size)))))
+            z_now, z_end = (c[part] * (y - log_scale[part]) for y in (self.log_ages, log_ends))
+            log_hazards = (
+                column(rows[part]) + log_gain(z_now, z_end, c[part] * widths)[:, np.newaxis]
+            )
+            with quiet():
+                parts.append(summary(-np.expm1(-np.exp(log_hazards.reshape(-1, self.units.size)))))
         joined = np.concatenate(parts, axis=-1)
         return joined.reshape(joined.shape[:-1] + log_k.shape)
 

@@ -79,7 +79,9 @@ def _average_over_rates(lowest: Array, a: float, power: int, upper: float) -> Ar
     """
     # On LINEX's bound ln B has no lower end, but the first sliver of rates adds nothing.
     with quiet():
-        log_lowest = np.where(lowest > 0, np.log(lowest), np.log(min(a, upper)) - NEGLIGIBLE)
+        log_lowest = np.where(
+            lowest > 0, np.log(lowest), np.log(min(a or upper, upper)) - NEGLIGIBLE
+        )
     span = column(softplus(np.log(upper) - log_lowest))
     stretch = special.exprel(-span)
     panels = 1 + int(span.max(initial=0) / _PANEL_WIDTH)

@@ -112,10 +112,10 @@ class Forecast(Quantity):
     def _cdf(self, v: Array) -> Array:
         return self._chance_below(self._log_z(v))
 
+    @quiet()
     def _logpdf(self, v: Array) -> Array:
         c, log_scale, _ = self.known
-        with quiet():
-            log_units = np.log(v) - log_scale
+        log_units = np.log(v) - log_scale
         slope = log_unit_hazard(log_units, c) - self._k.log_rate - log_scale
         outside = (v <= 0) | (log_units < self._log_last) | (v == np.inf)
         return np.where(outside, -np.inf, self._log_density(self._log_z(v)) + slope)

@@ -98,7 +98,7 @@ class Function(Mixture):
         if self.has_known_support:
             return self.low, self.high
         logs = np.append(self._given(self.grid.scan), self._given_on(self._first_box()))
-        return np.exp(np.nanmin(logs)), np.exp(np.nanmax(logs))
+        return np.exp(np.fmin.reduce(logs)), np.exp(np.fmax.reduce(logs))
 
 
 def log_c(known: Conjugate, _: Array) -> Array:

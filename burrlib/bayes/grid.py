@@ -2,7 +2,7 @@
 
 Given c and the scale, each k is gamma. So a grid over those two, with a gamma posterior at every
 node, is the whole posterior. The axis of c is centred on its mode at each scale, and measured in
-its widths there, so a thin curved ridge becomes a round hill.
+its widths there, which undoes the strong correlation between the two.
 
 A third axis splits each gamma into points, which are gammas of no width. It serves the targets
 that have no formula under a gamma law, and inspection windows, with which k is not gamma.
@@ -46,6 +46,7 @@ LOG_C_RANGE = -25.0, 18.0
 _POINT_SHAPE = 1e12
 _SCAN = np.linspace(-1, 1, 33)
 _FIRST_LOOK = 1.5 * np.sinh(np.linspace(-3, 3, 21))
+_KNOWN = Axis(0, 0, 1)
 _BLOCK = 128
 _KEPT_BLOCKS, _KEPT_BOXES = 512, 4
 
@@ -58,6 +59,7 @@ class Nodes(NamedTuple):
     ticks: tuple[Array, ...]
 
 
+@quiet()
 def _spread(
     axis: Axis | None, centre: Array, width: Array, low: Floats, high: Floats
 ) -> tuple[Array, Array, Array]:
@@ -121,7 +123,10 @@ class Grid:
     @cached_property
     def shape(self) -> tuple[int, ...]:
         """The shape of the batch, which is empty for one sample."""
-        values = [getattr(self.c, "rate", self.c), *(prior.rate for prior in self.priors)]
+        values: list[Any] = [
+            getattr(self.c, "rate", self.c),
+            *(prior.rate for prior in self.priors),
+        ]
         sizes = (one.log_times.shape[:-1] for one in self.likelihoods)
         return np.broadcast_shapes(*map(np.shape, values), *sizes)
 
@@ -198,7 +203,8 @@ class Grid:
                 density = density + of_k(centre) + np.log(width)
             else:
                 of_k = likelihood_of_k.with_prior(prior.shape, prior.rate)
-                density = density + of_k.log_hazards - of_k.deaths * of_k.log_exposure
+                with quiet():
+                    density = density + of_k.log_hazards - of_k.deaths * of_k.log_exposure
             log_rates.append(of_k.log_exposure)
         return np.array([density, *log_rates])
 
@@ -254,22 +260,23 @@ class Grid:
             return log_c, np.ones_like(log_c), self._log_density(column(log_c), log_scale)[:, 0]
         # The search over a free scale needs the mass, and so a closer look at the mode.
         flatness = 1 if isinstance(self.scale, LogUniform) else 8
-        centre, width, top = peak(lambda x: self._log_density(x, log_scale), _FIRST_LOOK, flatness)
+        centre, width, log_density = peak(
+            lambda x: self._log_density(x, log_scale), _FIRST_LOOK, flatness
+        )
         width = np.fmin(np.fmax(width, 1e-9), 1)
-        return centre, width, top + np.log(width)
+        return centre, width, log_density + np.log(width)
 
     @cached_property
     def _scale_axis(self) -> ScaleAxis:
         assert isinstance(self.scale, LogUniform)
         return ScaleAxis(self.scale, self.likelihoods[0], self._mode_of_c)
 
-    def rows(self, axis: Axis = Axis(0, 0, 1)) -> tuple[Array, ...]:  # noqa: B008
+    def rows(self, axis: Axis = _KNOWN) -> tuple[Array, ...]:
         """For each tick: ln scale, its log-spacing, and the centre and the width of ln c there."""
         if not isinstance(self.scale, LogUniform):
-            if not self._rows:
-                log_scale = np.log([self.scale])
+            axis, log_scale = _KNOWN, np.log([self.scale])
+            if axis not in self._rows:
                 self._rows[axis] = log_scale, np.zeros(1), *self._mode_of_c(log_scale)[:2]
-            return next(iter(self._rows.values()))
         if axis not in self._rows:
             log_scale, spacing = self._scale_axis.nodes(axis.ticks())
             centre, width, _ = self._mode_of_c(log_scale)
@@ -308,8 +315,8 @@ class Grid:
     @cached_property
     def scan(self) -> Nodes:
         """A coarse grid that reaches far into every tail. Its weights do not sum to 1."""
-        ends = self._scale_axis.ends() if isinstance(self.scale, LogUniform) else (0, 0)
-        return self._lay(Axis(*ends, 1.0), None, None)
+        low, high = self._scale_axis.ends() if isinstance(self.scale, LogUniform) else (0, 0)
+        return self._lay(Axis(low, high, 1.0), None, None)
 
     @cached_property
     def _tails(self) -> Tails:

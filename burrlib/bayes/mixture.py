@@ -98,7 +98,8 @@ class Mixture(Quantity):
 
     def exponential_mean(self, t: float) -> Floats:
         if t == 0:
-            return as_floats(np.exp(self.log_power_mean(1)))
+            with quiet():
+                return as_floats(np.exp(self.log_power_mean(1)))
         moment = f"E exp({t:g} {self.name})"
         return self._in_parts(lambda part, zero: part._expect(moment, t, False, zero))
 
@@ -169,7 +170,8 @@ class Mixture(Quantity):
         given, log_weights = self._given_on(box), self.grid.nodes(box).log_weights
         weights, v = np.exp(log_weights), on_grid(v)
         below = flat(weights * given._cdf(v)).sum(axis=-1) / flat(weights).sum(axis=-1)
-        terms = np.where(log_weights == -np.inf, -np.inf, log_weights + given._logpdf(v))
+        with quiet():
+            terms = np.where(log_weights == -np.inf, -np.inf, log_weights + given._logpdf(v))
         return below, log_sum_exp(flat(terms))
 
     def _faults_at(self, v: Array, box: Box) -> Flags:
@@ -296,23 +298,26 @@ class Mixture(Quantity):
         splits = [0.5] if self.grid.is_for_c_alone else [0.03, 0.2, 0.5, 0.8, 0.97]
         below = np.add.outer((1 - level) * np.array(splits), zero)
         starts = np.array([[self._quantile(p), self._quantile(p + level)] for p in below])
-        shortest = np.nan_to_num(starts[:, 1] - starts[:, 0], nan=np.inf).argmin(axis=0)
+        with quiet():
+            shortest = np.nan_to_num(starts[:, 1] - starts[:, 0], nan=np.inf).argmin(axis=0)
         start = self._to_x(np.choose(shortest, starts))
         solve, (low, high) = partial(self._equalise_densities, level), self._support()
         box = self._box_for(self._from_x(start)[0], self._first_box())[0]
         best, resolved = self._search(start, solve, box)
         # The density may also peak at an edge, where an interval as wide then holds more.
         width = best[1] - best[0]
-        near_low, near_high = (
-            self._resolved_distribution(v)[0] for v in (low + width, high - width)
-        )
+        with quiet():
+            near_low, near_high = (
+                self._resolved_distribution(v)[0] for v in (low + width, high - width)
+            )
         if np.any(~(np.maximum(near_low, 1 - near_high) <= level) & self.grid.is_proper):
             for ends in (
                 (low, self._quantile(zero + level)),
                 (self._quantile(zero + 1 - level), high),
             ):
                 edge = np.array(np.broadcast_arrays(*ends))
-                shorter = np.isnan(best[0]) | (edge[1] - edge[0] < best[1] - best[0])
+                with quiet():
+                    shorter = np.isnan(best[0]) | (edge[1] - edge[0] < best[1] - best[0])
                 best = np.where(shorter, edge, best)
         return np.array([self._checked(end, resolved.all(axis=0)) for end in best])
 

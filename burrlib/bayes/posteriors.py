@@ -84,7 +84,7 @@ class Posterior:
         return isinstance(self._law, Grid) and self._law.has_k_axis
 
     @property
-    def _tolerance(self) -> dict[str, float]:
+    def _tolerance(self) -> dict[str, Any]:
         """An integral at each node need not be much finer than the grid."""
         law = self._law
         return {"tolerance": law.accuracy.tolerance / 10} if isinstance(law, Grid) else {}
@@ -306,7 +306,7 @@ class Posterior:
                 "working; for new units, use future_failure(j, n)"
             )
         log_ages, durations = np.broadcast_arrays(log_ages, column(durations))
-        cases = np.arange(log_ages[..., 0].size).reshape(log_ages.shape[:-1])
+        cases = np.arange(log_ages[..., 0].size, dtype=float).reshape(log_ages.shape[:-1])
         each = log_ages.reshape(-1, units.size), units, durations[..., 0].ravel()
         name, grid = f"N(of {units.sum():.0f} working)", self._grid.with_k_axis
         return FailureCount(name, grid, partial(count_given_law, *each), cases, 0.0, units.sum())

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from .._numerics import Array, Floats, as_floats
+from .._numerics import Array, Floats, as_floats, quiet
 from .._numerics import checks as check
 from .._numerics.solvers import find_root
 from ..losses import SQUARED_ERROR, Loss
@@ -116,5 +116,6 @@ class Quantity(ABC):
         reach = np.full(np.shape(leftmost[0]), 30.0)
         balanced = ends(find_root(density_gap, -reach, reach))
         low, high = np.stack([leftmost, balanced, rightmost], axis=1)
-        best = np.argmin(np.where(np.isnan(high - low), np.inf, high - low), axis=0)
+        with quiet():
+            best = np.argmin(np.where(np.isnan(high - low), np.inf, high - low), axis=0)
         return Interval(as_floats(np.choose(best, low)), as_floats(np.choose(best, high)))

@@ -56,4 +56,5 @@ def duration_quantile(dist: Law, removals: str | ArrayLike, p: ArrayLike = 0.5) 
         one_unit = -np.log1p(-levels)
         root = find_root(excess, np.log(one_unit / n) - 1, np.log(one_unit + np.log(n)) + 1)
     hazard = np.where((levels == 0) | (levels == 1), one_unit, np.exp(root))
-    return as_floats(np.exp(dist.log_time_at(hazard)))
+    with quiet():
+        return as_floats(np.exp(dist.log_time_at(hazard)))

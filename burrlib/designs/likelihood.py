@@ -31,6 +31,7 @@ class Windows(NamedTuple):
 _NO_WINDOWS = Windows(*np.empty((3, 0)))
 
 
+@quiet()
 def log_gain(z_low: Array, z_high: Array, width: Array) -> Array:
     """ln of softplus(z_high) - softplus(z_low), which keeps its digits in a narrow window."""
     return log_softplus(z_high + np.log(-np.expm1(-width)) - softplus(z_low))
@@ -171,13 +172,13 @@ class Likelihood:
         z = column(c) * (self.log_times - column(log_scale))
         return self._log_total(z, softplus(z) @ self.weights)
 
+    @quiet()
     def _log_total(self, z: Array, exposure: Array) -> Array:
         if not (z.size and (exposure < SMALLEST_EXPOSURE).any()):
-            with quiet():
-                return np.log(exposure)
+            return np.log(exposure)
         logs = np.where(self.weights == 0, -np.inf, log_softplus(z))
-        top = np.nan_to_num(logs.max(axis=-1), nan=np.nan)
-        return top + np.log(np.maximum(np.exp(logs - column(top)) @ self.weights, 0))
+        largest = np.nan_to_num(logs.max(axis=-1), nan=np.nan)
+        return largest + np.log(np.maximum(np.exp(logs - column(largest)) @ self.weights, 0))
 
     @cached_property
     def log_product(self) -> Array:

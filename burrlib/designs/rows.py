@@ -62,6 +62,7 @@ class Rows(Sample):
         """The terms of the log-likelihood, with equal rows merged."""
         return Likelihood.of_rows(np.log(self.low), np.log(self.high), self.counts)
 
+    @quiet()
     def survivors(self) -> tuple[Array, Array]:
         working = (self.high == np.inf) & (self.counts > 0)
         ages, which = np.unique(self.low[working], return_inverse=True)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 Source: TypeAlias = "str | Path | IO[bytes] | IO[str] | DataFrame | Series"
 Wanted: TypeAlias = Callable[[str], bool]
-MAX_BYTES, MAX_CELLS = 100_000_000, 20_000_000
+MAX_BYTES, MAX_CELLS = 100_000_000, 6_000_000
 TOP_ROWS = 100
 SPACERS = " \xa0\u2009\u202f'’"
 # Given every encoding to choose from, charset_normalizer garbles short files.

@@ -60,7 +60,7 @@ def read(
     The sample's ``reading``, which it shows when printed, says what each column was taken for.
     A file with two possible readings is refused, with the option that settles it. So is an unused
     column that could change the sample; an ID or a name cannot. The limits are 100 MB, for a
-    workbook when unpacked, and 20 million cells.
+    workbook when unpacked, and 6 million cells.
 
     Parameters
     ----------

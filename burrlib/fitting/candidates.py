@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._numerics import NEGLIGIBLE, Array, Floats, as_floats, softplus
+from .._numerics import NEGLIGIBLE, Array, Floats, as_floats, quiet, softplus
 from ..designs.likelihood import Likelihood
 
 LAWS = ("Burr XII", "Weibull", "Pareto")
@@ -40,9 +40,9 @@ class Candidate(NamedTuple):
         """The same, with NaN wherever ``keep`` is false."""
         if np.all(keep):
             return self
-        values = (
+        values: list[Any] = [
             one if one is None else as_floats(np.where(keep, one, np.nan)) for one in self[1:]
-        )
+        ]
         return Candidate(self.law, *values)
 
     def cumulative_hazard(self, log_t: Array) -> Array:
@@ -50,7 +50,8 @@ class Candidate(NamedTuple):
         if self.law == "Pareto":
             return self.k * np.maximum(log_t - self.log_scale, 0)
         z = self.c * (log_t - self.log_scale)
-        return np.exp(z) if self.law == "Weibull" else self.k * softplus(z)
+        with quiet():
+            return np.exp(z) if self.law == "Weibull" else self.k * softplus(z)
 
     def log_likelihood_for(self, other: Likelihood) -> Array:
         """What one law scores on other data."""

@@ -73,7 +73,8 @@ def _seen(data: Likelihood, origin: Array, a: Array, c: Array, log_k: Array) -> 
         return terms[:6] @ data.deaths[part], terms[3:] @ data.weights[part]
 
     over_deaths, over_units = add_up(sums, data.weights.size)
-    (odds, odds_a, odds_c), over_units, m = over_deaths[:3], np.exp(log_k) * over_units, data.m
+    with quiet():
+        (odds, odds_a, odds_c), over_units, m = over_deaths[:3], np.exp(log_k) * over_units, data.m
     (aa, ac, cc), (H, H_a, H_c) = over_deaths[3:] + over_units[:3], over_units[3:]
     log_likelihood = m * (np.log(c) + log_k) + odds - data.log_product - H
     return [log_likelihood, odds_a - H_a, m + odds_c - H_c, m - H, aa, ac, m + cc, H_a, H_c, H]
@@ -89,18 +90,19 @@ def _unseen(data: Likelihood, origin: Array, a: Array, c: Array, log_k: Array) -
     u = np.where(u == -np.inf, 0.0, u)
     p = np.exp(-softplus(-z) - gain)
     pq = p * np.exp(-softplus(z))
-    by_a, by_c, aa, ac, cc = (ends[1] - ends[0] for ends in (p, p * u, pq, pq * u, pq * u * u))
-    both = first - second
-    parts = (
-        log_failure_chance(gain + column(log_k)),
-        first * by_a,
-        first * by_c,
-        first,
-        both * by_a * by_a - first * aa,
-        both * by_a * by_c - first * ac,
-        both * by_c * by_c - first * cc,
-        -second * by_a,
-        -second * by_c,
-        -second,
-    )
+    with quiet():
+        by_a, by_c, aa, ac, cc = (ends[1] - ends[0] for ends in (p, p * u, pq, pq * u, pq * u * u))
+        both = first - second
+        parts = (
+            log_failure_chance(gain + column(log_k)),
+            first * by_a,
+            first * by_c,
+            first,
+            both * by_a * by_a - first * aa,
+            both * by_a * by_c - first * ac,
+            both * by_c * by_c - first * cc,
+            -second * by_a,
+            -second * by_c,
+            -second,
+        )
     return [part @ counts for part in parts]

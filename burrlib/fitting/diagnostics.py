@@ -49,7 +49,8 @@ def misfit(likelihood: Likelihood, law: Candidate) -> Misfit | None:
     worst = np.argmax(abs(expected - seen))
     if not abs(expected - seen)[worst] > _PLAIN_GAP * np.sqrt(likelihood.m):
         return None
-    return Misfit(np.exp(likelihood.log_times[worst]), expected[worst], seen[worst])
+    with quiet():
+        return Misfit(np.exp(likelihood.log_times[worst]), expected[worst], seen[worst])
 
 
 def refuse_if_rounding_matters(sample: TimedSample, law: Candidate, select: Select) -> None:

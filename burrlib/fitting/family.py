@@ -37,7 +37,7 @@ class Family:
     def __init__(
         self, likelihood: Likelihood, c: Floats | None = None, merge_windows: bool = False
     ) -> None:
-        """``merge_windows`` speeds up the search for a maximum, but is too rough for an interval."""
+        """``merge_windows`` speeds up a fit's search, but is too rough for an interval."""
         self.likelihood, self.c = require_failure(likelihood), c
         self.batch = likelihood.log_times.ndim > 1 or (c is not None and np.ndim(c) > 0)
         if c is None and not self.batch and not likelihood.landmarks[2] > 0:

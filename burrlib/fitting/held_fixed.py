@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._numerics import Array, Floats, as_floats, column, quiet
+from .._numerics import Floats, as_floats, column, quiet
 from .._numerics import checks as check
 from ..designs.likelihood import Likelihood
 from ..designs.needs import is_timed, likelihood_of, statistics
@@ -47,12 +47,12 @@ def _only_k(sample: Sample, c: Floats, scale: Floats) -> Floats:
     return m / exposure
 
 
+@quiet()
 def _best_k(likelihood: Likelihood, c: Floats, scale: Floats) -> Floats:
     if likelihood.windows.counts.size:
         k = np.exp(attained_log_k(likelihood.burr(c, np.log(scale))))
     else:
-        with quiet():
-            k = likelihood.m * np.exp(-likelihood.log_exposure(c, np.log(scale)))
+        k = likelihood.m * np.exp(-likelihood.log_exposure(c, np.log(scale)))
     reason = "k is beyond the range of a float; use a unit nearer the times, or pass scale=None"
     return value_or_missing(k, k < np.inf, lambda: reason)
 
@@ -122,7 +122,7 @@ def _at_known_k(likelihood: Likelihood, fixed: Fixed) -> Candidate:
     return Candidate("Burr XII", *(value_or_missing(one, exists, lambda: reason) for one in fields))
 
 
-def _is_attained(likelihood: Likelihood, found: Derivatives, fixed: Fixed) -> Array:
+def _is_attained(likelihood: Likelihood, found: Derivatives, fixed: Fixed) -> np.ndarray:
     """Whether the log-likelihood is lower a long way off, on each side of each free parameter."""
     moves = [(0, 0.05), (0, 20)] * (fixed.c is None) + [(-10, 1), (10, 1)] * (fixed.scale is None)
     laws = (

@@ -188,7 +188,7 @@ def _known_scale(likelihood: Likelihood, fixed: Fixed, rule: Cut, ends: Ends) ->
     cut = laws.maximum[1] - float(
         (rule.for_one if fixed.k else rule.for_two)(likelihood, log_scale)
     )
-    low, high = laws.range_above(cut)
+    low, high = laws.range_above(float(cut))
     from_0, to_inf = low == laws.grid()[0], high == laws.grid()[-1]
     if ends.target == "c":
         return np.where(ends.side < 0, -np.inf if from_0 else low, np.inf if to_inf else high)

@@ -84,7 +84,8 @@ class ProfileInK:
         """For each replication, the maximum at a k so large that the law is Weibull to rounding."""
         likelihood, c = self.stand_in, self._weibull_start()
         powers = np.exp(column(c) * np.minimum(likelihood.log_times - column(self.last), 0))
-        log_hazard = np.log(likelihood.failures / (powers @ likelihood.weights))
+        with quiet():
+            log_hazard = np.log(likelihood.failures / (powers @ likelihood.weights))
         log_k = np.full(c.shape, self.grid[-1] + 25)
         a = log_hazard - log_k - c * (self.last - self.first)
         return self.maximise(np.array([np.arange(c.size), self.first, a, c, log_k]))
@@ -246,7 +247,8 @@ class ProfileInK:
     def _step(self, point: Derivatives, free_a: bool, least_c: Array) -> tuple[Array, Array, Array]:
         """Newton's step in a and c, kept within bounds, and what it should gain."""
         a_variance, c_variance, a_per_c = Covariance.at(point, free_a, self.free_c)
-        score_c = point.score_c + a_per_c * point.score_a
+        with quiet():
+            score_c = point.score_c + a_per_c * point.score_a
         floor = np.minimum(np.maximum(least_c / point.c - 1, -0.8), 0)
         by_c = np.minimum(np.maximum(score_c * c_variance, floor), 4)
         by_a = _within(point.score_a * a_variance, 4 + abs(point.a))

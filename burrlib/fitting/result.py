@@ -25,8 +25,8 @@ from .standard_errors import relative_errors
 _NEARLY = drop_for(0.95)
 _AT_THE_LIMIT = {
     "Burr XII": "Burr XII has two shapes; use c and k",
-    "Weibull": "the fit is the Weibull limit, where k is infinite; use its shape and scale",
-    "Pareto": "the fit is the Pareto limit, where c is infinite and k is 0; use its shape and scale",
+    "Weibull": "the fit is the Weibull limit, where k is infinite; use shape and scale",
+    "Pareto": "the fit is the Pareto limit, where c is infinite and k is 0; use shape and scale",
 }
 
 
@@ -96,6 +96,7 @@ class Fit:
         return self._parameter(self._best.k, ("Weibull", "Pareto"))
 
     @property
+    @quiet()
     def scale(self) -> Floats:
         """The law's own scale: Weibull's characteristic life, or Pareto's threshold."""
         given = self._fixed.scale

@@ -61,7 +61,7 @@ def least_squares(sample: Complete, c: Floats, scale: Floats = REQUIRED) -> Line
 def huber(
     sample: Complete, c: Floats, threshold: float = 1.345, scale: Floats = REQUIRED
 ) -> LineFit:
-    """Fit the probability plot, with a cap on each pull. See :doc:`/book/e-bayes-outliers`.
+    """Fit the probability plot, with Huber's M-estimator. See :doc:`/book/e-bayes-outliers`.
 
     The residuals, clipped at the threshold, sum to zero. If a whole interval of ln k does that,
     the answer is its midpoint, where the median residual is zero.
@@ -115,18 +115,18 @@ def _balance(z: Array) -> Array:
     """
     knots = np.sort(np.concatenate([z - 1, z + 1], axis=-1))
 
-    def pull(t: Floats) -> Array:
+    def score(t: Floats) -> Array:
         return np.clip(z - t, -1, 1).sum(axis=-1, keepdims=True)
 
     low = np.zeros((*z.shape[:-1], 1), dtype=np.intp)
     high = low + knots.shape[-1] - 1
     for _ in range(knots.shape[-1].bit_length()):
         middle = (low + high) // 2
-        too_low = pull(np.take_along_axis(knots, middle, -1)) > 0
+        too_low = score(np.take_along_axis(knots, middle, -1)) > 0
         low, high = np.where(too_low, middle, low), np.where(too_low, high, middle)
     left, right = np.take_along_axis(knots, low, -1), np.take_along_axis(knots, high, -1)
-    up, down = pull(left), pull(right)
-    return np.where(pull(0) == 0, 0.0, left + (right - left) * up / (up - down))
+    up, down = score(left), score(right)
+    return np.where(score(0) == 0, 0.0, left + (right - left) * up / (up - down))
 
 
 def _fit(log_k: Array, residuals: Array, weights: Array) -> LineFit:

@@ -13,7 +13,7 @@ from .profile_in_k import ProfileInK
 
 Index = NDArray[np.intp]
 PAST_FLOATS = 800.0
-_DIRECTIONS = np.pi / 6 * np.arange(-1, 13)
+_DIRECTIONS = np.linspace(-np.pi / 6, 2 * np.pi, 14)
 
 
 class Ends(NamedTuple):

@@ -1,5 +1,7 @@
 """Large-sample standard errors, from the inverse of the observed information."""
 
+import math
+
 import numpy as np
 
 from .._numerics import NEGLIGIBLE, Floats, as_floats, column
@@ -12,9 +14,8 @@ def relative_errors(
     likelihood: Likelihood, best: Candidate, estimated: tuple[str, ...]
 ) -> dict[str, Floats]:
     """The standard error of each estimate, divided by the estimate."""
-    replications = np.arange(likelihood.log_times[..., 0].size).reshape(
-        likelihood.log_times.shape[:-1]
-    )
+    batch = likelihood.log_times.shape[:-1]
+    replications = np.arange(math.prod(batch)).reshape(batch)
     # A Weibull law is Burr XII with a huge k, which is then held.
     far = NEGLIGIBLE * (np.asarray(best.law) == "Weibull")
     c = np.where(np.isinf(best.c), np.nan, best.c)

@@ -186,9 +186,9 @@ class _Risk:
                 f"loss overflows at the estimate {estimates[-1]:.6g}, which hides a risk that may "
                 "be finite; Linex, Mlinex and CompositeMlinex can be followed past that point"
             )
-        # A power of T is a straight line here. Growth that bends ever upwards outruns them all.
-        growth, bend, change = (np.diff(logs, order)[-1] for order in (1, 2, 3))
-        return np.nan if end < 0 and min(bend, change) > 1e-9 * abs(growth) else good
+        # A power of T is a straight line here. Ever faster convex growth outruns them all.
+        first, second, third = (np.diff(logs, order)[-1] for order in (1, 2, 3))
+        return np.nan if end < 0 and min(second, third) > 1e-9 * abs(first) else good
 
     def log_density(self, z: Floats) -> Floats:
         m = self.m

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._numerics import checks as check
+from .._numerics import quiet
 from ..losses import SQUARED_ERROR, Loss
 from ..results import NoEstimate, summary
 
@@ -60,7 +61,10 @@ def simulated_risk(
         raise NoEstimate(f"all {values.size} estimates are missing, so there is no loss to average")
     losses = np.asarray(loss(values, truths))[present]
     mean = float(losses.mean())
-    error = (
-        losses.std(ddof=1) / np.sqrt(losses.size) if losses.size > 1 and mean < np.inf else np.inf
-    )
+    with quiet():
+        error = (
+            losses.std(ddof=1) / np.sqrt(losses.size)
+            if losses.size > 1 and mean < np.inf
+            else np.inf
+        )
     return SimulatedRisk(mean, float(error), int((~present).sum()), values.size)

@@ -34,19 +34,21 @@ def _at_mode(one: conjugate.GammaQuantity, two: conjugate.GammaQuantity) -> Expa
 
 def _at_mle(fit: Fit, c: Gamma, priors: tuple[Gamma, Gamma]) -> Expansion:
     sigma: Any = np.linalg.inv(fit.relative_information())
-    pull = np.zeros(sigma.shape[:-1])
+    third_order = np.zeros(sigma.shape[:-1])
     samples = in_units(fit.stress, fit.strength, fit.scale)
     for i, (sample, log_k) in enumerate(zip(samples, (fit.log_k1, fit.log_k2), strict=True)):
         exposure, failures = c_derivatives(sample, fit.c, log_k)
         third = 2 * sample.failures - failures[2] - exposure[2]
-        pull[..., i] = sigma[..., i, i] * sample.failures - sigma[..., 2, 2] * exposure[1] / 2
-        pull[..., 2] += sigma[..., 2, 2] * third / 2 - sigma[..., i, 2] * exposure[1]
+        third_order[..., i] = (
+            sigma[..., i, i] * sample.failures - sigma[..., 2, 2] * exposure[1] / 2
+        )
+        third_order[..., 2] += sigma[..., 2, 2] * third / 2 - sigma[..., i, 2] * exposure[1]
     drift: Floats = 0.0
     for i, log_value in enumerate((fit.log_k1, fit.log_k2, np.log(fit.c))):
         prior = (*priors, c)[i]
         with quiet():
             prior_slope = prior.shape - 1 - np.exp(np.log(prior.rate) + log_value)
-        drift = drift + (sigma[..., 0, i] - sigma[..., 1, i]) * (pull[..., i] + prior_slope)
+        drift = drift + (sigma[..., 0, i] - sigma[..., 1, i]) * (third_order[..., i] + prior_slope)
     return fit.log_k1 - fit.log_k2, drift, sigma
 
 
@@ -90,18 +92,20 @@ def lindley(
         log_odds, drift, sigma = _at_mode(*known.ks)
     r, rest = special.expit(log_odds), special.expit(-log_odds)
     s11, s12, s22 = sigma[..., 0, 0], sigma[..., 0, 1], sigma[..., 1, 1]
-    shift = r * rest * (drift - r * s11 + (r - rest) * s12 + rest * s22)
+    with quiet():
+        shift = r * rest * (drift - r * s11 + (r - rest) * s12 + rest * s22)
     # E exp(-aR) is about exp(-ar) (1 - a change), and a = 0 gives squared error.
     a = loss.a if isinstance(loss, Linex) else 0.0
     change = shift - a * (r * rest) ** 2 * (s11 - 2 * s12 + s22) / 2
-    value = value_or_missing(
-        r + change * log1p_ratio(-a * change),
-        a * change < 1,
-        lambda: (
-            f"Lindley's approximation to E exp({-a:g} R) is "
-            f"{np.exp(-a * r) * (1 - a * change):.6g}, which has no logarithm; use posterior"
-        ),
-    )
+    with quiet():
+        value = value_or_missing(
+            r + change * log1p_ratio(-a * change),
+            a * change < 1,
+            lambda: (
+                f"Lindley's approximation to E exp({-a:g} R) is "
+                f"{np.exp(-a * r) * (1 - a * change):.6g}, which has no logarithm; use posterior"
+            ),
+        )
     if raw:
         return as_floats(value)
     return value_or_missing(

@@ -45,12 +45,10 @@ class _Pooled:
         self.c, self.failures = c, np.array([one.m, two.m])
 
     def best_law(self, s: float, law: str = "best") -> Any:
-        """The best law of one kind for the strength, and the log-likelihood of both samples there."""
+        """The best law of one kind for the strength, with both samples' log-likelihood."""
         weights = np.exp(np.sinh(s)) * self.weights[0] + self.weights[1]
-        best_law = getattr(Family(Likelihood(self.log_times, self.deaths, weights), self.c), law)
-        return best_law._replace(
-            log_likelihood=best_law.log_likelihood + self.failures[0] * np.sinh(s)
-        )
+        best = getattr(Family(Likelihood(self.log_times, self.deaths, weights), self.c), law)
+        return best._replace(log_likelihood=best.log_likelihood + self.failures[0] * np.sinh(s))
 
     def log_likelihood(self, s: float, law: str = "best") -> float:
         return float(np.nan_to_num(self.best_law(s, law).log_likelihood, nan=-1e100))

@@ -111,6 +111,7 @@ class Chains:
         chains, draws = self.trace["R"].shape[-2:]
         chains, draws = (2, draws // 2) if chains == 1 else (chains, draws)
 
+        @quiet()
         def factor(pooled: Array, _: Array) -> Array:
             r = pooled[:, : chains * draws].reshape(-1, chains, draws)
             between, within = r.mean(axis=-1).var(axis=-1, ddof=1), r.var(axis=-1, ddof=1).mean(-1)
@@ -119,6 +120,7 @@ class Chains:
         return as_floats(self.R._reduce(factor))
 
 
+@quiet()
 def _log_gammas(shape: float, log_rate: Floats, size: Any, rng: np.random.Generator) -> Array:
     return np.log(rng.standard_gamma(shape, size)) - log_rate
 
@@ -130,9 +132,9 @@ def _gibbs(post: Any, size: tuple[int, ...], rng: np.random.Generator) -> Iterat
 
 
 def _metropolis(
-    grid: Grid, size: tuple[int, ...], collapsed: bool, rng: np.random.Generator
+    grid: Grid, log_scale: float, size: tuple[int, ...], collapsed: bool, rng: np.random.Generator
 ) -> Iterator[State]:
-    proper, log_scale = grid.from_blocks(lambda block: block.is_proper), np.log(grid.scale)
+    proper = grid.from_blocks(lambda block: block.is_proper)
     centre = column(np.where(proper, grid.from_blocks(lambda block: block.rows()[2]), np.nan))
     width = column(grid.from_blocks(lambda block: block.rows()[3]))
 
@@ -157,7 +159,8 @@ def _metropolis(
             for shape, log_k, old, new in zip(
                 grid.shapes, log_ks, log_rates, proposed[2:], strict=True
             ):
-                gain = gain + shape * (new - old) - np.exp(log_k + new) + np.exp(log_k + old)
+                with quiet():
+                    gain = gain + shape * (new - old) - np.exp(log_k + new) + np.exp(log_k + old)
         moved = gain > -rng.standard_exponential(size)
         current = np.where(moved, proposed, current)
 
@@ -210,7 +213,7 @@ def mcmc(
     post, generator = posterior(stress, strength, c, priors, scale), check.generator(rng)
     if isinstance(post.R, Mixture):
         size = (*post.R.grid.shape, chains)
-        states = _metropolis(post.R.grid, size, step == "collapsed", generator)
+        states = _metropolis(post.R.grid, np.log(scale), size, step == "collapsed", generator)
         states = islice(states, burn_in + thin, None, thin)
     else:
         size = (*np.shape(post.R.median()), chains)
@@ -223,7 +226,8 @@ def mcmc(
     for i, (log_k1, log_k2, shape, moved) in enumerate(islice(states, draws)):
         trace["R"][..., i], moves = special.expit(log_k1 - log_k2), moves + moved
         if len(size) == 1:
-            trace["k1"][:, i], trace["k2"][:, i] = np.exp(log_k1), np.exp(log_k2)
+            with quiet():
+                trace["k1"][:, i], trace["k2"][:, i] = np.exp(log_k1), np.exp(log_k2)
             trace["c"][:, i] = shape
     trace = {name: check.frozen(values) for name, values in trace.items()}
     pooled = Draws("R", trace["R"].reshape(*size[:-1], -1), post.R)

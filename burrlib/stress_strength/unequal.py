@@ -16,6 +16,7 @@ from .._numerics import (
     inverse_log_softplus,
     log_failure_chance,
     log_softplus,
+    quiet,
 )
 from .._numerics import checks as check
 from .._numerics.blocks import in_blocks
@@ -57,7 +58,8 @@ def _integral(
         log_h = centre + offset
         weights = np.exp(log_h - np.exp(log_h)) * np.cosh(u) / np.cosh(offset)
         z = inverse_log_softplus(log_h - log_k)
-        hazard = np.exp(log_other + log_softplus(ratio * z + shift))
+        with quiet():
+            hazard = np.exp(log_other + log_softplus(ratio * z + shift))
         chances = np.where(swap, -np.expm1(-hazard), np.exp(-hazard))
         return np.minimum(np.vecdot(chances, weights) / weights.sum(axis=-1), 1)
 
@@ -264,5 +266,6 @@ def unequal_mle(stress: Sample, strength: Sample, scale: float = REQUIRED) -> Un
             raise NoEstimate(f"for {name} alone, {error}") from None
     (c1, log_k1), (c2, log_k2) = fits
     estimate = as_floats(_integral(c1, log_k1, c2, log_k2))
-    k1, k2 = as_floats(np.exp(log_k1)), as_floats(np.exp(log_k2))
+    with quiet():
+        k1, k2 = as_floats(np.exp(log_k1)), as_floats(np.exp(log_k2))
     return UnequalFit(stress, strength, estimate, c1, k1, c2, k2, scale)

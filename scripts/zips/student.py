@@ -15,7 +15,7 @@ from burrlib.classroom.questions.sealed import seal
 
 _QUESTION = """\
 # {title} Its text is encoded, to keep the answer out of view.
-{imports}from burrlib.classroom.sealed import show_question
+{imports}from burrlib.classroom.questions.sealed import show_question
 
 {calls}"""
 _FORMULA = """\

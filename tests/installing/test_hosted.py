@@ -24,7 +24,7 @@ BINDER = """ipykernel==7.0.1 ipython==9.6.0 ipywidgets==8.1.7 jupyter-server==2.
 WORK_THE_CONTROLS = """\
 import warnings
 import ipywidgets
-from burrlib.classroom import live
+from burrlib.classroom.explorers import live
 
 def readout(box):
     return box.children[0].children[-1].value

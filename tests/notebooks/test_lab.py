@@ -231,7 +231,7 @@ def test_every_explorer_shares_a_projector_with_its_question(browser, tmp_path):
     notebook = gallery()
     names = [cell.id for cell in notebook.cells if "cr.Explorer(" in cell.source]
     # No control moves here, so drawing ahead would only cost time.
-    hurry = "from burrlib.classroom import live\nlive.AHEAD_SECONDS = 0"
+    hurry = "from burrlib.classroom.explorers import live\nlive.AHEAD_SECONDS = 0"
     notebook.cells.insert(0, nbformat.v4.new_code_cell(hurry))
     nbformat.write(notebook, tmp_path / "gallery.ipynb")
     with jupyterlab(browser, tmp_path) as visit:

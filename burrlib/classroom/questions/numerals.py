@@ -1,6 +1,6 @@
 """Reads a number as a student writes it, or as the book prints it.
 
-``assets/numbers.js`` does the same for a box. ``tests/helpers/verdicts.py`` holds both to one table.
+``assets/numbers.js`` does the same for a box. A test holds both to one table.
 """
 
 import math

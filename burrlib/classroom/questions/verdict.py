@@ -1,6 +1,6 @@
 """What a reader is told about an answer, and the judging of a number.
 
-``assets/numbers.js`` has the same rule for a box. ``tests/helpers/verdicts.py`` holds both to one table.
+``assets/numbers.js`` has the same rule for a box. A test holds both to one table.
 """
 
 import math
