@@ -97,7 +97,7 @@ class Reliability(Quantity):
         reason = f"E {self.name}^{q:g} is infinite: powers must exceed "
         return value_or_missing(value, guards.above(q, -B), lambda: f"{reason}{-B:g}")
 
-    def rough_mean(self, t: float, in_logs: bool) -> Floats:
+    def _rough_mean(self, t: float, in_logs: bool) -> Floats:
         return self.log_power_mean(t) if in_logs else 1.0
 
     def _logpdf(self, v: Array) -> Array:
@@ -143,6 +143,11 @@ def update(
             raise NoEstimate("with no failure, the posterior needs a prior whose shape is above 0")
         ks.append(GammaQuantity("k", A, as_floats(np.log(B))))
     return Conjugate(check.positive("c", c), np.log(scale), tuple(ks))
+
+
+def k_of(known: Conjugate, _: Floats, which: int = 0) -> GammaQuantity:
+    """One sample's k, as a target like those below."""
+    return known.ks[which]
 
 
 def hazard(known: Conjugate, log_t: Floats) -> GammaQuantity:

@@ -49,11 +49,13 @@ class Accuracy(NamedTuple):
     """The logarithm of the greatest share that the nodes at an end may hold."""
     thinnest_tail: float
     most_nodes: int
+    is_strict: bool
+    """Whether to look, among the negligible nodes too, for a peak that the grid has missed."""
 
 
-FINE = Accuracy(1e-7, 34, -23, 1e-12, 2**15)
+FINE = Accuracy(1e-7, 34, -23, 1e-12, 2**15, True)
 """For c alone, where nodes cost little."""
-USUAL = Accuracy(1e-4, 21, -14, 1e-6, 4_000_000)
+USUAL = Accuracy(1e-4, 21, -14, 1e-6, 4_000_000, False)
 
 
 def on_grid(values: Floats) -> Array:
@@ -137,7 +139,7 @@ def faults_of_sum(log_terms: Array, accuracy: Accuracy) -> Flags:
             cut = (lines[..., end].sum(axis=-1) > np.exp(accuracy.log_edge) for end in (0, -1))
             faults[axis] = *cut, power > tolerance**2
         shares = shares.sum(axis=-1)
-    if accuracy.most_nodes == FINE.most_nodes:
+    if accuracy.is_strict:
         line = flat(log_shares)
         faults[1] |= line[..., 0] > line[..., 1], line[..., -1] > line[..., -2], _has_spike(line)
     return faults

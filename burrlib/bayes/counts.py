@@ -52,7 +52,7 @@ class CountGivenLaw:
         return joined.reshape(joined.shape[:-1] + log_k.shape)
 
     @quiet()
-    def tilted_mean(self, t: float, in_logs: bool) -> Array:
+    def _tilted_mean(self, t: float, in_logs: bool) -> Array:
         """ln of the mean if ``in_logs``, and else (1/t) ln E exp(tN)."""
         if in_logs:
             return np.log(self._over_units(lambda p: p @ self.units))
@@ -60,7 +60,7 @@ class CountGivenLaw:
             self._over_units(lambda p: np.logaddexp(np.log1p(-p), np.log(p) + t) @ self.units) / t
         )
 
-    def rough_mean(self, t: float, in_logs: bool) -> Array:
+    def _rough_mean(self, t: float, in_logs: bool) -> Array:
         return np.ones(())
 
     @cached_property

@@ -120,7 +120,7 @@ class Forecast(Quantity):
         outside = (v <= 0) | (log_units < self._log_last) | (v == np.inf)
         return np.where(outside, -np.inf, self._log_density(self._log_z(v)) + slope)
 
-    def rough_mean(self, t: float, in_logs: bool) -> Array:
+    def _rough_mean(self, t: float, in_logs: bool) -> Array:
         c, ones = self.known.c, np.ones_like(self._log_age(0.0))
         if t > 0 or (t == 0 and self._k.shape <= 1):
             return np.nan * ones

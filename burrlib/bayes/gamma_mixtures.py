@@ -8,7 +8,7 @@ import numpy as np
 from .._numerics import Array, Floats, softplus
 from .._numerics.solvers import peak
 from ..priors import Gamma
-from .conjugate import Conjugate, GammaQuantity, cumulative_hazard
+from .conjugate import cumulative_hazard, k_of
 from .convergence import Flags, on_grid
 from .grid import LOG_C_RANGE, Grid, Nodes
 from .mixture import Mixture
@@ -44,11 +44,7 @@ class MixtureOfK(GammaMixture):
         return np.asarray(self.grid.priors[self.which].rate == t) & (not in_logs)
 
     def _has_pole(self, t: float, in_logs: bool) -> Flags:
-        return (
-            np.False_
-            if in_logs or t < 0
-            else super()._has_pole(t, in_logs) & (t > self.grid.priors[self.which].rate)
-        )
+        return super()._has_pole(t, in_logs) & (t > self.grid.priors[self.which].rate)
 
     def _moments(self, nodes: Nodes, t: float, in_logs: bool) -> Array:
         usual, special = super()._moments(nodes, t, in_logs), self._at_prior_rate(t, in_logs)
@@ -66,11 +62,7 @@ class MixtureOfK(GammaMixture):
 
 def mixture_of_k(name: str, grid: Grid, which: int = 0) -> MixtureOfK:
     """The posterior of one sample's k."""
-    return MixtureOfK(name, grid, partial(_k_of, which), which=which)
-
-
-def _k_of(which: int, known: Conjugate, _: Array) -> GammaQuantity:
-    return known.ks[which]
+    return MixtureOfK(name, grid, partial(k_of, which=which), which=which)
 
 
 class ReliabilityMixture(Mixture):

@@ -105,10 +105,10 @@ class Mixture(Quantity):
 
     def _moments(self, nodes: Nodes, t: float, in_logs: bool) -> Array:
         """At each node, (1/t) ln E exp(tX), where X is ln V if ``in_logs``, and else V."""
-        return np.asarray(self._given(nodes).tilted_mean(t, in_logs))
+        return np.asarray(self._given(nodes)._tilted_mean(t, in_logs))
 
     def _rough_moments(self, t: float, in_logs: bool) -> Array:
-        return self._given(self.grid.scan).rough_mean(t, in_logs)
+        return self._given(self.grid.scan)._rough_mean(t, in_logs)
 
     def _scanned_factors(self, t: float, in_logs: bool) -> list[Array]:
         """The integrand's log-factors on the scan: inf where infinite, and NaN where unknown."""

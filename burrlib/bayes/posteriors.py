@@ -124,7 +124,7 @@ class Posterior:
         """The posterior of k."""
         if isinstance(self._law, Grid) and not self._has_windows:
             return mixture_of_k("k", self._law)
-        return self._of_law("k", _k, 0.0)
+        return self._of_law("k", conjugate.k_of, 0.0)
 
     @property
     def scale(self) -> Any:
@@ -310,10 +310,6 @@ class Posterior:
         each = log_ages.reshape(-1, units.size), units, durations[..., 0].ravel()
         name, grid = f"N(of {units.sum():.0f} working)", self._grid.with_k_axis
         return FailureCount(name, grid, partial(count_given_law, *each), cases, 0.0, units.sum())
-
-
-def _k(known: Conjugate, _: Floats) -> GammaQuantity:
-    return known.ks[0]
 
 
 def _log_at_points(given: Callable[..., Quantity], known: Conjugate, at: Array) -> Floats:

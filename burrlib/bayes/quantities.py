@@ -48,19 +48,13 @@ class Quantity(ABC):
     @abstractmethod
     def _ppf(self, p: Floats) -> Array: ...
 
-    def tilted_mean(self, t: float, in_logs: bool) -> Floats:
-        """Either summary: (1/t) ln E exp(tX), where X is ln V if ``in_logs``, and else V.
-
-        :meta private:
-        """
+    def _tilted_mean(self, t: float, in_logs: bool) -> Floats:
+        """Either summary: (1/t) ln E exp(tX), where X is ln V if ``in_logs``, and else V."""
         return self.log_power_mean(t) if in_logs else self.exponential_mean(t)
 
-    def rough_mean(self, t: float, in_logs: bool) -> Floats:
-        """A cheap stand-in for ``tilted_mean`` that grows as it does, and is NaN where it is.
-
-        :meta private:
-        """
-        return self.tilted_mean(t, in_logs)
+    def _rough_mean(self, t: float, in_logs: bool) -> Floats:
+        """A cheap stand-in for ``_tilted_mean`` that grows as it does, and is NaN where it is."""
+        return self._tilted_mean(t, in_logs)
 
     def __repr__(self) -> str:
         low, high = self.interval(0.95)

@@ -86,7 +86,7 @@ class GammaRatio(Quantity):
 
         return as_floats(in_blocks(mean, z.size, self.log_ratio))
 
-    def rough_mean(self, t: float, in_logs: bool) -> Floats:
+    def _rough_mean(self, t: float, in_logs: bool) -> Floats:
         """Where R is small, it is proportional to rate2/rate1."""
         if not in_logs or t > 0:
             return 1.0

@@ -6,12 +6,9 @@ differential and ``x +`` for ``x``, and it has no expectations.
 
 import re
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import sympy as sp
-
-if TYPE_CHECKING:
-    from .notation import Notation
 
 BigO = sp.Function("O")
 RELATIONS = {"=": sp.Eq, "<": sp.Lt, ">": sp.Gt, r"\le": sp.Le, r"\ge": sp.Ge, r"\ne": sp.Ne}
@@ -75,10 +72,20 @@ def tokens(latex: str) -> list[str]:
     return [_SYNONYMS.get(token, token) for token in _TOKEN.findall(_LAYOUT.sub(" ", latex))]
 
 
+class Meanings(Protocol):
+    """What a reader asks of a notation."""
+
+    def letter(self, name: str) -> sp.Expr: ...
+    def is_function(self, name: str) -> bool: ...
+    def call(self, name: str, arguments: list[sp.Expr], primes: int = 0) -> sp.Expr: ...
+    def term(self, name: str, index: sp.Expr) -> sp.Expr: ...
+    def expectation(self, value: sp.Expr) -> sp.Expr: ...
+
+
 class Reader:
     """Recursive descent over one formula. The ``notation`` says what each name stands for."""
 
-    def __init__(self, latex: str, notation: "Notation") -> None:
+    def __init__(self, latex: str, notation: Meanings) -> None:
         self.latex, self.notation = " ".join(latex.split()), notation
         self.rest = tokens(latex)
         self.open_bars = 0

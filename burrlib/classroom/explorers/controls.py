@@ -7,7 +7,7 @@ from itertools import islice
 from numbers import Integral, Real
 from typing import Any
 
-from ... import scheme
+from ...designs.schemes import scheme
 
 MAX_FRAMES = 5000
 

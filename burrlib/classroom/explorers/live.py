@@ -7,7 +7,7 @@ from functools import lru_cache
 from html import escape
 from itertools import product
 from operator import ne
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import ipywidgets as widgets
 from traitlets import Int, Tuple
@@ -16,9 +16,7 @@ from .. import lab
 from ..outputs.markup import asset
 from . import svg
 from .controls import Again, Control, Scheme, Slider, TextBox
-
-if TYPE_CHECKING:
-    from .explorer import Explorer
+from .drawing import Drawing
 
 Setting = tuple[int | str | tuple[int, ...], ...]
 """For each control, the place of its value in the list, or else a text or a scheme."""
@@ -29,7 +27,7 @@ _FRAMES_KEPT = 500
 _AS_ON_COLAB = widgets.__version__.startswith("7.")
 
 
-def show(explorer: "Explorer") -> dict[str, Any]:
+def show(explorer: Drawing) -> dict[str, Any]:
     """The widget's form of the output. A picture goes before it, for when its kernel has gone."""
     first = svg.figure(explorer.first, explorer.palette, explorer.alt)
     lab.add(
@@ -40,7 +38,7 @@ def show(explorer: "Explorer") -> dict[str, Any]:
     return {lab.WIDGET: widget(explorer).get_view_spec()}
 
 
-def widget(explorer: "Explorer") -> widgets.Box:
+def widget(explorer: Drawing) -> widgets.Box:
     """Build the controls, the read-out and the picture, wired together."""
     inputs = [_input(control) for control in explorer.controls.values()]
     picture, readout = widgets.HTML(), widgets.HTML()
@@ -75,7 +73,7 @@ def widget(explorer: "Explorer") -> widgets.Box:
     return widgets.Box(parts).add_class("burr-live")
 
 
-def _settings(explorer: "Explorer", start: Setting) -> list[Setting]:
+def _settings(explorer: Drawing, start: Setting) -> list[Setting]:
     """Those that move the fewest controls come first. A text or a scheme stays as it starts."""
     choices = [
         range(control.count) if isinstance(first, int) else [first]

@@ -4,16 +4,14 @@ import json
 import math
 from collections.abc import Iterable, Sequence
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..._numerics import Array
 from .controls import Again, Control, Scheme, Slider, TextBox
+from .drawing import Drawing
 from .frames import Frame, Palette, Panel, log_ticks
-
-if TYPE_CHECKING:
-    from .explorer import Explorer
 
 _DASH = [5, 4]
 _INK = "currentColor"
@@ -28,17 +26,17 @@ class _Pool(dict[Any, int]):
         return self.setdefault(value, len(self))
 
 
-def html(explorer: "Explorer", image_tag: str) -> str:
+def html(explorer: Drawing, image_tag: str) -> str:
     """With every frame. The image stands in until the site's script has drawn the chart."""
     return _markup(explorer, _data(explorer.frames(), explorer.palette), image_tag)
 
 
-def unfilled(explorer: "Explorer") -> str:
+def unfilled(explorer: Drawing) -> str:
     """With no frame: the page asks its own Python for each, through ``one_frame``."""
     return _markup(explorer, _data([], explorer.palette), "")
 
 
-def one_frame(explorer: "Explorer", choices: Sequence[int | str]) -> dict[str, Any]:
+def one_frame(explorer: Drawing, choices: Sequence[int | str]) -> dict[str, Any]:
     """Each choice is the index of a control's value, or a scheme as text."""
     values = {
         name: Scheme.read(choice) if isinstance(choice, str) else control.values[choice]
@@ -47,11 +45,11 @@ def one_frame(explorer: "Explorer", choices: Sequence[int | str]) -> dict[str, A
     return _data([explorer.frame(**values)], explorer.palette)
 
 
-def _shown(explorer: "Explorer") -> dict[str, Control]:
+def _shown(explorer: Drawing) -> dict[str, Control]:
     return {name: c for name, c in explorer.controls.items() if not isinstance(c, TextBox)}
 
 
-def _markup(explorer: "Explorer", data: dict[str, Any], image_tag: str) -> str:
+def _markup(explorer: Drawing, data: dict[str, Any], image_tag: str) -> str:
     controls = _shown(explorer).values()
     # Schemes may be too many to list, and need no listing where no frame is stored.
     listed = [bool(data["frames"]) or not isinstance(control, Scheme) for control in controls]

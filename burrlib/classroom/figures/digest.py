@@ -1,7 +1,7 @@
 """A few rounded numbers that stand for a picture, because nbval compares text and not images."""
 
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,14 +11,11 @@ from numpy.typing import ArrayLike
 
 from ..._numerics import quiet
 
-if TYPE_CHECKING:
-    from ..explorers.frames import Frame
-
 _GOLDEN = (5**0.5 - 1) / 2
 
 
-def of_frame(frame: "Frame") -> str:
-    """One entry for each mark."""
+def of_frame(frame: Any) -> str:
+    """One entry for each mark of an explorer's frame."""
     return "; ".join(
         _entry(mark.columns, (panel.xlog, panel.ylog, panel.ylog))
         for panel in frame.panels
