@@ -98,13 +98,13 @@ class Fit:
     @property
     @quiet()
     def scale(self) -> Floats:
-        """The law's own scale: Weibull's characteristic life, or Pareto's threshold."""
+        """The law's own scale, which is Weibull's characteristic life, or Pareto's threshold."""
         given = self._fixed.scale
         return as_floats(np.exp(self._best.log_scale)) if given is None else given
 
     @property
     def shape(self) -> Floats:
-        """The one shape of a limit: c for Weibull, and ck for Pareto."""
+        """The one shape of a limit, which is c for Weibull, and ck for Pareto."""
         law, _, c, k, _ = self._best
         return self._parameter(as_floats(np.where(law == "Pareto", k, c)), ("Burr XII",))
 
