@@ -8,7 +8,7 @@ import browsing
 import nbformat
 import pytest
 import whole_numbers
-from lessons import LESSONS, before_the_exercises, run, with_settings
+from lessons import LESSONS, before_the_exercises, is_settings, run, with_settings
 
 pytestmark = pytest.mark.slow
 
@@ -50,6 +50,8 @@ def assert_whole_numbers_do_not_overflow(reader, name):
     added = whole_numbers.settings(name)
     native = before_the_exercises(with_settings(name, added))
     run(native)
+    # Only a notebook says that the settings have changed; the page has marks of its own.
+    next(filter(is_settings, native)).outputs.clear()
     reader.page.evaluate("answers.length = 0")
     said = reader.run(reader.page.locator(".tag_parameters"), f"\n{added}", replace=False)
     ran = reader.page.evaluate("answers.flatMap(answer => answer.plain ? [answer.plain] : [])")
