@@ -32,6 +32,10 @@ def test_a_cell_that_runs_again_meets_the_names_that_it_first_met(run):
     assert run(1, cell) == first and first["plain"][0].startswith("([1], np.float64(4.0), 0.5118")
 
 
+def test_a_value_whose_type_has_no_module_does_no_harm(run):
+    assert run(0, "import sympy as sp\nf = sp.Function('f')(1)\nf")["plain"] == ["f(1)"]
+
+
 @pytest.mark.parametrize("name", ["welcome", "records-empirical"])
 def test_a_lessons_cells_give_their_stored_text_when_run_again_from_the_last(run, root, name):
     cells = nbformat.read(root / "book" / f"{name}.ipynb", as_version=4).cells

@@ -38,7 +38,7 @@ class History:
         for name in sorted(self._names.keys() & re.findall(r"\w+", source)):
             value = self._names[name]
             changed = value is not self._before.get(name) or type(value) in (list, dict, np.ndarray)
-            if changed and _DATA.match(type(value).__module__):
+            if changed and _DATA.match(str(type(value).__module__)):  # SymPy may make it None.
                 with suppress(Exception):  # Such as a module, or a list of lambdas.
                     digest.update(pickle.dumps(value))
         return digest.hexdigest()
