@@ -94,8 +94,9 @@
     const typed = readings(text, units);
     if (!typed.length) return { verdict: "unread" };
     const isRight = typed.some((one) => agrees(one, answer, whole));
+    const nearestFirst = [...slips].sort((a, b) => Math.abs(a - typed[0].value) - Math.abs(b - typed[0].value));
     /** @param {typeof agrees} matches */
-    const slipThat = (matches) => slips.find((slip) => typed.some((one) => matches(one, slip, whole)));
+    const slipThat = (matches) => nearestFirst.find((slip) => typed.some((one) => matches(one, slip, whole)));
     const slip = slipThat(agrees);
     if (isRight && (whole || slip === undefined)) return { verdict: "right" };
     const near = !whole && typed.some((one) => isNear(one, answer) || isRounding(one, answer, 1));

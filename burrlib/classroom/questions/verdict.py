@@ -45,6 +45,7 @@ def judge_number(
         advice = f" Give any time in {times}." if times else ""
         return Verdict("unread", f"Type one number, such as 0.75, 0,75 or 3/4.{advice}")
     whole = isinstance(answer, int)
+    slips = dict(sorted(slips.items(), key=lambda slip: abs(slip[0] - typed[0].value)))
     right = any(agrees(one, answer, whole) for one in typed)
     replies = [why for slip, why in slips.items() if any(agrees(x, slip, whole) for x in typed)]
     if right and (whole or not replies):

@@ -31,7 +31,7 @@ def by_scipy(post, ages, duration):
 
 
 def test_withdrawn_units_against_scipy():
-    expected = by_scipy(KNOWN, np.repeat(FLUID.times, FLUID.removals), 5)
+    expected = by_scipy(KNOWN, np.repeat(FLUID.times, FLUID.removals.tolist()), 5)
     count, counts = KNOWN.failures_within(5), np.arange(12)
     assert count.pmf(counts) == approx(expected, abs=1e-6)
     assert count.estimate() == approx(expected @ counts, rel=1e-6)
