@@ -286,8 +286,8 @@ class Posterior:
 
         Each unit goes on from the age at which it was last seen working, whether it was censored
         or withdrawn there. For up to 100 such units the chances are as exact as the posterior. For
-        more, the count under each law is taken as a shifted binomial with the same three moments.
-        See :doc:`/book/planning-prediction`.
+        more, the count under each law is taken as a shifted binomial with the same three moments,
+        which is tested to 0.001 in probability. See :doc:`/book/planning-prediction`.
 
         Examples
         --------

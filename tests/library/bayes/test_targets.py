@@ -30,7 +30,7 @@ every_posterior = pytest.mark.parametrize(
 @every_posterior
 @pytest.mark.parametrize("loss", LOSSES, ids=str)
 def test_a_function_agrees_with_the_built_in_target(post, loss):
-    # With the scale known the built-in targets use no lattice, so each route tests the other.
+    # With the scale known the built-in targets have no axis in k, so each route tests the other.
     pairs = [
         (post.k, lambda law: law.k),
         (post.reliability(0.5), lambda law: law.sf(0.5)),
