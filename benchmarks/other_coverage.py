@@ -23,7 +23,7 @@ def covered(ends: bl.Interval, truth: Array) -> Array:
 
 
 def row(work: str, cells: list[Array]) -> Row:
-    result = f"mean {percent([np.mean(cells)])}, least {percent([np.min(cells)])}"
+    result = f"mean {percent([float(np.mean(cells))])}, least {percent([np.min(cells)])}"
     return Row(work, "the true law", result, "93% on average", bool(np.mean(cells) >= 0.93))
 
 
