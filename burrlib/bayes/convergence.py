@@ -52,6 +52,11 @@ class Accuracy(NamedTuple):
     is_strict: bool
     """Whether to look, among the negligible nodes too, for a peak that the grid has missed."""
 
+    @property
+    def most_lost(self) -> float:
+        """The share of the posterior for which a target may have no value."""
+        return self.tolerance / 1e3
+
 
 FINE = Accuracy(1e-7, 34, -23, 1e-12, 2**15, True)
 """For c alone, where nodes cost little."""

@@ -16,7 +16,7 @@ from ..designs.likelihood import log_gain
 from ..designs.thinning import MOST_ROWS, gauss_rules
 from ..results import Interval, NoEstimate
 from .conjugate import Conjugate
-from .convergence import Box, flat, on_grid
+from .convergence import Box
 from .mixture import Mixture
 
 MOST_EXACT_UNITS = 100
@@ -141,9 +141,8 @@ class FailureCount(Mixture):
         raise ValueError('a count has no "hpd" interval; leave kind out')
 
     def _distribution(self, box: Box, v: Array) -> tuple[Array, Array]:
-        weights = np.exp(self.grid.nodes(box).log_weights)
-        below = flat(weights * self._given_on(box)._cdf(on_grid(v))).sum(axis=-1)
-        return np.minimum(below / weights.sum(), 1), np.nan * below
+        below = self._cdf_on(box, v)
+        return np.minimum(below, 1), np.nan * below
 
     def _quantile(self, p: Array) -> Floats:
         if np.isnan(self._reachable(p)) or not self.grid.is_proper:

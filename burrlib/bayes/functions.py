@@ -13,7 +13,7 @@ from .._numerics.levels import Levels
 from ..distribution import BurrXII, log_life
 from ..results import value_or_missing
 from .conjugate import Conjugate
-from .convergence import AXES, Box, Flags, flat
+from .convergence import Box, Flags, flat, on_grid
 from .grid import Nodes
 from .mixture import UNSETTLED, Mixture, log_factors
 
@@ -44,7 +44,7 @@ class Function(Mixture):
         return [np.where(infinite, np.inf, np.where(f < np.inf, f, np.nan)) for f in factors]
 
     def _why_not(self, lost: Array) -> str:
-        if lost < self.grid.accuracy.tolerance / 1e3:
+        if lost < self.grid.accuracy.most_lost:
             return UNSETTLED
         return (
             f"{self.name} is negative, NaN or beyond the range of a float for laws that hold "
@@ -55,9 +55,9 @@ class Function(Mixture):
         """The weights without the nodes at which the target is NaN, which must not matter."""
         weights, unknown = np.exp(self.grid.nodes(box).log_weights), np.isnan(self._given_on(box))
         lost = flat(weights * unknown).sum(axis=-1)
-        usable = lost < self.grid.accuracy.tolerance / 1e3
-        kept = np.asarray(value_or_missing(1.0, usable, lambda: self._why_not(lost)))
-        return np.where(unknown, 0, weights) * np.expand_dims(kept, AXES)
+        usable = lost < self.grid.accuracy.most_lost
+        kept = value_or_missing(1.0, usable, lambda: self._why_not(lost))
+        return np.where(unknown, 0, weights) * on_grid(kept)
 
     def _levels(self, box: Box, axis: int = 0, first: int | None = None) -> Levels:
         """For the whole box, or for every other node of an axis, from the ``first``."""

@@ -143,7 +143,7 @@ class Mixture(Quantity):
             values = self._moments(nodes, t, in_logs)
             known = (t * values if t else abs(values)) < np.inf
             lost = flat(np.exp(nodes.log_weights) * ~known).sum(axis=-1)
-            wanted = on_grid(settled & (lost < grid.accuracy.tolerance / 1e3)) > 0
+            wanted = on_grid(settled & (lost < grid.accuracy.most_lost)) > 0
             log_weights = np.where(wanted, np.where(known, nodes.log_weights, -np.inf), np.nan)
             values = np.where(known, values, np.zeros_like(log_weights))
             factors = np.array([*log_factors(values, t, in_logs), np.zeros_like(values)])
@@ -165,11 +165,15 @@ class Mixture(Quantity):
     def _first_box(self) -> Box:
         return self.grid.core
 
+    def _cdf_on(self, box: Box, v: Array) -> Array:
+        weights = np.exp(self.grid.nodes(box).log_weights)
+        below = self._given_on(box)._cdf(on_grid(v))
+        return flat(weights * below).sum(axis=-1) / flat(weights).sum(axis=-1)
+
     def _distribution(self, box: Box, v: Array) -> tuple[Array, Array]:
         """The distribution function and the log-density."""
         given, log_weights = self._given_on(box), self.grid.nodes(box).log_weights
-        weights, v = np.exp(log_weights), on_grid(v)
-        below = flat(weights * given._cdf(v)).sum(axis=-1) / flat(weights).sum(axis=-1)
+        below, v = self._cdf_on(box, v), on_grid(v)
         with quiet():
             terms = np.where(log_weights == -np.inf, -np.inf, log_weights + given._logpdf(v))
         return below, log_sum_exp(flat(terms))

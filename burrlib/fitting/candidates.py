@@ -36,6 +36,11 @@ class Candidate(NamedTuple):
     k: Floats
     log_scale: Floats
 
+    @property
+    def has_finite_scale(self) -> Any:
+        """Whether a float can hold the scale."""
+        return abs(self.log_scale) < np.log(np.finfo(float).max)
+
     def where(self, keep: Any) -> "Candidate":
         """The same, with NaN wherever ``keep`` is false."""
         if np.all(keep):

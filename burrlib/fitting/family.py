@@ -127,7 +127,7 @@ class Family:
         return Candidate(np.take(LAWS, winner), *(np.choose(winner, one) for one in numbers))
 
     def _if_it_exists(self, candidate: Candidate) -> Candidate:
-        exists = abs(candidate.log_scale) < np.log(np.finfo(float).max)
+        exists = candidate.has_finite_scale
         if (
             not self.likelihood.is_simple
             and not self.batch

@@ -196,7 +196,7 @@ def _inside_the_family(fixed: Fixed, sample: Sample) -> Candidate:
         message = f"the likelihood has no maximum: it climbs to the limit {limits[0]}"
         message += "".join(f", which beats the limit {other}" for other in limits[1:])
         raise NoMaximum(f"{message}; fit(sample) selects a law, limits included", limits)
-    exists = (best.law == "Burr XII") & (abs(best.log_scale) < np.log(np.finfo(float).max))
+    exists = (best.law == "Burr XII") & best.has_finite_scale
     value_or_missing(0.0, exists, lambda: "the best scale is beyond a float's range")
     return best.where(exists)._replace(law="Burr XII")
 

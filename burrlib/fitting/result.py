@@ -30,6 +30,13 @@ _AT_THE_LIMIT = {
 }
 
 
+def _unit_law(kind: str, c: Floats, scale: Floats) -> Law:
+    """The law of this kind whose k is 1."""
+    if kind == "Pareto":
+        return Pareto(1, scale)
+    return Weibull(c, scale) if kind == "Weibull" else BurrXII(c, 1, scale)
+
+
 @dataclass(frozen=True, repr=False)
 class Fit:
     """A law fitted to a sample. Its methods are the same for Burr XII and for either limit.
@@ -178,10 +185,7 @@ class Fit:
         c = np.nan_to_num(self._best.c, nan=1, posinf=1)
         scale = np.where(np.isnan(self.scale), 1, self.scale)
         for kind in LAWS if np.ndim(law) else [law]:
-            unit = BurrXII(c, 1, scale) if kind == "Burr XII" else Weibull(c, scale)
-            answer = np.where(
-                law == kind, question(Pareto(1, scale) if kind == "Pareto" else unit), answer
-            )
+            answer = np.where(law == kind, question(_unit_law(kind, c, scale)), answer)
         return as_floats(answer)
 
     def reliability(self, t: ArrayLike) -> Floats:
