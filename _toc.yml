@@ -75,6 +75,7 @@ parts:
     chapters:
       - file: book/my-work
       - file: book/formulas
+      - file: book/results
       - file: book/glossary
       - file: book/differences
       - file: book/api

@@ -33,7 +33,7 @@ from .figures.nonparametric import nonparametric, rows_of
 from .figures.plots import probability_plot
 from .figures.style import COLORS, show, use_style
 from .lesson import start_lesson
-from .outputs.text import against_print, formulas, table
+from .outputs.text import against_print, formulas, notation, table
 from .questions.exercises import exercise, mark, predict, solution
 from .questions.formula import Formula
 
@@ -67,6 +67,7 @@ __all__ = [
     "minimise_linex",
     "minimise_loss",
     "nonparametric",
+    "notation",
     "predict",
     "probability_plot",
     "rows_log_likelihood",

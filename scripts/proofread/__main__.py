@@ -5,15 +5,15 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from . import quoted, sheet, typed
-from .pages import SHEET, Book, Fault, Page
+from . import quoted, references, sheet, typed
+from .pages import Book, Fault, Page
 
 BOOK = Path(__file__).resolve().parents[2] / "book"
 
 
 def proofread(page: Page, book: Book) -> list[Fault]:
-    stale = sheet.faults(book) if page.name == SHEET else ()
-    return list(dict.fromkeys([*stale, *typed.faults(page, book), *quoted.faults(page, book)]))
+    found = [*sheet.faults(page, book), *references.faults(page)]
+    return list(dict.fromkeys([*found, *typed.faults(page, book), *quoted.faults(page, book)]))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -21,7 +21,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("pages", nargs="*", metavar="PAGE", help="such as mlinex; all by default")
     parser.add_argument("--book", type=Path, default=BOOK, help="the folder, beside its _toc.yml")
     parser.add_argument(
-        "--write-sheet", action="store_true", help="only copy the summaries to the formula sheet"
+        "--write-sheet",
+        action="store_true",
+        help="only write the formula sheet and the list of results",
     )
     options = parser.parse_args(arguments)
     book = Book(options.book)

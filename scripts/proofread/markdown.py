@@ -8,6 +8,7 @@ from typing import NamedTuple
 _FENCE = re.compile(r"\s*(`{3,}|~{3,})(.*)")
 _PROSE_DIRECTIVE = re.compile(r"\{(?!code|eval-rst|raw|literalinclude)")
 _COMMENT = re.compile(r"(?s)<!--.*?-->")
+_SLIDE_WORDS = re.compile(r"(?s)(<!--\s*slide:)(.*?)-->")
 _MARK = re.compile(r"(?s)<!--\s*(?:(definition)|(given|cited|result):\s*(\S.*?))\s*-->")
 _NOT_PROSE = re.compile(
     r"(?<!\{math\})(?<!`)(`{1,2})[^`\n]+\1(?!`)"  # code, and the target of a role
@@ -54,7 +55,9 @@ class Markdown:
 
     @cached_property
     def _prose(self) -> str:
-        return _NOT_PROSE.sub(_blank, _COMMENT.sub(_blank, _without_code(self.source)))
+        """What a comment puts on a slide is read like the rest."""
+        said = _SLIDE_WORDS.sub(lambda found: f"{' ' * len(found[1])}{found[2]}   ", self.source)
+        return _NOT_PROSE.sub(_blank, _COMMENT.sub(_blank, _without_code(said)))
 
     @cached_property
     def formulas(self) -> list[Formula]:

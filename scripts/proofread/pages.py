@@ -12,9 +12,9 @@ from burrlib.classroom.outputs.markup import RECORD
 from .markdown import Markdown
 
 SETTINGS = "the settings"
-SHEET = "formulas.md"
-BEGIN = "<!-- From here to the closing comment, `make notebooks` copies the lessons' summaries. -->"
-END = "<!-- End of the lessons' summaries. -->"
+SHEET, RESULTS = "formulas.md", "results.md"
+BEGIN = "<!-- From here to the closing comment, `make notebooks` writes this page. -->"
+END = "<!-- End of what is written. -->"
 GENERATED = re.compile(f"(?s){re.escape(BEGIN)}.*?{re.escape(END)}")
 _SECTION = re.compile(r"(?m)^(?=## )")
 _OPTION = re.compile(r"(?s)\*\*Why not this:\*\* \*.*?\* (.*)")
@@ -73,12 +73,18 @@ class Page:
         text = path.read_text(encoding="utf-8")
         if self.is_notebook:
             self._read_notebook(json.loads(text))
-        elif self.name == SHEET:
+        elif self.name in (SHEET, RESULTS):
             typed = GENERATED.sub(lambda found: "\n" * found[0].count("\n"), text)
             self._read_markdown(typed, self.name)
         else:
             self._read_markdown(text, self.name)
         self.source = "\n".join(one.text.source for one in self.passages if not one.in_device)
+
+    @property
+    def results(self) -> list[dict[str, Any]]:
+        """The numbered boxes."""
+        boxes = (record["result"] for one in self.witnesses for record in one.of_kind("steps"))
+        return [box for box in boxes if box.get("number")]
 
     def _read_markdown(self, source: str, where: str) -> None:
         line = 1

@@ -14,7 +14,7 @@ _EXEMPT_PAGE = re.compile(r"<!--\s*numbers cited:\s*\S.*?-->", re.S)
 _LABEL = r"\(?\d+(?:\.\d+)*[a-z]?\)?"
 _REFERENCE = re.compile(
     r"(?i:\b(?:table|figure|equation|theorem|lemma|definition|section|example|conclusion|remark"
-    r"|exercise|solution|step|chapter|lesson|meeting|week|page|python|algorithm)s?\**)"
+    r"|exercise|solution|result|step|chapter|lesson|meeting|week|page|python|algorithm)s?\**)"
     rf"\s+{_LABEL}(?:(?:,? and |,? or | to |–|, (?=[^.]* and |\d\.)){_LABEL}(?![\d%]))*"
     r"|\d+(?:st|nd|rd|th)\b"
     r"|(?<![\d.,])(?:1[89]|20)\d\d(?![\d%]|[.,]\d)"  # a year

@@ -11,14 +11,16 @@ from typing import Any
 
 from bs4 import Tag
 
-from . import sentences
+from .letters import Legend
 from .parts import Part
 
 _CHART_ROOM, _LINE = 335, 17
 """In the site's pixels: the height for a chart with its title and legend, and of a line there."""
 _FORMULA_AND_STOP = r'<span class="math">[^<]*</span>[,.;:?!)]+'
-_ASKS = "?</strong>"
-_RESULTS_A_SLIDE, _LINES_A_SLIDE, _ROWS_A_SLIDE = 3, 5, 11
+_RESULTS_A_SLIDE, _POINTS_A_SLIDE, _ROWS_A_SLIDE, _LETTERS_A_SLIDE = 3, 3, 11, 9
+_FOOTNOTE_LENGTH = 170
+"""Two lines. More new letters than that get a slide of their own."""
+_TAKES_A_LEAD = ("equation", "table", "printed", "list", "check")
 
 
 @dataclass
@@ -29,6 +31,7 @@ class Slide:
     heading: str
     beats: list[str]
     notes: list[str] = field(default_factory=list)
+    footnote: str = ""
 
     def html(self) -> str:
         beats = "".join(
@@ -40,70 +43,66 @@ class Slide:
         return (
             f'<section data-kind="{self.kind}"><{tag}>{self.heading}</{tag}>'
             f'<div class="burr-body burr-device">{beats}</div>'
+            f"{self.footnote and f'<footer>{self.footnote}</footer>'}"
             f'<aside class="notes">{"".join(self.notes)}</aside></section>\n'
         )
 
 
 def slides(parts: list[Part]) -> list[Slide]:
-    deck: list[Slide] = []
-    for _, section in groupby(parts, lambda part: part.heading):
-        deck += _short_steps_together(_answers_last(_section(list(section))))
-    # The lesson's question, with its story, opens the deck.
-    title = Slide("title", parts[0].heading, [str(parts[0].element)], [str(parts[0].element)])
-    for slide in deck:
-        if (slide.kind, slide.heading) == ("point", title.heading) and _ASKS in slide.beats[0]:
-            title.beats = [note for note in slide.notes if _ASKS in note][:1]
-            title.notes = slide.notes
-            deck.remove(slide)
-            break
-    return [title, *deck, _closing(parts)]
+    """The first paragraph, which asks the lesson's question, opens the deck."""
+    opening, *rest = parts
+    deck = [Slide("title", opening.heading, [str(opening.element)], [str(opening.element)])]
+    for heading, section in groupby(rest, lambda part: part.heading):
+        made, notes = _section(list(section))
+        if heading == "Summary" and made and made[0].kind == "point":
+            asked = [str(one) for one in opening.element.select("strong") if "?" in one.text]
+            made[0].kind, made[0].heading = "conclusion", "Back to the question"
+            made[0].beats.insert(0, f"<p>{' '.join(asked)}</p>")
+        (made or deck)[-1].notes += notes
+        deck += _answers_last(made)
+    notation = next((part.element for part in parts if part.kind == "notation"), None)
+    return list(_with_letters([*deck, _closing(parts)], Legend(notation)))
 
 
-def _section(parts: list[Part]) -> list[Slide]:
-    """A paragraph is in the notes of the slide before it, and the last also leads into the next."""
+def _section(parts: list[Part]) -> tuple[list[Slide], list[str]]:
+    """Its slides, and its last paragraphs. Each other is in the notes of the slide it leads to."""
     made: list[Slide] = []
     said: list[str] = []
-    for before, part, after in zip([None, *parts[:-1]], parts, [*parts[1:], None], strict=True):
-        if part.kind == "prose":
-            said.append(str(part.element))
+    words: list[str] = []
+    for before, part in zip([None, *parts[:-1]], parts, strict=True):
+        if part.kind in ("prose", "words"):
+            (said if part.kind == "prose" else words).append(str(part.element))
         elif part.kind == "solution" and before and _is_warm_up(before):
             made[-1].notes += map(str, part.element.select(":scope > :not(summary)"))
-        new = list(_show(before, part, after))
-        if before and before.kind == part.kind == "equation" and not part.code:
-            made[-1].beats[-1] += new.pop().beats[0]
-        if new and made:
-            made[-1].notes += said[:-1] if part.kind == "prose" else said
-            said = said[-1:]
-        if new:
-            new[0].notes, said = said, []
-            made += new
-    if said and not made:
-        made.append(Slide("point", parts[0].heading, [sentences.split(parts[0].element)[0]]))
-    if made:
-        made[-1].notes += said
-    return made
+        elif before and before.kind == part.kind == "equation" and not part.code:
+            made[-1].beats[-1] += str(part.element)
+        else:
+            lead = words.pop() if words and part.kind in _TAKES_A_LEAD else ""
+            if new := [*_points(words, part.heading), *_show(part, lead)]:
+                new[0].notes, said, words = said, [], []
+                made += new
+        # A sentence that runs on after a display stays on its slide.
+        runs_on = part.kind == "prose" and re.match("<p>[a-z]", str(part.element))
+        if runs_on and before and before.kind == "equation" and not before.code:
+            made[-1].beats[-1] += re.sub(r"(?s)(?<=\.)\s+[A-Z].*", "</p>", str(part.element))
+    return [*made, *_points(words, parts[0].heading)], said
 
 
-def _show(before: Part | None, part: Part, after: Part | None) -> Iterator[Slide]:
+def _points(words: list[str], heading: str) -> Iterator[Slide]:
+    for some in _shared_out(words, _POINTS_A_SLIDE) if words else ():
+        yield Slide("point", heading, some)
+
+
+def _show(part: Part, lead: str) -> Iterator[Slide]:
     element, heading = part.element, part.heading
-    prose = before.element if before and before.kind == "prose" else None
-    lead = ""
-    if prose:
-        leads_in = part.kind in ("equation", "list") or sentences.introduces_a_table(prose)
-        lead = f"<p>{sentences.key(prose, with_last=leads_in)}</p>"
     match part.kind:
-        case "prose":
-            if (point := sentences.key(element)) and not (after and _takes_a_lead(after)):
-                yield Slide("point", heading, [f"<p>{point}</p>"])
-        case _ if part.code and part.kind in ("equation", "table", "printed"):
-            yield Slide("code", heading, [part.code, str(element)])
+        case "equation" | "table" | "printed" if part.code:
+            yield Slide("code", heading, [lead + part.code, str(element)])
         case "equation":
-            rest = sentences.split(after.element)[0] if after and after.kind == "prose" else ""
-            where = f"<p>{rest}</p>" if rest[:1].islower() else ""
-            yield Slide("equation", heading, [f"{lead}{element}{where}"])
+            yield Slide("equation", heading, [f"{lead}{element}"])
         case "printed":
             yield Slide("table", heading, [f"{lead}{element}"])
-        case "table":
+        case "table" | "check":
             for rows in _shared_out(element.select("tbody > tr"), _ROWS_A_SLIDE):
                 table = f"<table>{element.thead}<tbody>{''.join(rows)}</tbody></table>"
                 yield Slide("table", heading, [lead + table])
@@ -113,10 +112,14 @@ def _show(before: Part | None, part: Part, after: Part | None) -> Iterator[Slide
                 for number, item in enumerate(element.select(":scope > li"), start=1)
             ]
             yield Slide("list", heading, [lead + items[0], *items[1:]])
+        case "signpost":
+            yield Slide("point", "In this lesson", [str(one) for one in element.select("p")])
         case "figure":
             yield Slide("figure", heading, [str(element)])
         case "steps":
-            yield Slide("steps", heading, [line.decode_contents() for line in element.select("li")])
+            title = element.select_one(".burr-heading")
+            lines = [line.decode_contents() for line in element.select("li")]
+            yield Slide("steps", title.decode_contents() if title else heading, lines)
         case "explorer":
             yield Slide("explorer", heading, [_enlarged(element)])
         case "predict":
@@ -127,8 +130,18 @@ def _show(before: Part | None, part: Part, after: Part | None) -> Iterator[Slide
             yield Slide("exercise", "Try it now", [str(element)])
 
 
-def _takes_a_lead(part: Part) -> bool:
-    return part.kind in ("equation", "table", "printed", "list") and not part.code
+def _with_letters(deck: list[Slide], legend: Legend) -> Iterator[Slide]:
+    """Each letter is defined at the foot of the first slide that uses it, or else just before."""
+    for slide in deck:
+        entries = legend.entries_for(slide.heading + "".join(slide.beats))
+        entries = [f'<p class="burr-letter">{entry}</p>' for entry in entries]
+        length = len(re.sub(r"<[^>]*>|\\[a-zA-Z]+|\\.", "", "".join(entries)))
+        if length <= _FOOTNOTE_LENGTH or slide.kind == "title":
+            slide.footnote = "".join(entries)
+        else:
+            for some in _shared_out(entries, _LETTERS_A_SLIDE):
+                yield Slide("letters", "Letters that we need next", ["".join(some)])
+        yield slide
 
 
 def _is_warm_up(part: Part) -> bool:
@@ -174,20 +187,6 @@ def _answers_last(section: list[Slide]) -> list[Slide]:
         if later and section[later[0]].kind != "vote":
             section.insert(later[0], section.pop(place))
     return section
-
-
-def _short_steps_together(section: list[Slide]) -> Iterator[Slide]:
-    """Then "the box above" is still in view."""
-    for slide, after in zip(section, [*section[1:], None], strict=True):
-        if (
-            after
-            and slide.kind == after.kind == "steps"
-            and len(slide.beats + after.beats) <= _LINES_A_SLIDE
-        ):
-            after.beats = slide.beats + after.beats
-            after.notes = list(dict.fromkeys(slide.notes + after.notes))
-        else:
-            yield slide
 
 
 def _summary(summary: Tag, heading: str) -> Iterator[Slide]:

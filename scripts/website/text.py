@@ -1,6 +1,7 @@
 """Small mends to the text that Sphinx and autodoc write."""
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from docutils import nodes
@@ -25,6 +26,25 @@ def end_questions_once(app: Sphinx, doctree: nodes.document, page: str) -> None:
             take_text_after(link, r"\.")
 
 
+def link_results(app: Sphinx, doctree: nodes.document, page: str) -> None:
+    """In the prose, "Result 2" leads to that box of the same page."""
+    if app.builder.format != "html":
+        return
+    boxes = "".join(raw.astext() for raw in doctree.findall(nodes.raw))
+    for paragraph in doctree.findall(nodes.paragraph):
+        paragraph[:] = [piece for part in paragraph for piece in _with_links(part, boxes)]
+
+
+def _with_links(part: nodes.Node, boxes: str) -> Iterator[nodes.Node]:
+    if not isinstance(part, nodes.Text):
+        yield part
+        return
+    for words in filter(None, re.split(r"(Result \d+)", part)):
+        anchor = nodes.make_id(words)
+        is_box = anchor.startswith("result-") and f'id="{anchor}"' in boxes
+        yield nodes.reference("", words, refid=anchor) if is_box else nodes.Text(words)
+
+
 def take_text_after(node: nodes.Element, pattern: str) -> str:
     """Remove what matches right after a node, and return it."""
     # By its place: docutils looks for a text by equality, and could find an earlier one.
@@ -47,5 +67,6 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.setup_extension("sphinx.ext.autodoc")
     app.connect("autodoc-process-signature", hide_private_fields)
     app.connect("doctree-resolved", keep_punctuation)
+    app.connect("doctree-resolved", link_results)
     app.connect("doctree-resolved", end_questions_once)
     return {"parallel_read_safe": True}

@@ -39,6 +39,7 @@ class Board:
         given: Sequence[str] = (),
         when: str = "",
         name: str = "",
+        result: tuple[int, str] | None = None,
     ) -> Steps:
         r"""A chain of equalities, which ends in a boxed result.
 
@@ -56,6 +57,8 @@ class Board:
             The conditions, such as ``a > -B, m \ge 2``. They are shown, and choose the points.
         name
             What :meth:`summary` calls the result.
+        result
+            Its number on the page, and a title that says what is found. A solution has none.
         """
         steps, notation = steps_of(chain), self._notation.extended(*given)
         _require_form(steps, solving=False)
@@ -70,9 +73,10 @@ class Board:
             link = relation if relation == r"\propto" else "="
             fault = trial.fault(notation.adopt(sympy), link, values[-1])
             _require(fault, len(steps) - 1, steps[-1], "does not match SymPy's result")
-        return self._keep(
-            name, Result(steps[0].latex, relation, steps[-1].latex, when), steps, notation
+        box = Result(
+            steps[0].latex, relation, steps[-1].latex, when, _backing(sympy), *result or ()
         )
+        return self._keep(name, box, steps, notation)
 
     def solve(
         self,
@@ -82,6 +86,7 @@ class Board:
         given: Sequence[str] = (),
         when: str = "",
         name: str = "",
+        result: tuple[int, str] | None = None,
     ) -> Steps:
         r"""An equation, solved a line at a time. The arguments are those of :meth:`derive`.
 
@@ -105,7 +110,19 @@ class Board:
         if sympy is not None:
             fault = trial.fault(notation.adopt(sympy), "=", root)
             _require(fault, len(steps), steps[-1], "does not match SymPy's result")
-        return self._keep(name, Result(left, "=", right, when), steps, notation)
+        box = Result(left, "=", right, when, _backing(sympy), *result or ())
+        return self._keep(name, box, steps, notation)
+
+    def quote(
+        self, chain: str, *, when: str = "", name: str = "", result: tuple[int, str]
+    ) -> Steps:
+        """A result that nothing checks: a left side, and one line whose reason is its source."""
+        steps = steps_of(chain)
+        _require_form(steps, solving=False)
+        if len(steps) > 2:
+            raise ValueError("a quoted result has one line; steps belong in derive, to be checked")
+        box = Result(steps[0].latex, overall(steps), steps[1].latex, when, "quoted", *result)
+        return self._keep(name, box, steps, self._notation)
 
     def summary(self, **rows: tuple[str, str]) -> Device:
         """The named results again, each with a title and the ``burrlib`` call that computes it."""
@@ -117,6 +134,10 @@ class Board:
         if name:
             self._results[name] = result
         return Steps(steps, result, notation.definitions)
+
+
+def _backing(sympy: Any) -> str:
+    return "checked" if sympy is None else "derived"
 
 
 def _trial(notation: Notation, when: str) -> Trial:

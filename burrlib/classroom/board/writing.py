@@ -7,12 +7,21 @@ from ..outputs.breaks import breakable
 from ..outputs.markup import Device, inline_html, on_paper
 from .chain import NAMES, THEN, Step
 
+BACKINGS = {
+    "derived": "Each step is checked, and the box equals what SymPy returned.",
+    "checked": "Each step is checked, but SymPy did not derive this result.",
+    "quoted": "This result is quoted. The computer has not checked it.",
+}
+
 
 class Result(NamedTuple):
     left: str
     link: str
     right: str
     when: str
+    backing: str
+    number: int = 0
+    title: str = ""
 
     @property
     def statement(self) -> str:
@@ -30,22 +39,38 @@ class Steps(Device):
         ) + _row(_boxed(result), lines[-1][1])
         printed = [rf"\burrstep{{{latex}}}{{{on_paper(reason)}}}" for latex, reason in lines[:-1]]
         printed.append(rf"\burrresult{{{_boxed_on_paper(result)}}}{{{on_paper(lines[-1][1])}}}")
+        html = f'<ol class="burr-steps" aria-label="Derivation">{rows}</ol>'
+        plain = [f"{latex}   % {reason}" for latex, reason in lines]
+        if result.number:
+            label, backing = f"Result {result.number}.", BACKINGS[result.backing]
+            html = (
+                f'<p class="burr-heading" id="result-{result.number}">'
+                f"<strong>{label}</strong> {inline_html(result.title)}</p>{html}"
+                f'<p class="burr-backing burr-{result.backing}"><small>{backing}</small></p>'
+            )
+            heading = rf"\burrheading{{{label}}}{{{on_paper(result.title)}}}"
+            printed = [heading, *printed, rf"\burrbacking{{{backing}}}"]
+            plain.insert(0, f"{label} {result.title}")
         super().__init__(
-            html=f'<ol class="burr-steps" aria-label="Derivation">{rows}</ol>',
+            html=html,
             markdown=_raw_latex(r"\begin{burrsteps}", *printed, r"\end{burrsteps}"),
-            plain="\n".join(f"{latex}   % {reason}" for latex, reason in lines),
+            plain="\n".join(plain),
             record={
                 "kind": "steps",
                 "notation": notation,
                 "steps": [step._asdict() for step in steps],
                 "result": result._asdict(),
-                "prose": [reason for _, reason in lines],
+                "prose": [result.title] * bool(result.title) + [reason for _, reason in lines],
             },
         )
 
 
 def summary(rows: list[tuple[str, str, Result]]) -> Device:
     """Each result in its box, between its title and its call."""
+    rows = [
+        (f"{title} (Result {one.number})" if one.number else title, call, one)
+        for title, call, one in rows
+    ]
     items = "".join(
         f"<dt>{inline_html(title)}</dt><dd>{_boxed(result)}"
         f"{f'<code>{escape(call)}</code>' if call else ''}</dd>"
@@ -61,7 +86,7 @@ def summary(rows: list[tuple[str, str, Result]]) -> Device:
         plain="\n".join(f"{title}: {result.statement}   {call}" for title, call, result in rows),
         record={
             "kind": "summary",
-            "results": [{"title": t, "call": call} | r._asdict() for t, call, r in rows],
+            "results": [r._asdict() | {"title": t, "call": call} for t, call, r in rows],
             "prose": [title for title, _, _ in rows],
         },
     )

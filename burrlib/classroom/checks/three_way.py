@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...results import NoEstimate
+from ..outputs.markup import Device, folded
 from ..outputs.text import Shown, literal, number, table
 
 STANDARD_ERRORS = 4
@@ -59,12 +60,14 @@ def check(
     rows: Mapping[str, Sequence[Any] | Callable[[], Sequence[Any]]],
     rtol: float = 1e-6,
     routes: Sequence[str] = ("SymPy", "burrlib", "Brute force"),
-) -> Shown:
+    fold: bool = True,
+) -> Shown | Device:
     """Tabulate each quantity as found by every route, and raise if any two disagree.
 
     Exact routes must agree to ``rtol``. An entry with a ``standard_error`` is a simulation, and
     may stray by four of them. A row may be a function that returns the entries: if it raises
-    ``NoEstimate``, the table says so, and the other rows are still checked.
+    ``NoEstimate``, the table says so, and the other rows are still checked. Where the columns
+    would be identical, the table folds into one line, unless ``fold`` is false.
     """
     if not rows or len(routes) < 2:
         raise ValueError("a check needs at least one row and two routes")
@@ -90,6 +93,10 @@ def check(
         lines.append([name, *(str(r) if r.standard_error else r.value for r in results)])
     shown = table(["Quantity", *routes], lines, digits=6)
     rich = "\n\n".join([shown.rich, *map(literal, notes)])
+    if fold and not notes and all(len({number(one, 6) for one in line[1:]}) == 1 for line in lines):
+        count = {1: "", 2: " on both values"}.get(len(lines), f" on all {len(lines)} values")
+        agreed = f"**Checked:** the {len(routes)} routes agree{count}."
+        return folded("burr-check", agreed, rich)
     return Shown("text/markdown", rich, "\n\n".join([shown.plain, *notes]))
 
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from .. import lab, lesson
 from ..outputs.markup import add_assets
-from ..outputs.text import Shown
+from ..outputs.text import Shown, typeset_as_the_book_does
 from . import digest
 
 COLORS = {
@@ -46,8 +46,9 @@ _SCREEN_PIXELS_PER_INCH = 100
 
 
 def use_style() -> None:
-    """Give every later matplotlib figure the book's style, and a notebook the devices' own."""
+    """Give every later figure and formula the book's style, and a notebook the devices' own."""
     mpl.rcParams.update(STYLE)
+    typeset_as_the_book_does()
     if lab.has_reader():
         add_assets()
         lab.add()

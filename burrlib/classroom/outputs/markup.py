@@ -35,7 +35,7 @@ _UNBROKEN = r'<span class="burr-unbroken">\g<0></span>'
 
 @dataclass(frozen=True, repr=False)
 class Device:
-    """An output: HTML for the site and JupyterLab, Markdown for the PDF, and a record."""
+    """An output: HTML for the site and JupyterLab, Markdown for the PDF, and any record."""
 
     html: str
     markdown: str
@@ -51,7 +51,15 @@ class Device:
             return {"text/html": html}
         # VS Code and Colab typeset nothing in an HTML output, so it brings its formulas ready.
         html = with_assets(beside_tex(html))
-        return {"text/html": html, "text/markdown": self.markdown, RECORD: self.record}
+        forms: dict[str, Any] = {"text/html": html, "text/markdown": self.markdown}
+        return forms | ({RECORD: self.record} if self.record else {})
+
+
+def folded(style: str, summary: str, markdown: str) -> Device:
+    """One line that unfolds. Paper cannot fold, and shows what is inside."""
+    line = f"<summary>{inline_html(summary)}</summary>"
+    html = f'<details class="{style}">{line}{block_html(markdown)}</details>'
+    return Device(html, markdown, markdown, {})
 
 
 _notebook_has_assets = False

@@ -8,9 +8,12 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
+from IPython import get_ipython
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import BooleanFunction
 from sympy.printing.latex import LatexPrinter
+
+from .markup import Device, folded
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _PRICE_THEN_PRICE = r"\$\d[^$]*\$\d|\$ \d[^$]*\$ \d"
@@ -29,6 +32,14 @@ class _TextbookPrinter(LatexPrinter):
 
 
 latex = _TextbookPrinter({"ln_notation": True}).doprint
+
+
+def typeset_as_the_book_does() -> None:
+    """A cell that ends in a SymPy result then shows ln and ψ, as the steps beneath it do."""
+    if shell := get_ipython():
+        formatter = shell.display_formatter.formatters["text/latex"]
+        for kind in (sp.Basic, sp.MatrixBase):
+            formatter.for_type(kind, lambda result: rf"$\displaystyle {latex(result)}$")
 
 
 @dataclass(frozen=True, repr=False)
@@ -117,6 +128,13 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 4)
 def _ruled(cells: Iterable[Sequence[str]]) -> str:
     lines = (" | ".join(cell.replace("|", r"\|") for cell in line) for line in cells)
     return "\n".join(f"| {line} |" for line in lines)
+
+
+def notation(meanings: Mapping[str, str]) -> Device:
+    """The page's letters, in LaTeX, each with its one meaning. A deck defines them from this."""
+    rows = [(f"${letter}$", " ".join(words.split())) for letter, words in meanings.items()]
+    listed = table(["Letter", "Meaning"], rows).rich
+    return folded("burr-notation", "The letters in this lesson", listed)
 
 
 def against_print(

@@ -47,13 +47,15 @@
     addEventListener(
       "keydown",
       (event) => {
-        if (event.key === "PageDown" || event.key === "PageUp") release();
+        const spaceIsFree = event.key === " " && document.activeElement?.matches("select, [type=range]");
+        if (event.key === "PageDown" || event.key === "PageUp" || spaceIsFree) release();
         else if (document.activeElement?.matches(".burr-body :is(select, button, summary)")) {
           event.stopPropagation();
         }
       },
       { capture: true },
     );
+    addEventListener("keyup", ({ key }) => key === "Enter" && document.activeElement?.matches("[type=text]") && release());
     let byPointer = false;
     addEventListener("pointerdown", () => (byPointer = true));
     addEventListener("keydown", () => (byPointer = false), { capture: true });
