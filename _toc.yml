@@ -67,6 +67,7 @@ parts:
       - file: book/own-data-chapter
         sections:
           - file: book/own-data
+          - file: book/own-data-limits
           - file: book/own-data-inspections
           - file: book/own-data-extrapolation
           - file: book/own-data-details

@@ -12,7 +12,9 @@ from .distribution import Law
 
 @dataclass(frozen=True, repr=False)
 class Weibull(Law):
-    """R(x) = exp(-(x/scale)^shape): the limit as k and the scale grow. See :doc:`/book/own-data`.
+    """R(x) = exp(-(x/scale)^shape): the limit as k and the scale grow.
+
+    See :doc:`/book/own-data-limits`.
 
     Examples
     --------
@@ -48,7 +50,7 @@ class Weibull(Law):
 class Pareto(Law):
     """R(x) = (x/scale)^-shape from x = scale on: the limit as c grows with ck = shape held.
 
-    See :doc:`/book/own-data`.
+    See :doc:`/book/own-data-limits`.
 
     Examples
     --------

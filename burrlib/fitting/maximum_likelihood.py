@@ -21,7 +21,7 @@ from .result import Fit
 
 
 class NoMaximum(NoEstimate):
-    """The likelihood climbs to a limit of the family. See :doc:`/book/own-data`.
+    """The likelihood climbs to a limit of the family. See :doc:`/book/own-data-limits`.
 
     Attributes
     ----------
@@ -87,7 +87,7 @@ def _select(fixed: Fixed, sample: Sample) -> tuple[Candidate, tuple[Candidate, .
 def fit(
     sample: Sample, c: Floats | None = None, k: float | None = None, scale: Floats | None = None
 ) -> Fit:
-    """Select a law from Burr XII and its two limits. See :doc:`/book/own-data`.
+    """Select a law from Burr XII and its two limits. See :doc:`/book/own-data-limits`.
 
     By default nothing is taken as known, so the times may be in any unit. The law with the highest
     likelihood is selected, but Pareto, under which no unit can fail early, only if it leads by 3
@@ -202,7 +202,7 @@ def _inside_the_family(fixed: Fixed, sample: Sample) -> Candidate:
 
 
 def weibull_limit(sample: Sample, c: ArrayLike | None = None) -> Fit:
-    """Fit the Weibull law, the limit as k and the scale grow. See :doc:`/book/own-data`.
+    """Fit the Weibull law, the limit as k and the scale grow. See :doc:`/book/own-data-limits`.
 
     Its shape is c, which is estimated unless it is given.
 
@@ -219,7 +219,7 @@ def weibull_limit(sample: Sample, c: ArrayLike | None = None) -> Fit:
 
 
 def pareto_limit(sample: Sample, scale: ArrayLike | None = None) -> Fit:
-    """Fit the Pareto law, the limit as c grows with ck held. See :doc:`/book/own-data`.
+    """Fit the Pareto law, the limit as c grows with ck held. See :doc:`/book/own-data-limits`.
 
     Its shape is ck. Its threshold is the scale if that is given, and else the best one, which is
     the first failure if every failure was seen.

@@ -43,8 +43,8 @@ r"""
 The likelihood of both runs together has the form $k^m e^{-kT}$. Find the exposure $T$, and call it
 `exposure`. Think about where the second gauge's clock starts.
 
-Too high a $k$ makes great floods look too rare, so we lean low. Find `cautious_k`, the LINEX
-estimate of $k$ with $a = 2$.
+Too high a $k$ makes great floods look too rare, so we prefer to err on the low side. Find
+`cautious_k`, the LINEX estimate of $k$ with $a = 2$.
 """
 
 # %%

@@ -11,7 +11,7 @@ _BRACED = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 _NO_LETTERS = re.compile(
     rf"\\(?:text\w*|mathrm|operatorname|begin\{{array\}}|begin|end)\s*{_BRACED}|\\\\\[[^]]*\]"
     r"|(?<=\\frac\{)d(?=[^{}]*\}\{d)|(?<=\}\{)d(?= ?(?:[a-zA-Z]|\\[a-z]+)(?:[_^]\S+)?\})"
-    r"|(?<=\\,) ?d(?= ?(?:[a-zA-Z]|\\(?!,|right)))"
+    r"|(?<=\\,) ?d(?= ?(?:[a-zA-Z]|\\(?!right)[a-z]))"
 )
 _TOKEN = re.compile(rf"(\\[a-zA-Z]+|\\?.)(\s*_\s*(?:{_BRACED}|\\[a-zA-Z]+|.))?", re.S)
 _KNOWN_TO_ALL = {"e", "E", "P", "O"}
@@ -37,7 +37,9 @@ class Legend:
     def __init__(self, notation: Tag | None) -> None:
         rows = notation.select("tbody > tr") if notation else []
         cells = [[cell.decode_contents() for cell in row.select("td")] for row in rows]
-        self._left = {f"<b>{letter}</b> {meaning}": named(letter) for letter, meaning in cells}
+        self._left = {
+            f"<b>{letter}</b> <span>{words}</span>": named(letter) for letter, words in cells
+        }
         self._defined = set().union(*self._left.values())
 
     def entries_for(self, html: str) -> list[str]:

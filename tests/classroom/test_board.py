@@ -219,3 +219,23 @@ def test_a_formula_breaks_only_outside_its_brackets():
         r"{}+ \left(b - c\right)^{n-1} M_+, \qquad",
         "z",
     ]
+
+
+HALF = "\\frac{k}{2} + \\frac{k}{2}\n= k  % add"
+
+
+@pytest.mark.parametrize(("sympy", "backing"), [(sp.Symbol("k"), "derived"), (None, "checked")])
+def test_a_numbered_box_says_whether_sympy_derived_it(sympy, backing):
+    board = cr.Board()
+    steps = board.derive(HALF, sympy=sympy, name="sum", result=(3, "Two halves"))
+    assert steps.record["result"]["backing"] == backing and f"burr-{backing}" in steps.html
+    assert all("Result 3." in form for form in (steps.html, steps.markdown, steps.plain))
+    assert "The sum (Result 3)" in board.summary(sum=("The sum", "")).plain
+    assert "Result" not in board.derive(HALF).html
+
+
+def test_a_quoted_box_is_not_checked_says_so_and_cannot_hide_steps():
+    quoted = cr.Board().quote("k\n= 2k  % a source", result=(1, "A claim"))
+    assert quoted.record["result"]["backing"] == "quoted" and "not checked" in quoted.html
+    with pytest.raises(ValueError, match="one line"):
+        cr.Board().quote("k\n= 2k  % one\n= 3k  % two", result=(1, "A claim"))

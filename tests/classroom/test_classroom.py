@@ -154,3 +154,13 @@ def test_brute_force_finds_the_linex_estimate_up_to_its_bound(shape, rate, share
     expected = shape / a * np.log1p(share) if a else shape / rate
     found = cr.minimise_linex(lambda k: (shape - 1) * np.log(k) - rate * k, a)
     assert found == pytest.approx(expected, rel=1e-6)
+
+
+def test_a_check_folds_only_where_its_columns_are_identical():
+    def is_folded(*entries, **options):
+        return "text/html" in cr.check({"v": entries}, **options)._repr_mimebundle_()
+
+    assert is_folded(0.5, sp.S.Half, 0.5)
+    assert not is_folded(0.5, 0.5, 0.5, fold=False)
+    assert not is_folded(0.5, 0.5, 0.5001, rtol=1e-3)
+    assert not is_folded(0.5, 0.5, cr.Simulated(0.5, 0.01))

@@ -74,7 +74,7 @@ def test_no_two_answers_share_a_name_in_the_readers_browser():
 
 def test_every_call_in_a_summary_runs():
     records, prior = bl.Records([0.5, 1.2, 3]), bl.Gamma(1, 1)
-    names = {"bl": bl, "law": bl.BurrXII(3, 2), "loss": bl.Linex(1), "prior": prior}
+    names = {"bl": bl, "cr": cr, "law": bl.BurrXII(3, 2), "loss": bl.Linex(1), "prior": prior}
     names |= {
         "sample": records,
         "records": records,

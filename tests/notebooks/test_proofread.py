@@ -81,7 +81,10 @@ def lesson(tmp_path, proofread):
     """Proofreads a small lesson, with more cells at the end of its second section."""
     board = cr.Board("B = b + T", r"w = \ln(1 + x^c)")
     steps = board.derive(
-        "\\hat k\n:= A/(b + T)  % the mean\n= A/B  % its name", when="A > 1", name="mean"
+        "\\hat k\n:= A/(b + T)  % the mean\n= A/B  % its name",
+        when="A > 1",
+        name="mean",
+        result=(1, "A mean"),
     )
     start = [
         "# A lesson",
@@ -117,6 +120,7 @@ def lesson(tmp_path, proofread):
         r"So $\hat k = A/B$, and $w = \ln(1 + t^c)$. Put $B = 2u$.",
         r"It is 0.257, or 26%; the chance is $1.2 \times 10^{-4}$, or 1.23×10⁻⁴.",
         "The longest life was 73 minutes, says Table 3 of Nelson (1972); see `x[25]`.",
+        "<!-- slide: Result 1 gives 0.257, from $\\hat k = A/B$. -->",
         "Suppose <!-- given: a guess -->0.31 or 0.32. It is 0.26.",
         "```python\nx = 0.31  # $$a = b$$\n```",
         code(claims(gap=0.1432, small=True), {"text/plain": "Caption: The gap is 14%."}),
@@ -147,6 +151,9 @@ def test_a_true_or_marked_claim_passes(lesson, cell):
         ("| Rule |\n|---|\n| $B/A$ |", "B/A"),
         ("So $4.15/0.257 = 72.89$.", "4.15/0.257"),
         ("It is 0.258.", "0.258"),
+        ("<!-- slide: It is 0.258. -->", "0.258"),
+        ("See Results 1 and 2.", "Results 1 and 2"),
+        ("See Result 1 of [another page](other.ipynb).", "Result 1"),
         ("It is −0.257.", "0.257"),
         (r"It is $1.2 \times 10^{-5}$.", "10^{-5}"),
         ("It is 0.618, as in the first section.", "0.618"),
@@ -186,6 +193,16 @@ def test_the_sheet_is_stale_until_it_is_written(lesson, tmp_path, proofread):
     sheet.write_text(written.replace("A/B", "B/A"))
     status, report = proofread("formulas")
     assert status == 1 and r"formulas.md, line 10: \hat k = B/A" in report
+
+
+def test_the_list_of_results_says_how_each_is_backed(lesson, tmp_path, proofread):
+    lesson(code(cr.Board().quote("y\n= 2  % a source", result=(2, "A quotation"))))
+    listing = tmp_path / "book" / "results.md"
+    listing.write_text(f"# Results\n\n{BEGIN}\n{END}\n")
+    assert "--write-sheet" in proofread("results")[1]
+    proofread("--write-sheet")
+    assert proofread("results")[0] == 0
+    assert "| 1 | A mean | checked |\n| 2 | A quotation | quoted |" in listing.read_text()
 
 
 def test_an_unknown_page_is_refused(lesson, proofread):

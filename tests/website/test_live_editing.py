@@ -77,7 +77,7 @@ def test_prose_that_quotes_the_books_numbers_is_marked_after_an_edit(reader):
     settings = reader.cell("file = ")
     quoting, general = (
         page.locator("section > p", has_text=words)
-        for words in ("77% of the fans", "Before we choose a law")
+        for words in ("77% of the fans", "Before we choose a distribution")
     )
     reader.type(settings, "\nage = 100", replace=False)
     expect(quoting).to_contain_text("do not follow your edit")

@@ -9,6 +9,8 @@ from bs4 import BeautifulSoup
 from lessons import LESSONS
 from playwright.sync_api import expect
 
+from scripts.slides import letters
+
 pytestmark = pytest.mark.slow
 every_lesson = pytest.mark.parametrize("name", LESSONS)
 
@@ -93,6 +95,34 @@ def test_every_line_of_every_slide_fits_in_large_type(show, name):
     assert show(name).evaluate(FAULTS, [SMALLEST_TYPE, SMALLEST_IN_A_CHART]) == []
 
 
+@every_lesson
+def test_a_deck_defines_each_letter_before_it_uses_it_and_answers_its_question(folder, name):
+    deck = read(folder / f"{name}.html")
+    assert list(letters.undefined(deck)) == []
+    question, answer, *_ = deck.select("[data-kind=conclusion] .burr-beat")
+    assert question.text.endswith("?") and answer.text
+
+
+def test_a_deck_that_uses_a_letter_too_early_is_caught(folder):
+    deck = read(folder / "records-linex.html")
+    (entry,) = [one for one in deck.select(".burr-letter") if one.b.text == r"\(g\)"]
+    deck.select("section")[-1].append(entry)
+    (fault,) = letters.undefined(deck)
+    assert fault.endswith(": g")
+
+
+def test_space_moves_on_after_an_answer_and_after_a_drop_down(show):
+    page = show("records-linex")
+    for control, key in [("[type=text]", "Enter"), ("select", "ArrowDown")]:
+        place = page.evaluate(
+            "css => Reveal.getSlides().findIndex(one => one.querySelector(css))", control
+        )
+        page.evaluate("place => Reveal.slide(place)", place)
+        page.locator(f"section.present {control}").press(key)
+        page.keyboard.press("Space")
+        assert page.evaluate("Reveal.getIndices().h") == place + 1
+
+
 def test_the_walk_finds_a_line_that_cannot_fit(show):
     page = show("records-linex")
     slide = go_to(page, "steps")
@@ -119,7 +149,7 @@ def test_a_deck_holds_its_whole_lesson_and_the_site_links_it(site, folder, name)
     assert re.findall("vote|answer", order) == ["vote", "answer"] * len(
         page.select(".burr-predict")
     )
-    assert not re.search("vote (point )*answer (point )*explorer", order)
+    assert not re.search("vote (point |letters )*answer (point |letters )*explorer", order)
     assert page.select(f'a[href="../slides/{name}.html"]')
 
 
