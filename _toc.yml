@@ -36,6 +36,7 @@ parts:
       - file: book/mlinex-chapter
         sections:
           - file: book/mlinex
+          - file: book/mlinex-jeffreys
           - file: book/mlinex-minimax
           - file: book/mlinex-admissible
           - file: book/mlinex-paper
@@ -64,6 +65,8 @@ parts:
         sections:
           - file: book/planning
           - file: book/planning-prediction
+          - file: book/planning-counts
+          - file: book/planning-pivot
       - file: book/own-data-chapter
         sections:
           - file: book/own-data
@@ -80,9 +83,11 @@ parts:
       - file: book/glossary
       - file: book/differences
       - file: book/api
-      - file: book/coverage
-      - file: book/speed
+      - file: book/bibliography
+  - caption: For instructors and maintainers
+    chapters:
       - file: book/teaching
       - file: book/lesson-plans
       - file: book/homework
-      - file: book/bibliography
+      - file: book/coverage
+      - file: book/speed

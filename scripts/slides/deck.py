@@ -102,7 +102,7 @@ def _show(part: Part, lead: str) -> Iterator[Slide]:
             yield Slide("equation", heading, [f"{lead}{element}"])
         case "printed":
             yield Slide("table", heading, [f"{lead}{element}"])
-        case "table" | "check":
+        case "table" | "check" if lead or part.kind == "table":
             for rows in _shared_out(element.select("tbody > tr"), _ROWS_A_SLIDE):
                 table = f"<table>{element.thead}<tbody>{''.join(rows)}</tbody></table>"
                 yield Slide("table", heading, [lead + table])
@@ -185,7 +185,9 @@ def _answers_last(section: list[Slide]) -> list[Slide]:
     for place in reversed([n for n, slide in enumerate(section) if slide.kind == "answer"]):
         later = [n for n in range(place + 1, len(section)) if section[n].kind != "point"]
         if later and section[later[0]].kind != "vote":
-            section.insert(later[0], section.pop(place))
+            # SymPy's cells stay beside the steps that they lead to.
+            end = next((n for n in later if section[n].kind != "code"), later[0])
+            section.insert(end if section[end].kind == "steps" else later[0], section.pop(place))
     return section
 
 

@@ -164,3 +164,5 @@ def test_a_check_folds_only_where_its_columns_are_identical():
     assert not is_folded(0.5, 0.5, 0.5, fold=False)
     assert not is_folded(0.5, 0.5, 0.5001, rtol=1e-3)
     assert not is_folded(0.5, 0.5, cr.Simulated(0.5, 0.01))
+    (part,) = cr.solution(1, cr.check({"v": (0.5, 0.5, 0.5)})).record["parts"]
+    assert "| v | 0.500000 |" in part["text/markdown"]

@@ -70,10 +70,15 @@ SOLVED = {
 lives[0] /= 60
 answer = min(bl.huber(bl.Complete(lives), 2, scale=1).weights)""",
     "e-bayes-cancel": "answer = (sp.S(3) / 2 - 3 * big + 3 * big**2 * sp.log(1 + sp.S.One / big))",
+    "e-bayes-referee": "answer = (sp.diff(rho, r) / (2 * r)).subs({r: -5, tau: 2})",
     "extrapolation-k-prior": """
 belief = bl.posterior(fleet, bl.Gamma(1, 0.2), bl.Gamma(1, 1), bl.LogUniform(10, 1e12))
 answer = belief.reliability(35000).estimate()""",
     "inspections-years": "answer = bl.fit(bl.Inspected(year - 1, year)).reliability(1)",
+    "losses-own": """
+expected = sp.integrate(sp.expand((report / truth - 1) ** 2 * weight), (truth, 0, sp.oo))
+(answer,) = sp.solve(sp.diff(expected, report), report)""",
+    "mlinex-referee": "answer = sp.solve(sp.diff(printed, delta, 2), delta)[0]",
     "own-data-awkward": "answer = bl.read(theirs, failed=2).failures",
     "own-data-failures": """
 answer = bl.fit(bl.Complete(fleet.times[fleet.failed])).reliability(8000)""",
@@ -83,18 +88,34 @@ answer = bl.exact_c_interval(bl.Progressive(ages, [2, 2, 0, 4]), scale=1).high""
     "planning-deadline": """
 rushed = bl.best_scheme(seal, 15, 5, p=0.9, max_duration=0.75)
 answer = rushed.variance / bl.best_scheme(seal, 15, 5, p=0.9).variance""",
+    "planning-fleet": """
+of_fraction = (M_z - M_2z) / fleet + M_2z - M_z**2
+answer = sp.sqrt(sp.limit(of_fraction, fleet, sp.oo))""",
     "progressive-deadline": """
 ends = {n: bl.duration_quantile(bl.BurrXII(2, 0.25), f"0*22, {n - 23}", 0.95) for n in (40, 41)}
 answer = min(n for n in ends if ends[n] <= 10)""",
     "progressive-infinite": """
 answer = np.mean(bl.Linex(1).cost(bl.mle(batch, c=3, scale=1).k, 0.5))""",
+    "progressive-referee": """
+density = theta**failures * S ** (failures - 1) * sp.exp(-theta * S) / sp.gamma(failures)
+answer = sp.integrate(printed * density, (S, 0, sp.oo)) / theta""",
     "progressive-shape": """
 answer = np.log(bl.mle(late, scale=1).c).std() / np.log(bl.mle(early, scale=1).c).std()""",
+    "records-referee": """
+transform = sp.laplace_transform(posterior, k, a)[0].subs(a, a * g)
+answer = (-sp.log(transform) / a).subs(numbers).n()""",
     "stress-bayes-seconds": """
 answer = ss.posterior(*[run.rescaled(1 / 60) for run in runs], **model).R.estimate()""",
     "stress-price": """
 mle, umvue = ss.mle(xs, ys, c=2, scale=1).R, ss.umvue(xs, ys, c=2, scale=1).R
 answer = sum((mle - truth) ** 2) / sum((umvue - truth) ** 2)""",
+    "stress-referee": """
+correct = sp.diff(-beta1 * sp.log(1 + power), alpha, 3)
+answer = correct.subs({beta1: 3, r_n: 2, alpha: 1})""",
+    "stress-three": """
+holds = sp.integrate(strength_density * (1 - sp.exp(-k1 * w)) ** 3, (w, 0, sp.oo))
+answer = holds.subs({k1: 2, k2: 1})""",
+    "sympy-station": "answer = sp.integrate(1 - both_failed, (x, 0, sp.oo)).subs(k, 0.25)",
     "stress-units-back": """
 answer = ss.reliability(bl.BurrXII(apart.c, apart.k1, 140), bl.BurrXII(apart.c, apart.k2, 585))""",
 }

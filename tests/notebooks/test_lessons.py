@@ -91,6 +91,7 @@ def test_every_call_in_a_summary_runs():
     fluid = bl.datasets.progressive_fluid()
     own["planning-prediction"] = {"sample": fluid, "post": bl.posterior(fluid, 2, scale=1)}
     own["planning-prediction"] |= {"stage": 8, "n": 5}
+    own["planning-counts"] = own["planning-pivot"] = own["planning-prediction"]
     x, y, ss = records, bl.Records([0.4, 0.9, 2]), bl.stress_strength
     pair = {"ss": ss, "x": x, "y": y, "x_law": names["law"], "y_law": bl.BurrXII(3, 1)}
     pair |= {

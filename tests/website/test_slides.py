@@ -103,6 +103,12 @@ def test_a_deck_defines_each_letter_before_it_uses_it_and_answers_its_question(f
     assert question.text.endswith("?") and answer.text
 
 
+@every_lesson
+def test_a_table_on_a_slide_has_words_that_say_what_it_holds(folder, name):
+    slides = read(folder / f"{name}.html").select("[data-kind=table] .burr-beat")
+    assert [one.text[:60] for one in slides if one.contents[0].name != "p"] == []
+
+
 def test_a_deck_that_uses_a_letter_too_early_is_caught(folder):
     deck = read(folder / "records-linex.html")
     (entry,) = [one for one in deck.select(".burr-letter") if one.b.text == r"\(g\)"]

@@ -8,7 +8,7 @@ from ..outputs.markup import Device, inline_html, on_paper
 from .chain import NAMES, THEN, Step
 
 BACKINGS = {
-    "derived": "Each step is checked, and the box equals what SymPy returned.",
+    "derived": "Each step is checked, and the box agrees with what SymPy returned.",
     "checked": "Each step is checked, but SymPy did not derive this result.",
     "quoted": "This result is quoted. The computer has not checked it.",
 }

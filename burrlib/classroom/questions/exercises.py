@@ -199,7 +199,8 @@ def solution(number: int, *parts: str | Device | Shown | Callable[[], Any]) -> D
 
 def _pieces(part: str | Device | Shown | Callable[[], Any]) -> list[Device]:
     if isinstance(part, Device):
-        return [part]
+        # A solution is folded already, so a check inside it shows its table.
+        return [part] if part.record else _pieces(Shown("text/markdown", part.markdown, part.plain))
     if isinstance(part, str):
         return [_from_markdown(tidy(part), {"kind": "text", "prose": [tidy(part)]})]
     if isinstance(part, Shown):
