@@ -22,7 +22,7 @@ def report(fit: Any, in_question: list[str], misfit: Misfit | None) -> str:
     )
     for law in in_question:
         own = fits.get(law)
-        figures = f" {own.log_likelihood:>14.3f} {own.aic:>9.2f}" if own else f"{'no peak':>15}"
+        figures = f" {own.log_likelihood:>14.3f} {own.aic:>9.2f}" if own else f"{'no maximum':>15}"
         lines.append(f"{law:9}{figures}")
     return "\n".join([*lines, *(textwrap.fill(remark, 76) for remark in _remarks(fit, misfit))])
 
