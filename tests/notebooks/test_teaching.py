@@ -34,6 +34,11 @@ def test_a_course_takes_each_lesson_after_those_that_it_cites(name, meetings):
         assert cited(lesson) <= set(taken[:place]), lesson
 
 
+def test_a_core_lesson_cites_no_earlier_lesson_that_is_optional():
+    core = {name for name, lesson in LESSONS.items() if "**Core" in lesson.cells[2].source}
+    assert {name: cited(name) - core for name in core if cited(name) - core} == {}
+
+
 def test_each_lesson_has_a_plan_that_times_its_own_sections():
     plans = {re.search(LINK, text)[1]: text for text in sections("lesson-plans.md", 2)}
     assert list(plans) == [name for name in ORDER[1:] if name in LESSONS]
