@@ -27,7 +27,7 @@ def anchor_terms(app: Sphinx, doctree: nodes.document) -> None:
         return
     slugs = app.env.metadata[GLOSSARY].setdefault("myst_slugs", {})
     for term in doctree.findall(nodes.term):
-        anchor = nodes.make_id(f"term {term.astext().replace('–', '-')}")
+        anchor = nodes.make_id("term " + re.sub("[–’]", "-", term.astext()))
         term["ids"].append(anchor)
         slugs[anchor] = (term.line, anchor, term.astext())
 
