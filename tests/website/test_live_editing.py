@@ -215,13 +215,15 @@ def test_a_new_random_draw_dates_the_outputs_that_used_the_last(reader):
     drawing, using = reader.cell("# Imports"), reader.cell("# Draw three tests")
     for cell in (drawing, using):
         cell.locator("summary").click()
-    reader.type(drawing, "drawn = __import__('random').random()")
+    reader.type(drawing, "\ndrawn = __import__('random').random()", replace=False)
     assert reader.run(using, "drawn") == "Done."
     expect(using).not_to_contain_text("before your edit")
     reader.run(drawing)
     expect(using).to_contain_text("before your edit")
 
-    reader.type(drawing, "import numpy as np\ndrawn = np.random.default_rng(1).random(3)")
+    reader.type(
+        drawing, "\nimport numpy as np\ndrawn = np.random.default_rng(1).random(3)", replace=False
+    )
     for cell in (using, drawing):
         assert reader.run(cell) == "Done."
     expect(using).not_to_contain_text("before your edit")
