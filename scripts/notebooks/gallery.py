@@ -19,14 +19,15 @@ _FOLDED = {"jupyter": {"source_hidden": True}}
 
 
 def gallery() -> NotebookNode:
-    """An explorer's cell keeps its id. The tag ``question`` is on the first cell that it needs."""
+    """A cell's id names its page. The tag ``question`` is on an explorer's first cell."""
     cells = []
     for path in sorted(BOOK.glob("*.ipynb")):
         lesson = nbformat.read(path, as_version=4)
         places = {cell.id: place for place, cell in enumerate(lesson.cells)}
         for cell_id, code in _explorer_code(lesson).items():
             own = [*_question(lesson.cells[: places[cell_id]])]
-            own.append(new_code_cell(f"# {path.stem}\n{code}", id=cell_id, metadata=_FOLDED))
+            name = f"{path.stem}_{cell_id}"
+            own.append(new_code_cell(f"# {path.stem}\n{code}", id=name, metadata=_FOLDED))
             own[0].metadata["tags"] = ["question"]
             cells += own
     return new_notebook(cells=cells, metadata=KERNEL)
@@ -67,7 +68,7 @@ def _explorer_code(lesson: NotebookNode) -> dict[str, str]:
         lines.insert(0, code)
         if re.match(r"def |[\w, ()]+ = ", code):
             needed -= bound
-        needed |= set(_read(names))
+        needed |= {*_read(names), *_mutated(code)}
     return {cell_id: "\n".join(lines) for cell_id, lines in reversed(kept.items())}
 
 
@@ -83,4 +84,6 @@ def _mutated(code: str) -> Iterator[str]:
             case ast.Subscript(ast.Name(name), ctx=ast.Store()) | ast.Attribute(
                 ast.Name(name), "append" | "extend" | "update"
             ):
+                yield name
+            case ast.AugAssign(ast.Name(name)):
                 yield name

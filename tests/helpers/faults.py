@@ -32,6 +32,7 @@ ESTIMATORS = {
     "bl.umvue": [(bl.Unbiased, "k"), (bl.Unbiased, "reliability")],
     "bl.fit": [(bl.Fit, "reliability")],
     "bl.mle": [(bl, "mle", "_best")],
+    ".estimate": [(bl.Quantity, "estimate")],
 }
 
 
