@@ -12,6 +12,7 @@ _NO_LETTERS = re.compile(
     rf"\\(?:text\w*|mathrm|operatorname|begin\{{array\}}|begin|end)\s*{_BRACED}|\\\\\[[^]]*\]"
     r"|(?<=\\frac\{)d(?=(?:\^\{\d\})?[^{}]*\}\{d)"
     r"|(?<=\}\{)d(?= ?(?:[a-zA-Z]|\\[a-z]+)(?:[_^]\S+)?\})"
+    r"|d(?=[a-zA-Z]/d[a-zA-Z])|(?<=d[a-zA-Z]/)d(?=[a-zA-Z])"
     r"|(?<=\\,) ?d(?= ?(?:[a-zA-Z]|\\(?!right)[a-z]))"
 )
 _TOKEN = re.compile(rf"(\\[a-zA-Z]+|\\?.)(\s*_\s*(?:{_BRACED}|\\[a-zA-Z]+|.))?", re.S)

@@ -25,7 +25,7 @@ def text(html):
     [
         (r"\hat k_1 = \frac{A}{a} \ln(1 + e^{x})", "k_ A a x"),
         (r"\int_0^\infty f\,dk + \frac{d}{dx} w + \frac{d g}{d\theta}", r"f k x w g \theta"),
-        (r"\frac{d^{2}}{d x^{2}} w", "x w"),
+        (r"\frac{d^{2}}{d x^{2}} w + |dk/dR|", "x w k R"),
         (r"\frac{d}{k} - a\,d", "d k a d"),
         (r"E[V] \text{ if } P(\Gamma(m) > \lambda_{\text{best}})", r"V m \lambda_"),
         (r"\begin{aligned} u &= 1 \\[6pt] \operatorname{Var} z \end{aligned}", "u z"),
