@@ -96,7 +96,9 @@ def lesson(root, tmp_path_factory):
     book = browsing.small_book(folder, "progressive")
     notebook = nbformat.read(shutil.copy(root / "book" / "progressive.ipynb", book), as_version=4)
     for cell in notebook.cells:
-        cell.source = re.sub(r"\[([^][]*)\]\([\w-]+\.(?:ipynb|md)(?:#[\w-]+)?\)", r"\1", cell.source)
+        cell.source = re.sub(
+            r"\[([^][]*)\]\([\w-]+\.(?:ipynb|md)(?:#[\w-]+)?\)", r"\1", cell.source
+        )
     nbformat.write(notebook, book / "progressive.ipynb")
     return browsing.build(folder) / "book" / "progressive.html"
 
