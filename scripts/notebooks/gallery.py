@@ -68,14 +68,14 @@ def _explorer_code(lesson: NotebookNode) -> dict[str, str]:
         lines.insert(0, code)
         if re.match(r"def |[\w, ()]+ = ", code):
             needed -= bound
-        needed |= {*_read(names), *_mutated(code)}
+        needed |= {*names_read(names), *_mutated(code)}
     return {cell_id: "\n".join(lines) for cell_id, lines in reversed(kept.items())}
 
 
-def _read(scope: symtable.SymbolTable) -> Iterator[str]:
+def names_read(scope: symtable.SymbolTable) -> Iterator[str]:
     yield from (s.get_name() for s in scope.get_symbols() if s.is_global() and s.is_referenced())
     for inner in scope.get_children():
-        yield from _read(inner)
+        yield from names_read(inner)
 
 
 def _mutated(code: str) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 import ast
 import copy
+import re
 from pathlib import Path
 
 import nbformat
@@ -10,11 +11,16 @@ from nbclient import NotebookClient
 from burrlib.classroom.outputs.markup import RECORD
 
 BOOK = Path(__file__).resolve().parents[2] / "book"
+NOTEBOOKS = {path.stem: nbformat.read(path, as_version=4) for path in sorted(BOOK.glob("*.ipynb"))}
 LESSONS = {
-    path.stem: notebook
-    for path in sorted(BOOK.glob("*.ipynb"))
-    if (notebook := nbformat.read(path, as_version=4)).metadata.get("burr") == {"kind": "lesson"}
+    name: one for name, one in NOTEBOOKS.items() if one.metadata.get("burr") == {"kind": "lesson"}
 }
+ORDER = re.findall(r"book/([\w-]+)", (BOOK.parent / "_toc.yml").read_text(encoding="utf-8"))
+CORE = [name for name in ORDER if name in LESSONS and "**Core" in LESSONS[name].cells[2].source]
+
+
+def prose(name):
+    return "\n".join(cell.source for cell in NOTEBOOKS[name].cells if cell.cell_type == "markdown")
 
 
 def is_settings(cell):

@@ -1,17 +1,14 @@
 """What nbval cannot see for itself: that it compares every cell, and what the cells store."""
 
 import re
-from pathlib import Path
 
-import nbformat
 import pytest
+from lessons import BOOK, NOTEBOOKS, prose
 
 import burrlib as bl
 from burrlib.classroom.lab import ADDED
 from burrlib.classroom.outputs.markup import device_assets
 
-BOOK = Path(__file__).resolve().parents[2] / "book"
-NOTEBOOKS = {path.stem: nbformat.read(path, as_version=4) for path in sorted(BOOK.glob("*.ipynb"))}
 LESSON_TAGS = {"parameters", "own-file", "remove-input", "remove-output", "solution", "starter"}
 LESSON_TAGS |= {"depends-on-unit"}
 every_notebook = pytest.mark.parametrize("name", NOTEBOOKS)
@@ -23,10 +20,6 @@ def cells(name, kind):
 
 def outputs(name):
     return [output for cell in cells(name, "code") for output in cell.outputs]
-
-
-def prose(name):
-    return "\n".join(cell.source for cell in cells(name, "markdown"))
 
 
 @every_notebook

@@ -3,19 +3,14 @@
 import re
 
 import pytest
-from lessons import BOOK, LESSONS
+from lessons import BOOK, CORE, LESSONS, ORDER, prose
 
-ORDER = re.findall(r"book/([\w-]+)", (BOOK.parent / "_toc.yml").read_text(encoding="utf-8"))
 LINK = r"\]\(([\w-]+)\.ipynb\)"
 
 
 def sections(page, level):
     """Each with its heading."""
     return re.split(rf"(?m)^{'#' * level} ", (BOOK / page).read_text(encoding="utf-8"))[1:]
-
-
-def prose(name):
-    return "\n".join(cell.source for cell in LESSONS[name].cells if cell.cell_type == "markdown")
 
 
 def cited(name):
@@ -35,7 +30,7 @@ def test_a_course_takes_each_lesson_after_those_that_it_cites(name, meetings):
 
 
 def test_a_core_lesson_cites_no_earlier_lesson_that_is_optional():
-    core = {name for name, lesson in LESSONS.items() if "**Core" in lesson.cells[2].source}
+    core = set(CORE)
     assert {name: cited(name) - core for name in core if cited(name) - core} == {}
 
 

@@ -4,15 +4,14 @@ import ast
 import re
 import symtable
 
-import nbformat
 import pytest
-from lessons import BOOK, LESSONS, shown
+from lessons import CORE, LESSONS, NOTEBOOKS, prose, shown
 
 from burrlib.classroom.lesson import assigned
 from burrlib.classroom.outputs.markup import RECORD
+from scripts.notebooks.gallery import names_read
 from scripts.slides.parts import LONGEST_CODE
 
-NOTEBOOKS = {path.stem: nbformat.read(path, as_version=4) for path in sorted(BOOK.glob("*.ipynb"))}
 PAPERS = ("records", "progressive", "mlinex", "e-bayes", "stress")
 every_notebook = pytest.mark.parametrize("name", NOTEBOOKS)
 every_lesson = pytest.mark.parametrize("name", LESSONS)
@@ -36,19 +35,8 @@ def in_view(cell):
     return not tags(cell) & {"hide-input", "remove-input", "hide-cell"}
 
 
-def prose(name):
-    return "\n\n".join(one.source for one in NOTEBOOKS[name].cells if one.cell_type == "markdown")
-
-
 def names_in(node):
     return {one.id for one in ast.walk(node) if isinstance(one, ast.Name)}
-
-
-def read_from_the_notebook(table):
-    own = table.get_type() == "module"
-    symbols = [one for one in table.get_symbols() if one.is_referenced()]
-    names = {one.get_name() for one in symbols if own or one.is_global()}
-    return names.union(*map(read_from_the_notebook, table.get_children()))
 
 
 @every_notebook
@@ -69,7 +57,7 @@ def test_every_name_in_view_was_defined_in_view(name):
             unseen |= assigned(cell.source)
             continue
         unseen -= assigned(cell.source)
-        used = read_from_the_notebook(symtable.symtable(cell.source, cell.id, "exec"))
+        used = set(names_read(symtable.symtable(cell.source, cell.id, "exec")))
         faults += [f"{cell.id}: {one}" for one in sorted(used & unseen)]
     assert faults == []
 
@@ -132,8 +120,6 @@ def test_a_papers_chapter_closes_with_refereeing_and_further_reading(paper):
 
 
 def test_the_welcome_page_lists_the_core_lessons_in_their_order():
-    order = re.findall(r"book/([\w-]+)", (BOOK.parent / "_toc.yml").read_text(encoding="utf-8"))
-    core = [one for one in order if one in LESSONS and "**Core" in LESSONS[one].cells[2].source]
     path = re.search(r"(?s)## The core path\n(.*?)\n## ", prose("welcome"))[1]
     listed = re.findall(r"\]\(([\w-]+)\.ipynb\)", path)
-    assert ["welcome", *listed] == core
+    assert ["welcome", *listed] == CORE
