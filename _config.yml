@@ -81,6 +81,7 @@ sphinx:
     html_theme_options:
       navbar_persistent: []
     nb_ipywidgets_js: {}
+    nb_merge_streams: true  # A busy kernel sends two printed lines as two outputs, and so two slides.
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
     nb_render_markdown_format: myst
