@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ._numerics import Array, Floats, as_floats, exp_remainder, quiet
 from ._numerics import checks as check
+from ._numerics.growth import Cost
 
 
 class Summaries(Protocol):
@@ -17,12 +18,23 @@ class Summaries(Protocol):
     def median(self) -> Floats: ...
     def exponential_mean(self, t: float) -> Floats: ...
     def log_power_mean(self, q: float) -> Floats: ...
+    def minimiser(self, cost: Cost) -> Floats: ...
 
 
 class Loss(ABC):
     """The cost of an estimate: call it as ``loss(estimate, truth)``. See :doc:`/book/losses`.
 
-    A new loss defines ``cost`` and ``bayes_rule``, and then works for every target and design.
+    A new loss needs only its ``cost``, and then works for every target and design. Its estimate is
+    found numerically, unless it also overrides ``bayes_rule`` with a formula.
+
+    Examples
+    --------
+    >>> import burrlib as bl
+    >>> class Precautionary(bl.Loss):
+    ...     def cost(self, estimate, truth):
+    ...         return (estimate - truth) ** 2 / estimate
+    >>> round(bl.posterior(bl.Summary(failures=8, exposure=16), c=3).k.estimate(Precautionary()), 6)
+    0.53033
     """
 
     def __call__(self, estimate: ArrayLike, truth: ArrayLike) -> Floats:
@@ -34,9 +46,9 @@ class Loss(ABC):
     def cost(self, estimate: Array, truth: Array) -> Array:
         """The loss, on arrays."""
 
-    @abstractmethod
     def bayes_rule(self, quantity: Summaries) -> Floats:
         """The estimate with the least posterior expected loss."""
+        return quantity.minimiser(self.cost)
 
 
 @dataclass(frozen=True)

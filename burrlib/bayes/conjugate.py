@@ -72,6 +72,9 @@ class GammaQuantity(Quantity):
     def _ppf(self, p: Floats) -> Array:
         return np.exp(np.log(special.gammaincinv(self.shape, p)) - self.log_rate)
 
+    def _log_quantiles(self, z: Array) -> Array:
+        return guards.log_gamma_quantiles(self.shape, z) - self.log_rate
+
 
 @dataclass(frozen=True, repr=False)
 class Reliability(Quantity):
@@ -116,6 +119,10 @@ class Reliability(Quantity):
     def _ppf(self, p: Floats) -> Array:
         standard = special.gammainccinv(self.cumulative.shape, p)
         return np.exp(-np.exp(np.log(standard) - self.cumulative.log_rate))
+
+    @quiet()
+    def _log_quantiles(self, z: Array) -> Array:
+        return -np.exp(self.cumulative._log_quantiles(-z))
 
 
 class Conjugate(NamedTuple):

@@ -109,6 +109,9 @@ class Forecast(Quantity):
     def _ppf(self, p: Floats) -> Array:
         return np.exp(np.asarray(self.log_ppf(p)))
 
+    def _log_quantiles(self, z: Array) -> Array:
+        return self._log_age(self._table.quantile(z))
+
     def _cdf(self, v: Array) -> Array:
         return self._chance_below(self._log_z(v))
 

@@ -41,6 +41,15 @@ def in_range(formula: Array, shape: float, log_rate: Floats, a: float) -> Array:
     return np.where(abs(log_ratio) > 600, mended, formula)
 
 
+@quiet()
+def log_gamma_quantiles(shape: float, z: Array) -> Array:
+    """ln of the quantiles of Gamma(shape, 1) at the logits z, also where they underflow."""
+    tail = special.expit(-abs(z))
+    usual = np.where(z < 0, special.gammaincinv(shape, tail), special.gammainccinv(shape, tail))
+    tiny = (special.log_expit(z) + special.gammaln(shape + 1)) / shape
+    return np.where(usual < 1e-100, tiny, np.log(usual))
+
+
 def reliability_linex(shape: float, log_rates: Floats, t: float) -> Floats:
     """(1/t) ln E exp(tR) by quadrature, where -ln R is gamma."""
     if abs(t) > _STEEPEST:
@@ -97,6 +106,17 @@ class Pinned(Quantity):
 
     def _ppf(self, p: Floats) -> Array:
         return self._either(self.value + 0 * p, lambda: self.elsewhere._ppf(p))
+
+    @property
+    def _logit_reach(self) -> float:
+        return self.elsewhere._logit_reach
+
+    @quiet()
+    def _log_quantiles(self, z: Array) -> Array:
+        certain = np.where(self.value < np.inf, np.log(self.value), np.nan) + 0 * z
+        if self.pinned.all():
+            return certain
+        return np.where(self.pinned, certain, self.elsewhere._log_quantiles(z))
 
     def _shortest(self, level: float) -> Interval:
         ends = (np.nan, np.nan) if self.pinned.all() else self.elsewhere._shortest(level)

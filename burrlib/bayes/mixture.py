@@ -274,6 +274,10 @@ class Mixture(Quantity):
     def _ppf(self, p: Floats) -> Array:
         return self._in_parts(type(self)._quantile, p)
 
+    @property
+    def _logit_reach(self) -> float:
+        return min(-0.3 - math.log(self.grid.accuracy.thinnest_tail), 23)
+
     def _equalise_densities(self, level: float, x: Array, box: Box) -> Array:
         """Slide an interval until its ends have equal density; NaN if it reaches an edge first."""
         reach = min(16, np.log((1 - level) / self.grid.accuracy.thinnest_tail))

@@ -8,9 +8,12 @@ from scipy import special
 
 from .._numerics import Array, Floats, as_floats, quiet
 from .._numerics import checks as check
+from .._numerics.growth import Cost
 from .._numerics.solvers import find_root
 from ..losses import SQUARED_ERROR, Loss
 from ..results import Interval, describe
+from .expected_cost import LOGITS, Curve, from_quantiles
+from .least_cost import least_cost
 
 
 class Quantity(ABC):
@@ -56,6 +59,15 @@ class Quantity(ABC):
         """A cheap stand-in for ``_tilted_mean`` that grows as it does, and is NaN where it is."""
         return self._tilted_mean(t, in_logs)
 
+    @property
+    def _logit_reach(self) -> float:
+        """How far into its tails the distribution is known, as a logit."""
+        return np.inf
+
+    def _log_quantiles(self, z: Array) -> Array:
+        """ln of the quantiles at the logits z, which run along the first axis."""
+        return from_quantiles(self._ppf, z, min(self._logit_reach, 23))
+
     def __repr__(self) -> str:
         low, high = self.interval(0.95)
         return (
@@ -64,9 +76,19 @@ class Quantity(ABC):
         )
 
     def estimate(self, loss: Loss = SQUARED_ERROR) -> Floats:
-        """The Bayes estimate under ``loss``; :class:`NoEstimate` if its moment is infinite."""
+        """The Bayes estimate under ``loss``; :class:`NoEstimate` if there is none."""
         check.instance("loss", loss, Loss, "SquaredError() or Linex(1)")
         return as_floats(loss.bayes_rule(self))
+
+    def minimiser(self, cost: Cost) -> Floats:
+        """The estimate d that minimises E cost(d, V), found numerically.
+
+        It raises :class:`NoEstimate` if that expectation is infinite, or has no minimum.
+        """
+        shape = np.shape(self.median())
+        check.work("the batch times the nodes of each integral", LOGITS.size, *shape)
+        logs = self._log_quantiles(LOGITS.reshape(-1, *[1] * len(shape)))
+        return least_cost(cost, Curve.through(logs, self._logit_reach), self, shape)
 
     def median(self) -> Floats:
         """The posterior median."""

@@ -110,7 +110,7 @@ def _convolved(A: float, j: int, n: int, t: Array) -> Array:
 
 
 @lru_cache(maxsize=32)
-def gamma_ratio(shape: float, j: int) -> RatioTable:
+def gamma_ratio(shape: float, j: float) -> RatioTable:
     """For H the sum of j standard exponentials, which makes Z beta prime."""
 
     def log_density(t: Array) -> Array:

@@ -36,11 +36,14 @@ from .lesson import start_lesson
 from .outputs.text import against_print, formulas, notation, table
 from .questions.exercises import exercise, mark, predict, solution
 from .questions.formula import Formula
+from .rules.rule import BayesRule, bayes_rule
+from .questions.variants import Variants
 
 __all__ = [
     "COLORS",
     "Again",
     "Band",
+    "BayesRule",
     "Board",
     "Choice",
     "Explorer",
@@ -55,7 +58,9 @@ __all__ = [
     "Simulated",
     "Slider",
     "TextBox",
+    "Variants",
     "against_print",
+    "bayes_rule",
     "check",
     "check_scale",
     "claims",

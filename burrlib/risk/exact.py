@@ -11,21 +11,17 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import chebyshev
 from numpy.typing import ArrayLike
 from scipy import special
 
 from .._numerics import Array, Floats, as_floats, column, quiet
 from .._numerics import checks as check
+from .._numerics.panels import LAST_TERMS, WEIGHTS, panels
 from ..designs.samples import Summary
 from ..losses import SQUARED_ERROR, CompositeMlinex, Linex, LogError, Mlinex
 from ..results import NoEstimate
 from .simulated import check_loss
 
-_NODES = (chebyshev.chebpts2(25) + 1) / 2
-_TO_SERIES = np.linalg.inv(chebyshev.chebvander(2 * _NODES - 1, 24))
-_WEIGHTS = (1 / (1 - np.arange(0, 25, 2) ** 2)) @ _TO_SERIES[::2]
-_LAST_TERMS = _TO_SERIES[-3:].T
 _BREAKS = np.array([-(4.0**power) for power in range(8, 2, -1)] + [-24, -12, -7, -3, 0, 2.5, 5, 9])
 """The first panels' ends, in standard deviations of z."""
 _LEFT, _RIGHT = math.log(1e-100), math.log(1e4)
@@ -88,7 +84,7 @@ class _Risk:
     def __call__(self) -> Floats:
         inner = _BREAKS / math.sqrt(self.m)
         breaks = np.concatenate([[_LEFT], inner[inner > _LEFT / 2], [_RIGHT]])
-        z = _panels(breaks)
+        z = panels(breaks)
         estimates, signs, logs = self.losses(z)
         if logs.max() == np.inf:
             if logs.ndim > 2:
@@ -101,7 +97,7 @@ class _Risk:
                 return continued()
             # Short end panels measure the loss's growth where it is to be continued.
             ends = [low, 0.999 * low, 0.999 * high, high]
-            z = _panels(np.union1d(ends, breaks.clip(ends[1], ends[2])))
+            z = panels(np.union1d(ends, breaks.clip(ends[1], ends[2])))
             estimates, signs, logs = self.losses(z)
         return self.integral(z, signs, logs) + self.tails(z, signs, logs)
 
@@ -200,14 +196,14 @@ class _Risk:
         while len(z) <= _MAX_PANELS:
             with quiet():
                 values = signs * np.exp(logs + self.log_density(z)) * (z[:, -1:] - z[:, :1])
-                areas, errors = values @ _WEIGHTS, np.abs(values @ _LAST_TERMS).sum(axis=-1)
+                areas, errors = values @ WEIGHTS, np.abs(values @ LAST_TERMS).sum(axis=-1)
             rough = errors > _TOLERANCE * column(size + np.abs(areas).sum(axis=-1))
             if not rough.any():
                 return total + areas.sum(axis=-1)
             rough = rough.reshape(-1, len(z)).any(axis=0)
             total = total + areas[..., ~rough].sum(axis=-1)
             size = size + np.abs(areas[..., ~rough]).sum(axis=-1)
-            z = _panels(np.linspace(z[rough, 0], z[rough, -1], 5, axis=-1))
+            z = panels(np.linspace(z[rough, 0], z[rough, -1], 5, axis=-1))
             _, signs, logs = self.losses(z)
         raise ValueError("the loss is too rough in T to integrate; use simulated_risk")
 
@@ -231,9 +227,3 @@ class _Risk:
         left = np.where(power >= _BORDERLINE * m, np.inf, left)
         right = np.where(rate >= _BORDERLINE, np.inf, right)
         return signs[..., 0, 0] * left + signs[..., -1, -1] * right
-
-
-def _panels(breaks: Array) -> Array:
-    """One row of nodes between each two neighbours on the last axis."""
-    starts, ends = breaks[..., :-1].reshape(-1, 1), breaks[..., 1:].reshape(-1, 1)
-    return starts + (ends - starts) * _NODES

@@ -17,6 +17,7 @@ from .._numerics import (
     tilted_mean,
 )
 from .._numerics.blocks import in_blocks
+from ..bayes import ratio_tables
 from ..bayes.conjugate import Conjugate
 from ..bayes.quantities import Quantity
 from ..results import value_or_missing
@@ -114,6 +115,10 @@ class GammaRatio(Quantity):
         below = special.betaincinv(self.shape1, self.shape2, p)
         above = special.betainccinv(self.shape2, self.shape1, p)
         return special.expit(np.log(below) - np.log(above) - self.log_ratio)
+
+    def _log_quantiles(self, z: Array) -> Array:
+        table = ratio_tables.gamma_ratio(self.shape2, self.shape1)
+        return -softplus(self.log_ratio - table.quantile(z))
 
 
 def gamma_ratio(known: Conjugate, _: Floats = 0.0) -> GammaRatio:

@@ -11,7 +11,10 @@ from scipy import special
 from .._numerics import Array, Floats, as_floats, column, positive_mean, quiet, tilted_mean
 from .._numerics import checks as check
 from .._numerics.blocks import in_blocks
+from .._numerics.growth import Cost
+from ..bayes.expected_cost import Atoms
 from ..bayes.grid import Grid
+from ..bayes.least_cost import least_cost
 from ..bayes.mixture import Mixture
 from ..bayes.quantities import Quantity
 from ..designs.needs import REQUIRED
@@ -48,6 +51,14 @@ class Draws(Quantity):
         infinite = np.isnan(self.exact.log_power_mean(q)) if q <= 0 else False
         mean = self._reduce(lambda r, _: tilted_mean(np.log(r), self._log_weights(), q))
         return as_floats(np.where(infinite, np.nan, mean))
+
+    def minimiser(self, cost: Cost) -> Floats:
+        weights = np.exp(self._log_weights())
+        with quiet():
+            logs = np.log(np.sort(self.values)).reshape(-1, weights.size)
+        return least_cost(
+            cost, Atoms(logs, weights, weights < 0), self.exact, self.values.shape[:-1]
+        )
 
     def _cdf(self, v: Array) -> Array:
         return self._reduce(lambda r, v: np.heaviside(v - r, 1).mean(axis=-1), v)

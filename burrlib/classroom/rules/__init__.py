@@ -1,0 +1,1 @@
+"""The Bayes rule of a loss that the reader types."""
