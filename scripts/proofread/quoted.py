@@ -127,12 +127,12 @@ def _values(text: str) -> tuple[float, ...]:
 
 @cache
 def _constants(code: str) -> tuple[float, ...]:
-    """The numbers typed in a cell, but for those that only set how something looks."""
+    """The numbers typed in a cell, but for looks, and for the fresh numbers of an exercise."""
 
     def within(node: ast.AST) -> Iterator[float]:
         if isinstance(node, ast.Constant) and type(node.value) in (int, float):
             yield node.value  # type: ignore[misc]
-        elif not (isinstance(node, ast.keyword) and node.arg in _APPEARANCE):
+        elif not (isinstance(node, ast.keyword) and node.arg in {*_APPEARANCE, "variants"}):
             for child in ast.iter_child_nodes(node):
                 yield from within(child)
 

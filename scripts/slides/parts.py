@@ -43,6 +43,8 @@ class Part:
 def read(section: Tag) -> Iterator[Part]:
     for extra in section.select(".headerlink, .section-number, .toctree-wrapper, .burr-formula"):
         extra.decompose()
+    for exercise in section.select("[data-variants]"):  # A class works on the book's numbers.
+        del exercise["data-variants"]
     heading, asked = "", ""
     for child in section.children:
         if isinstance(child, Comment):

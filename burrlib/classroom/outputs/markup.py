@@ -46,13 +46,17 @@ class Device:
         return self.plain
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
-        html = f'<div class="burr-device">{_BEFORE_PUNCTUATION.sub(_UNBROKEN, self.html)}</div>'
+        html = f'<div class="burr-device">{for_the_host(self.html)}</div>'
         if os.environ.get(STATIC_FLAG):
             return {"text/html": html}
-        # VS Code and Colab typeset nothing in an HTML output, so it brings its formulas ready.
-        html = with_assets(beside_tex(html))
-        forms: dict[str, Any] = {"text/html": html, "text/markdown": self.markdown}
+        forms: dict[str, Any] = {"text/html": with_assets(html), "text/markdown": self.markdown}
         return forms | ({RECORD: self.record} if self.record else {})
+
+
+def for_the_host(html: str) -> str:
+    """VS Code and Colab typeset nothing in an HTML output, so it brings its formulas ready."""
+    html = _BEFORE_PUNCTUATION.sub(_UNBROKEN, html)
+    return html if os.environ.get(STATIC_FLAG) else beside_tex(html)
 
 
 def folded(style: str, summary: str, markdown: str) -> Device:

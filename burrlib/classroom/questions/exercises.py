@@ -18,6 +18,7 @@ from ..outputs.markup import Device, block_html, inline_html, spoken, tidy
 from ..outputs.text import Shown
 from .formula import Formula
 from .numerals import readings, units_asked
+from .variants import Variants
 from .verdict import Verdict, agrees, judge_number
 
 
@@ -96,6 +97,7 @@ def exercise(
     wrong: Mapping[Any, str] | None = None,
     label: str = "Your answer",
     formula: Formula | None = None,
+    variants: Variants | None = None,
 ) -> Device:
     """An exercise with a folded hint, and a box for the answer if that is a number.
 
@@ -115,23 +117,34 @@ def exercise(
         What the box asks for.
     formula
         An answer in letters, in place of the number or on the way to it.
+    variants
+        In place of ``answer`` and ``wrong``, for an exercise that offers "Another like it".
     """
-    question, hint = tidy(question), tidy(hint)
-    slips = {_stored(float(value)): tidy(why) for value, why in (wrong or {}).items()}
+    if variants and (answer is not None or wrong):
+        raise ValueError("variants= gives the answer and the slips; leave out answer= and wrong=")
+    if variants:
+        _, answer, wrong = variants.book
+    as_text, as_html = (variants.text, variants.html) if variants else (str, block_html)
+    asked, hinted = as_html(tidy(question)), as_html(tidy(hint))
+    question, hint = as_text(tidy(question)), as_text(tidy(hint))
+    whys = {_stored(float(value)): tidy(why) for value, why in (wrong or {}).items()}
+    slips = {value: as_text(why) for value, why in whys.items()}
     if slips and answer is None:
         raise ValueError("wrong answers need the right one: pass answer=")
     answer = None if answer is None else _stored(answer)
     units = units_asked(question, label)
-    box = "" if answer is None else _answer_box(_key(name), label, answer, slips, units)
+    replies = {value: as_html(why) for value, why in whys.items()}
+    box = "" if answer is None else _answer_box(_key(name), label, answer, replies, units)
     if formula:
         box = _formula_box(_key(name), formula) + box
     KEYS[name] = Key(answer, slips, units, formula)
     heading = f"Exercise {number}. {title}"
+    table = f" {variants.attribute()}" if variants else ""
     return Device(
-        html=f'<div class="burr-exercise" id="{_key(name)}">'
+        html=f'<div class="burr-exercise" id="{_key(name)}"{table}>'
         f'<p class="burr-title"><strong>{inline_html(heading)}</strong></p>'
-        f"{block_html(question)}{box}"
-        f'<details class="burr-hint"><summary>Hint</summary>{block_html(hint)}</details></div>',
+        f"{asked}{box}"
+        f'<details class="burr-hint"><summary>Hint</summary>{hinted}</details></div>',
         markdown=f"**{heading}**\n\n{question}\n\n" + _later("hints", f"**{number}.** {hint}"),
         plain=f"{heading}\n{question}",
         record={
@@ -235,9 +248,7 @@ def _answer_box(
         (typed,) = readings(f"{value:.7g}")
         if agrees(typed, answer, whole) or any(agrees(one, value, whole) for one in rights):
             raise ValueError(f"the wrong answer {value:g} is too near the right one to tell apart")
-    replies = "".join(
-        f'<div data-wrong="{value}">{block_html(why)}</div>' for value, why in slips.items()
-    )
+    replies = "".join(f'<div data-wrong="{value}">{html}</div>' for value, html in slips.items())
     return (
         f'<div class="burr-answer" data-name="{key}" data-value="{answer}" '
         f'data-whole="{json.dumps(whole)}" data-units="{" ".join(units)}">'
