@@ -16,6 +16,7 @@ class Summaries(Protocol):
     """All that a loss may ask of the posterior of a quantity V."""
 
     def median(self) -> Floats: ...
+    def ppf(self, p: ArrayLike) -> Floats: ...
     def exponential_mean(self, t: float) -> Floats: ...
     def log_power_mean(self, q: float) -> Floats: ...
     def minimiser(self, cost: Cost) -> Floats: ...
@@ -49,6 +50,10 @@ class Loss(ABC):
     def bayes_rule(self, quantity: Summaries) -> Floats:
         """The estimate with the least posterior expected loss."""
         return quantity.minimiser(self.cost)
+
+    def _log_of_huge(self, estimate: Array, truth: float) -> Floats:
+        """The logarithm of a cost that has overflowed; inf if the loss does not know it."""
+        return np.inf
 
 
 @dataclass(frozen=True)
@@ -121,6 +126,9 @@ class Linex(Loss):
     def bayes_rule(self, quantity: Summaries) -> Floats:
         return quantity.exponential_mean(-self.a)
 
+    def _log_of_huge(self, estimate: Array, truth: float) -> Floats:
+        return np.abs(self.a * (estimate - truth))
+
 
 @dataclass(frozen=True)
 class LogError(Loss):
@@ -147,6 +155,10 @@ class _PowerLoss(Loss):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "q", check.real("q", self.q))
+
+    @quiet()
+    def _log_of_huge(self, estimate: Array, truth: float) -> Floats:
+        return np.abs(self.q * (np.log(estimate) - np.log(truth)))
 
 
 class Mlinex(_PowerLoss):

@@ -23,6 +23,10 @@ class NoEstimate(ValueError):
     """
 
 
+class OutOfReach(NoEstimate):
+    """The estimate may well exist, but a search in floating point cannot find it."""
+
+
 def value_or_missing(values: ArrayLike, exists: ArrayLike, reason: Callable[[], str]) -> Floats:
     """Apply the rule for missing estimates: one sample raises, and a batch holds NaN."""
     values = np.where(np.asarray(exists), values, np.nan)

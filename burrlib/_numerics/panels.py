@@ -1,9 +1,12 @@
 """Chebyshev panels, for integrals that are split until each part's series has died away."""
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from . import Array
+from . import Array, Floats, quiet
+from .blocks import in_blocks
 
 NODES = (chebyshev.chebpts2(25) + 1) / 2
 """From 0 to 1, both included, so that no jump can hide between two panels."""
@@ -26,3 +29,18 @@ def interpolate(values: Array, places: Array) -> Array:
     if places.ndim == 1:
         return values @ shares.T / shares.sum(axis=-1)
     return np.vecdot(shares, values[:, np.newaxis]) / shares.sum(axis=-1)
+
+
+def by_interpolation(function: Callable[[Floats], Floats], x: Floats) -> Floats:
+    """A costly positive function at many points: from a few, wherever it is smooth to 1e-9."""
+    points = np.asarray(x)
+    if points.size < 200 or not 0 < np.ptp(points) < np.inf:
+        return function(x)
+    share, values = (points - points.min()) / np.ptp(points), np.empty(points.shape)
+    with quiet():
+        logs = np.log([function(points.min() + np.ptp(points) * NODES)])
+        if abs(logs @ LAST_TERMS).sum() < 1e-9:
+            return np.exp(in_blocks(lambda part: interpolate(logs, part[:, 0])[0], 25, share))
+    for half in (share < 0.5, share >= 0.5):
+        values[half] = by_interpolation(function, points[half])
+    return values

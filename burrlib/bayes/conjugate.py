@@ -4,7 +4,7 @@ The likelihood is k^m exp(-kT). So a gamma prior for k gives a gamma posterior, 
 the prior's plus m, and whose rate B is the prior's plus T.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,8 @@ from scipy import special
 
 from .._numerics import Array, Floats, as_floats, log_gamma_slope, log_softplus, quiet
 from .._numerics import checks as check
+from .._numerics.growth import Cost
+from .._numerics.panels import by_interpolation
 from ..designs.needs import statistics
 from ..designs.samples import Sample
 from ..distribution import log_unit_hazard
@@ -51,6 +53,12 @@ class GammaQuantity(Quantity):
             log_gamma_slope(A, q) - self.log_rate,
             q > -A,
             lambda: f"E {self.name}^{q:g} is infinite: {reason}",
+        )
+
+    def minimiser(self, cost: Cost) -> Floats:
+        """The replications of a batch differ only in B, so a few searches serve them all."""
+        return by_interpolation(
+            lambda log_B: Quantity.minimiser(replace(self, log_rate=log_B), cost), self.log_rate
         )
 
     @quiet()
@@ -99,6 +107,13 @@ class Reliability(Quantity):
         value = -guards.in_range((A / q) * np.log1p(q / B), A, log_B, q)
         reason = f"E {self.name}^{q:g} is infinite: powers must exceed "
         return value_or_missing(value, guards.above(q, -B), lambda: f"{reason}{-B:g}")
+
+    def minimiser(self, cost: Cost) -> Floats:
+        def search(log_B: Floats) -> Floats:
+            H = replace(self.cumulative, log_rate=log_B)
+            return Quantity.minimiser(replace(self, cumulative=H), cost)
+
+        return by_interpolation(search, self.cumulative.log_rate)
 
     def _rough_mean(self, t: float, in_logs: bool) -> Floats:
         return self.log_power_mean(t) if in_logs else 1.0

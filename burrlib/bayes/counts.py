@@ -12,11 +12,14 @@ from scipy import special
 from .._numerics import Array, Floats, as_floats, column, quiet
 from .._numerics import checks as check
 from .._numerics.blocks import blocks
+from .._numerics.growth import Cost
 from ..designs.likelihood import log_gain
 from ..designs.thinning import MOST_ROWS, gauss_rules
 from ..results import Interval, NoEstimate
 from .conjugate import Conjugate
 from .convergence import Box
+from .expected_cost import Atoms
+from .least_cost import least_cost
 from .mixture import Mixture
 
 MOST_EXACT_UNITS = 100
@@ -116,7 +119,7 @@ def count_given_law(
 class FailureCount(Mixture):
     """What :meth:`Posterior.failures_within` returns: the predictive law of a whole number N.
 
-    It has the methods of a :class:`Quantity`, under squared error, absolute error and LINEX.
+    It has the methods of a :class:`Quantity`, under any loss that is finite at N = 0.
     An interval has whole numbers for its ends, and holds N with at least its level.
     """
 
@@ -133,6 +136,17 @@ class FailureCount(Mixture):
                 "use SquaredError(), AbsoluteError() or Linex(a)"
             )
         return super().log_power_mean(q)
+
+    def minimiser(self, cost: Cost) -> Floats:
+        """Among many possible counts, neighbours are merged. The estimate need not be whole."""
+        low, high = self._ppf(2e-6), self._ppf(1 - 2e-6)
+        shape = np.shape(low)
+        ends = np.unique(np.round(np.linspace(np.nanmin(low) - 1, np.nanmax(high), 200)))
+        below = self._cdf(ends.reshape(-1, *[1] * len(shape))).reshape(ends.size, -1).T
+        with quiet():
+            logs = np.log((ends[:-1] + 1 + ends[1:]) / 2) + 0 * below[:, 1:]
+        rare = (below[:, 1:] < 1e-5) | (below[:, :-1] > 1 - 1e-5)
+        return least_cost(cost, Atoms(logs, np.maximum(np.diff(below), 0), rare), self, shape)
 
     def _logpdf(self, v: Array) -> Array:
         raise ValueError("a count has no density; use pmf(n)")

@@ -59,21 +59,23 @@ class Atoms:
     """Which of them lie further out than the posterior is known."""
 
     def expect(self, cost: Cost, x: Array, rows: Rows) -> Expected:
-        terms = _weighted(costs(cost, x, self.logs[rows]), self.weights)
+        terms = _weighted(costs(cost, x, self.logs[rows]), self.weights[rows])
         with quiet():
             return Expected(terms.sum(axis=-1), abs(terms).sum(axis=-1), np.zeros(len(rows)))
 
     def log_quantile(self, p: float) -> Array:
-        return self.logs[:, np.searchsorted(self.weights.cumsum(), p)]
+        place = np.argmax(self.weights.cumsum(axis=-1) >= p, axis=-1, keepdims=True)
+        return np.take_along_axis(self.logs, place, axis=-1)[:, 0]
 
     @quiet()
     def is_in_reach(self, cost: Cost, x: Array, rows: Rows) -> NDArray[np.bool_]:
         """Whether the expectation owes next to nothing to values that are unknown or too large."""
         values, nearer = (costs(cost, x, self.logs[rows], end) for end in (LOG_RANGE, 600))
-        terms = abs(_weighted(values, self.weights))
+        weights = self.weights[rows]
+        terms = abs(_weighted(values, weights))
         lost = np.pad(~np.isfinite(values), [(0, 0), (1, 1)])
-        doubt = terms * (lost[:, 2:] | lost[:, :-2] | (self.weights < 1e-280))
-        doubt += 0.5 * abs(_weighted(values - nearer, self.weights)) + 1e-4 * terms * self.guessed
+        doubt = terms * (lost[:, 2:] | lost[:, :-2] | (weights < 1e-280))
+        doubt += abs(_weighted(values - nearer, weights)) + 1e-4 * terms * self.guessed[rows]
         return doubt.sum(axis=-1) <= 1e-6 * terms.sum(axis=-1) + 1e-250
 
 
@@ -85,7 +87,7 @@ class Curve(Atoms):
         """From ln V at ``LOGITS``, on the first axis, which is known where |z| < ``reach``."""
         weights = _density(_PANELS) * WEIGHTS * np.ptp(_PANELS, axis=-1, keepdims=True)
         rows = np.clip(logs.reshape(LOGITS.size, -1).T, -2 * LOG_RANGE, 2 * LOG_RANGE)
-        return cls(rows, weights.ravel(), abs(LOGITS) > reach)
+        return cls(*np.broadcast_arrays(rows, weights.ravel(), abs(LOGITS) > reach))
 
     @quiet()
     def expect(self, cost: Cost, x: Array, rows: Rows) -> Expected:

@@ -18,8 +18,8 @@ from .._numerics import Array, Floats, as_floats, column, quiet
 from .._numerics import checks as check
 from .._numerics.panels import LAST_TERMS, WEIGHTS, panels
 from ..designs.samples import Summary
-from ..losses import SQUARED_ERROR, CompositeMlinex, Linex, LogError, Mlinex
-from ..results import NoEstimate
+from ..losses import SQUARED_ERROR, Linex, LogError, Loss, Mlinex
+from ..results import NoEstimate, OutOfReach
 from .simulated import check_loss
 
 _BREAKS = np.array([-(4.0**power) for power in range(8, 2, -1)] + [-24, -12, -7, -3, 0, 2.5, 5, 9])
@@ -54,7 +54,8 @@ def exact_risk(
     Raises
     ------
     NoEstimate
-        If the estimate is missing for some range of T, however improbable.
+        If the estimate is missing for some range of T, however improbable. Only a
+        numerical search that fails at exposures too extreme to matter is passed over.
 
     Examples
     --------
@@ -85,7 +86,10 @@ class _Risk:
         inner = _BREAKS / math.sqrt(self.m)
         breaks = np.concatenate([[_LEFT], inner[inner > _LEFT / 2], [_RIGHT]])
         z = panels(breaks)
-        estimates, signs, logs = self.losses(z)
+        try:
+            estimates, signs, logs = self.losses(z)
+        except NoEstimate as missing:
+            return self.where_found(z, missing)
         if logs.max() == np.inf:
             if logs.ndim > 2:
                 return np.array([self.only(row)() for row in range(len(logs))])
@@ -125,8 +129,7 @@ class _Risk:
         loss = Linex(self.loss.q) if isinstance(self.loss, Mlinex) else SQUARED_ERROR
         return _Risk(log_estimate, self.m, self.k, loss, math.log(self.truth))
 
-    def losses(self, z: Array) -> tuple[Array, Array, Array]:
-        """The estimates at z, and the sign and the logarithm of their losses."""
+    def estimates(self, z: Array) -> Array:
         exposures = self.m / self.k * np.exp(z.ravel())
         estimates = check.numbers("estimates", self.estimator(Summary(self.m, exposures)))
         if estimates.ndim == 0:
@@ -136,13 +139,18 @@ class _Risk:
                 f"estimator gave shape {estimates.shape} for {z.size} exposures; "
                 "return one estimate for each, or a list of such arrays"
             )
+        return estimates.reshape(estimates.shape[:-1] + z.shape)
+
+    def losses(self, z: Array) -> tuple[Array, Array, Array]:
+        """The estimates at z, and the sign and the logarithm of their losses."""
+        estimates = self.estimates(z)
         if np.isnan(estimates.min()):
-            failed = exposures[np.isnan(estimates).reshape(-1, z.size).any(axis=0)]
+            lost = np.isnan(estimates).reshape(-1, z.size).any(axis=0)
+            failed = self.m / self.k * np.exp(z.ravel()[lost])
             raise NoEstimate(
                 f"the estimator has no value for some exposures, such as {failed.max():.4g}, "
-                "so it has no risk; simulated_risk averages over the estimates that exist"
+                "so its risk is not found; simulated_risk averages over the estimates that exist"
             )
-        estimates = estimates.reshape(estimates.shape[:-1] + z.shape)
         with quiet():
             costs = np.asarray(self.loss(estimates, np.asarray(self.truth)), dtype=float)
         if costs.shape != estimates.shape:
@@ -153,17 +161,45 @@ class _Risk:
             defined = ~np.isnan(costs) | (estimates == 0) | np.isinf(estimates)
             if not defined.all():
                 raise ValueError(f"loss is NaN at the estimate {estimates[~defined][0]:.6g}")
-            logs = np.where(logs < np.inf, logs, self.exponent(estimates))
+            loss = self.loss
+            huge = loss._log_of_huge(estimates, self.truth) if isinstance(loss, Loss) else np.inf
+            logs = np.where(logs < np.inf, logs, huge)
         return estimates, np.where(costs < 0, -1.0, 1.0), logs
 
-    def exponent(self, estimates: Array) -> Floats:
-        """The logarithm of a loss that has overflowed, where its form is known."""
-        if isinstance(self.loss, Linex):
-            return np.abs(self.loss.a * (estimates - self.truth))
-        if isinstance(self.loss, Mlinex | CompositeMlinex):
+    def where_found(self, z: Array, missing: NoEstimate) -> Floats:
+        """Leave out the far panels in which a search for the estimate fails, if they cannot matter.
+
+        At T = 1e-100, say, a loss may overflow for every estimate, although one of them is best.
+        """
+        lost = np.isnan(self.estimates(z))
+        if lost.ndim > 2 and np.count_nonzero(lost.any(axis=(1, 2))) == 1:
+            return np.array([self.only(row)() for row in range(len(lost))])
+        if lost.ndim > 2:
+            raise missing
+        left, right = z[lost & (z <= 0)], z[lost & (z > 0)]
+        for nearest in (*left[-1:], *right[:1]):
+            try:
+                self.estimator(Summary(self.m, self.m / self.k * math.exp(nearest)))
+            except OutOfReach:
+                continue
+            except (ValueError, TypeError, IndexError):  # It may be written for batches alone.
+                pass
+            raise missing
+        found = (z > left.max(initial=-np.inf)) & (z < right.min(initial=np.inf))
+        if found.all(axis=-1).any() and self.is_steady(np.unique(z[found])[:16]):
+            z = z[found.all(axis=-1)]
+            _, signs, logs = self.losses(z)
             with quiet():
-                return np.abs(self.loss.q * (np.log(estimates) - np.log(self.truth)))
-        return np.inf
+                risk, rest = self.integral(z, signs, logs), self.tails(z, signs, logs)
+            if abs(rest) < 1e-7 * abs(risk):
+                return risk + rest
+        raise missing
+
+    @quiet()
+    def is_steady(self, z: Array) -> bool:
+        """A loss that overflows as T falls, or grows ever faster, may have an infinite mean."""
+        outer, inner = -np.diff(self.losses(z[::5])[2])[:2] / np.diff(z[::5])[:2]
+        return bool(outer <= 1.05 * max(inner, 0) + 0.01)
 
     def reach(self, end: float) -> float:
         """How far towards ``end`` floats can hold the loss; NaN if it is bound for infinity."""

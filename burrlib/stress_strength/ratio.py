@@ -1,6 +1,6 @@
 """The posterior of R = k1/(k1 + k2), for a known c."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -17,6 +17,8 @@ from .._numerics import (
     tilted_mean,
 )
 from .._numerics.blocks import in_blocks
+from .._numerics.growth import Cost
+from .._numerics.panels import by_interpolation
 from ..bayes import ratio_tables
 from ..bayes.conjugate import Conjugate
 from ..bayes.quantities import Quantity
@@ -86,6 +88,11 @@ class GammaRatio(Quantity):
             return log_sum_exp(log_weights + q * log_share) / q
 
         return as_floats(in_blocks(mean, z.size, self.log_ratio))
+
+    def minimiser(self, cost: Cost) -> Floats:
+        return by_interpolation(
+            lambda ratio: Quantity.minimiser(replace(self, log_ratio=ratio), cost), self.log_ratio
+        )
 
     def _rough_mean(self, t: float, in_logs: bool) -> Floats:
         """Where R is small, it is proportional to rate2/rate1."""

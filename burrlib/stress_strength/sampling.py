@@ -53,12 +53,11 @@ class Draws(Quantity):
         return as_floats(np.where(infinite, np.nan, mean))
 
     def minimiser(self, cost: Cost) -> Floats:
-        weights = np.exp(self._log_weights())
+        *shape, draws = self.values.shape
         with quiet():
-            logs = np.log(np.sort(self.values)).reshape(-1, weights.size)
-        return least_cost(
-            cost, Atoms(logs, weights, weights < 0), self.exact, self.values.shape[:-1]
-        )
+            logs = np.log(np.sort(self.values)).reshape(-1, draws)
+        law = Atoms(*np.broadcast_arrays(logs, 1 / draws, False))
+        return least_cost(cost, law, self.exact, tuple(shape))
 
     def _cdf(self, v: Array) -> Array:
         return self._reduce(lambda r, v: np.heaviside(v - r, 1).mean(axis=-1), v)

@@ -14,7 +14,9 @@ from ...bayes.conjugate import GammaQuantity
 from ...losses import Loss, Summaries
 from ...results import NoEstimate, value_or_missing
 from .minimum import Minimum
-from .moments import Moment, d, k, moments_in
+from .moments import Moment, d, k, moments_in, terms_of
+
+_MODULES = ["scipy", "numpy"]
 
 
 class TypedLoss(Loss):
@@ -22,7 +24,7 @@ class TypedLoss(Loss):
 
     def __init__(self, loss: sp.Expr) -> None:
         self._loss = loss
-        self._cost = sp.lambdify((d, k), _stable(loss), [{"log_cosh": _log_cosh}, "scipy", "numpy"])
+        self._cost = sp.lambdify((d, k), _stable(loss), [{"log_cosh": _log_cosh}, *_MODULES])
 
     def __repr__(self) -> str:
         return f"Loss({self._loss})"
@@ -30,6 +32,15 @@ class TypedLoss(Loss):
     @quiet()
     def cost(self, estimate: Array, truth: Array) -> Array:
         return np.asarray(self._cost(*np.broadcast_arrays(estimate, truth)), dtype=float)
+
+    @quiet()
+    def _log_of_huge(self, estimate: Array, truth: float) -> Floats:
+        """That of its largest term, if the loss is a sum of powers and exponentials."""
+        terms = terms_of(self._loss) or [self._loss]
+        logs = [sp.expand_log(sp.log(abs(term))) for term in terms]
+        values = sp.lambdify((d, k), logs, _MODULES)(estimate, np.asarray(truth))
+        largest = np.max(np.broadcast_arrays(estimate, *values)[1:], axis=0)
+        return np.where(largest > 700, largest, np.inf)
 
 
 class SolvedLoss(TypedLoss):
@@ -63,7 +74,9 @@ class SolvedLoss(TypedLoss):
             # The other moments do not move the minimum, but the expected loss must be finite.
             # Where one of them is not, the search knows whether an estimate is still defined.
             with suppress(*() if is_gamma else [NoEstimate]):
-                rest = sum(_summary(quantity, *key) for key in self._others)
+                bounded = not is_gamma and np.all(quantity.ppf(1) < 1e30)
+                others = [key for key in self._others if key[0] < 0 or not bounded]
+                rest = sum(_summary(quantity, *key) for key in others)
                 exists = ~np.isnan(sum(values or [quantity.median()]))
                 if is_gamma or not np.any(exists & np.isnan(rest)):
                     return self._formula(values, exists & ~np.isnan(rest))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from ...results import NoEstimate
-from .moments import Moment, d, terms_of
+from .moments import Moment, d, moments_in, terms_of
 
 
 class Minimum(NamedTuple):
@@ -40,9 +40,9 @@ def minimum(expected: sp.Expr) -> Minimum | None:
         for order in permutations(parts) if len(parts) in (2, 3) else ():
             w, g = order[0], sp.powsimp(order[1] / order[0])
             is_polynomial = len(order) == 2 or sp.powsimp(order[2] / order[1] / g) == 1
-            if w.is_positive and is_polynomial:
-                if found := _root([parts[one] for one in order], g, w / bottom):
-                    return found
+            coefficients = [parts[one] for one in order]
+            if w.is_positive and is_polynomial and (found := _root(coefficients, g, w / bottom)):
+                return found
     return None
 
 
@@ -66,8 +66,8 @@ def _root(coefficients: list[sp.Expr], g: sp.Expr, w: sp.Expr) -> Minimum | None
     if not speed.is_positive:
         return None
     if len(coefficients) == 2:
-        constant, steepness = map(sp.factor_terms, coefficients)
-        y, rising = -constant / steepness, sign_of(steepness * direction)
+        constant, steepness = coefficients
+        y, rising = _tidy(-constant) / _tidy(steepness), sign_of(steepness * direction)
         stable = y
         if rising.is_negative:
             raise no_minimum("the only root of its derivative is a maximum")
@@ -92,8 +92,12 @@ def _root(coefficients: list[sp.Expr], g: sp.Expr, w: sp.Expr) -> Minimum | None
         # Here y is a weighted mean of its values for a known k, so it is in range if they are.
         doubtful = [stage for stage in stages if not _for_known_k(stage).is_positive]
     needs = [need for need in (rising, *map(sign_of, doubtful)) if not need.is_positive]
-    second_derivative = sp.powsimp(w * speed) * direction * steepness
+    second_derivative = sp.powsimp(w * speed) * direction * sp.factor_terms(steepness)
     return Minimum(stages[-1], second_derivative, needs, _undo(g, stable)[-1])
+
+
+def _tidy(total: sp.Expr) -> sp.Expr:
+    return sp.factor_terms(sp.collect(total, moments_in(total)))
 
 
 def _undo(g: sp.Expr, y: sp.Expr) -> list[sp.Expr]:

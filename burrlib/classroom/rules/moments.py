@@ -1,7 +1,6 @@
 """A loss as a sum of terms in d times terms in k, and the expectations of the terms in k."""
 
 import math
-from typing import Any
 
 import sympy as sp
 
@@ -14,18 +13,14 @@ _LONGEST_PRODUCT = 6
 class Moment(sp.Function):
     """E[k^power exp(rate k) (ln k)^logs], under any posterior."""
 
-    is_real = True
+    is_real, is_number = True, False
 
-    def _eval_is_positive(self) -> bool | None:
+    def _eval_is_extended_positive(self) -> bool | None:
         return self.args[2].is_even or None
 
     def integrand(self) -> sp.Expr:
         power, rate, logs = self.args
         return k**power * sp.exp(rate * k) * sp.log(k) ** logs
-
-    def _latex(self, printer: Any, exp: str | None = None) -> str:
-        text = rf"E\left[{printer._print(self.integrand())}\right]"
-        return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
 
 
 def moments_in(expression: sp.Expr | None) -> list[Moment]:
@@ -34,6 +29,7 @@ def moments_in(expression: sp.Expr | None) -> list[Moment]:
 
 def terms_of(expression: sp.Expr) -> list[sp.Expr] | None:
     """The terms once every bracket is multiplied out; None if there would be too many."""
+    expression = expression.rewrite([sp.sinh, sp.cosh], sp.exp)
     if _count(expression) > _MOST_TERMS:
         return None
     # Expanding also multiplies out a denominator, which hides its factors.
@@ -54,7 +50,7 @@ def _count(expression: sp.Expr) -> float:
 
 def expectation(loss: sp.Expr) -> sp.Expr | None:
     """The expected loss in moments, or None if some term is not a function of d times a moment."""
-    terms = terms_of(loss.rewrite([sp.sinh, sp.cosh], sp.exp))
+    terms = terms_of(loss)
     if terms is None:
         return None
     factors: dict[sp.Expr, sp.Expr] = {}
@@ -102,6 +98,7 @@ class GammaPosterior:
     def __init__(self, moments: list[Moment]) -> None:
         self._powers = [sp.S.Zero, *(moment.args[0] for moment in moments)]
         self._positive: dict[sp.Expr, sp.Symbol] = {}
+        self._ratios = {one.args[1]: self._named(1 - one.args[1] / B) for one in moments}
         self._values = {moment: self._value(*moment.args) for moment in moments}
         self.condition = sp.And(
             *(sp.Gt(A, bound) for bound in _greatest([-power for power in self._powers])),
@@ -116,8 +113,12 @@ class GammaPosterior:
         return expression.xreplace(self._values)
 
     def restored(self, expression: sp.Expr) -> sp.Expr:
+        """With 1 + t/B or with (B + t)/B, whichever gives the shorter result."""
+        over_B = {ratio: self._named(B - rate) / B for rate, ratio in self._ratios.items() if rate}
+        forms = [expression, sp.factor_terms(sp.expand_log(expression.xreplace(over_B)))]
         with sp.core.parameters.distribute(False):
-            return expression.xreplace({name: one for one, name in self._positive.items()})
+            plain = {name: one for one, name in self._positive.items()}
+            return min((form.xreplace(plain) for form in forms), key=sp.count_ops)
 
     def _named(self, positive: sp.Expr) -> sp.Expr:
         if positive.is_Atom:
@@ -126,7 +127,7 @@ class GammaPosterior:
         return self._positive.setdefault(positive, name)
 
     def _value(self, power: sp.Expr, rate: sp.Expr, logs: sp.Expr) -> sp.Expr:
-        s, ratio = sp.Dummy(positive=True), self._named(1 - rate / B)
+        s, ratio = sp.Dummy(positive=True), self._ratios[rate]
         plain = self._gamma(power) / self._gamma(sp.S.Zero) / B**power / ratio ** (A + power)
         # Each factor ln k is a derivative of the integral in s.
         with_logs = sp.S.One
@@ -140,9 +141,8 @@ class GammaPosterior:
         gap = max(one for one in gaps if one.is_Integer and one <= _LONGEST_PRODUCT)
         if gap == 0:
             return self._named(sp.gamma(A + power))
-        return sp.prod(self._named(A + power - j - 1) for j in range(gap)) * self._gamma(
-            power - gap
-        )
+        factors = [self._named(A + power - j - 1) for j in range(gap)]
+        return sp.prod(factors) * self._gamma(power - gap)
 
 
 def _greatest(bounds: list[sp.Expr]) -> set[sp.Expr]:

@@ -1,5 +1,6 @@
 """From a loss as the reader types it to its Bayes estimate of k."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -109,7 +110,7 @@ def bayes_rule(loss: str | sp.Expr, /, **values: float) -> BayesRule:
         numeric = numeric and SolvedLoss(formula, expected, found)
     elif numeric:
         _require_a_minimum(numeric)
-    shown = steps(formula, expected, found, posterior, estimate, condition)
+    shown = steps(formula, expected, found, estimate, condition)
     return BayesRule(formula, mean, estimate, condition, shown, numeric)
 
 
@@ -121,11 +122,10 @@ def _read(loss: str | sp.Expr, values: dict[str, float]) -> sp.Expr:
     if not isinstance(loss, str | sp.Expr):
         raise ValueError(f'loss must be a formula such as "(d - k)^2 / d"; got {loss!r}')
     own = [] if isinstance(loss, str) else [one.name.replace("_", "") for one in loss.free_symbols]
-    names = [
-        name for name in [*_CONSTANTS.split(), *sorted(own), *values] if name not in ("A", "B")
-    ]
     letters = {"d": d, "k": k}
-    letters |= {name: sp.Symbol(name, nonzero=True) for name in names if name not in letters}
+    for name in [*_CONSTANTS.split(), *sorted(own), *values]:
+        if re.fullmatch(r"(?![AB]$)[A-Za-z][A-Za-z0-9]{0,11}", name):
+            letters.setdefault(name, sp.Symbol(name, nonzero=True))
     try:
         formula = typed.read(loss, letters)
     except ValueError as error:
@@ -155,9 +155,9 @@ def _substituted(node: sp.Expr, numbers: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
     if not node.args:
         return numbers.get(node, node)
     parts = [_substituted(part, numbers) for part in node.args]
-    if node.is_Pow or isinstance(node, sp.gamma | sp.factorial):
-        if parts[-1].is_number and parts[-1].is_finite and abs(parts[-1]) > _LARGEST_POWER:
-            raise ValueError(f"the loss has a power or a factorial above {_LARGEST_POWER}")
+    grows = node.is_Pow or isinstance(node, sp.exp | sp.gamma | sp.factorial)
+    if grows and parts[-1].is_comparable and abs(parts[-1]) > _LARGEST_POWER:
+        raise ValueError(f"the loss has a power or a factorial above {_LARGEST_POWER}")
     return node.func(*parts)
 
 
