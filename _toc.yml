@@ -75,6 +75,7 @@ parts:
           - file: book/own-data-extrapolation
           - file: book/own-data-details
       - file: book/which-estimator
+      - file: book/sixth-paper
   - caption: Reference
     chapters:
       - file: book/my-work

@@ -26,7 +26,7 @@ from .checks.brute_force import (
 from .checks.claims import claims
 from .checks.scale_check import check_scale
 from .checks.three_way import Simulated, check, mean_of, share_of, unless_no_estimate
-from .explorers.controls import Again, Choice, Scheme, Slider, TextBox
+from .explorers.controls import Again, Choice, OpenChoice, Scheme, Slider, TextBox
 from .explorers.explorer import Explorer
 from .explorers.frames import Band, Frame, Line, Panel, Points, Rule
 from .figures.nonparametric import nonparametric, rows_of
@@ -38,6 +38,7 @@ from .questions.exercises import exercise, mark, predict, solution
 from .questions.formula import Formula
 from .rules.rule import BayesRule, bayes_rule
 from .questions.variants import Variants
+from .workbench.bench import Workbench
 
 __all__ = [
     "COLORS",
@@ -51,6 +52,7 @@ __all__ = [
     "Formula",
     "Frame",
     "Line",
+    "OpenChoice",
     "Panel",
     "Points",
     "Rule",
@@ -59,6 +61,7 @@ __all__ = [
     "Slider",
     "TextBox",
     "Variants",
+    "Workbench",
     "against_print",
     "bayes_rule",
     "check",

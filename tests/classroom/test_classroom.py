@@ -138,7 +138,7 @@ def test_the_site_gets_every_frame_and_no_widget(monkeypatch):
     bundle, _ = explorer(note=cr.TextBox("Scheme", "1, 1"))._repr_mimebundle_()
     assert set(bundle) == {"text/html", "image/png", "text/plain"}
     data = json.loads(re.search(r'json">([^<]*)</script>', bundle["text/html"])[1])
-    heights = [data["arrays"][panels[0][0][2]] for _, _, panels in data["frames"][:3]]
+    heights = [data["arrays"][panels[0][0][2]] for _, _, panels, _ in data["frames"][:3]]
     assert heights == [[0, 1], [0, 2], [0, 3]] and len(data["frames"]) == 4
     assert bundle["text/html"].count("<label>") == 1
 

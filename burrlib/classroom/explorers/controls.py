@@ -53,6 +53,17 @@ class Choice(Control):
     rescales = True
 
 
+class OpenChoice(Choice):
+    """A drop-down list of texts. Where Python runs, the reader may type another into it.
+
+    A ``ValueError`` that the text provokes becomes the read-out.
+    """
+
+    def __init__(self, label: str, values: Iterable[str], *, prompt: str, example: str) -> None:
+        super().__init__(label, values)
+        self.prompt, self.example = prompt, example
+
+
 class Again(Control):
     """A button that steps through the seeds 0 to ``runs`` - 1, to show sampling noise.
 

@@ -9,12 +9,14 @@ from typing import Any
 
 from ...results import NoEstimate
 from ..figures import digest
-from .controls import MAX_FRAMES, Choice, Control, Scheme, TextBox
+from .controls import MAX_FRAMES, Choice, Control, OpenChoice, Scheme, TextBox
 from .frames import Frame, Palette
 
 
 class Drawing:
     """A function that draws a frame, with the controls for its arguments."""
+
+    _controls_must_move = True
 
     def __init__(self, draw: Callable[..., Frame], *, alt: str, **controls: Control) -> None:
         # Only the site's build draws every scheme, so only it need refuse a large one.
@@ -35,7 +37,8 @@ class Drawing:
         """The frame at these values; a control that is not named stays at its start."""
         values = self._start | values
         typed = any(
-            values[n] for n, control in self.controls.items() if isinstance(control, TextBox)
+            isinstance(control, TextBox | OpenChoice) and values[name] not in control.values
+            for name, control in self.controls.items()
         )
         try:
             return self._draw(**values)
@@ -67,7 +70,8 @@ class Drawing:
             else:
                 values = control.values if isinstance(control, Choice) else control.ends
             frames = [self.frame(**{name: value}) for value in values]
-            if all(frame.picture() == self.first.picture() for frame in frames):
+            idle = all(frame.picture() == self.first.picture() for frame in frames)
+            if idle and self._controls_must_move:
                 raise ValueError(f"the control {control.label!r} does not change the picture")
             for value, frame in zip(values, frames, strict=True):
                 yield f"{name} = {value}", frame

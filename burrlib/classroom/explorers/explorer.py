@@ -19,7 +19,8 @@ class Explorer(Drawing):
     alt
         What the picture shows, for a reader who cannot see it.
     **controls
-        A ``Slider``, ``Choice``, ``Again``, ``Scheme`` or ``TextBox`` for each argument.
+        A ``Slider``, ``Choice``, ``OpenChoice``, ``Again``, ``Scheme`` or ``TextBox`` for each
+        argument.
     """
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -126,12 +126,16 @@ class Panel:
 
 
 class Frame:
-    """One or two panels, and a sentence that gives their numbers."""
+    """One or two panels, and a sentence that gives their numbers.
 
-    def __init__(self, *panels: Panel, readout: str) -> None:
+    ``report`` is HTML to show under them, so escape any text in it. A page stores each of its
+    lines once, however many frames share that line.
+    """
+
+    def __init__(self, *panels: Panel, readout: str, report: str = "") -> None:
         if len(panels) not in (1, 2):
             raise ValueError(f"a frame has one or two panels; got {len(panels)}")
-        self.panels, self.readout = panels, " ".join(readout.split())
+        self.panels, self.readout, self.report = panels, " ".join(readout.split()), report
 
     def axes(self) -> tuple[Panel, ...]:
         """The panels with nothing drawn on them."""

@@ -10,13 +10,16 @@ from operator import ne
 from typing import Any
 
 import ipywidgets as widgets
+from traitlets import Any as Anything
 from traitlets import Int, Tuple
 
 from .. import lab
-from ..outputs.markup import asset
+from ..outputs.markup import asset, with_assets
+from ..outputs.mathml import beside_tex
 from . import svg
-from .controls import Again, Control, Scheme, Slider, TextBox
+from .controls import Again, Control, OpenChoice, Scheme, Slider, TextBox
 from .drawing import Drawing
+from .frames import Frame
 
 Setting = tuple[int | str | tuple[int, ...], ...]
 """For each control, the place of its value in the list, or else a text or a scheme."""
@@ -50,7 +53,7 @@ def widget(explorer: Drawing) -> widgets.Box:
             for (name, control), choice in zip(explorer.controls.items(), setting, strict=True)
         }
         frame = explorer.frame(**values)
-        return svg.figure(frame, explorer.palette, explorer.alt), frame.readout
+        return svg.figure(frame, explorer.palette, explorer.alt) + _report(frame), frame.readout
 
     def redraw(_: Any = None) -> None:
         try:
@@ -71,6 +74,12 @@ def widget(explorer: Drawing) -> widgets.Box:
         sheet = f"<style>{asset('lab.css')}</style>"
         parts.append(widgets.HTML(sheet, layout={"display": "none"}))
     return widgets.Box(parts).add_class("burr-live")
+
+
+def _report(frame: Frame) -> str:
+    """MathJax never visits a widget, so its formulas are MathML."""
+    html = f'<div class="burr-device burr-report">{beside_tex(frame.report)}</div>'
+    return frame.report and with_assets(html)
 
 
 def _settings(explorer: Drawing, start: Setting) -> list[Setting]:
@@ -155,15 +164,42 @@ class _SchemeBuilder(widgets.VBox):
         self.value = removals
 
 
+class _OpenDropdown(widgets.VBox):
+    """A typed text joins the list, so the list always names what is drawn."""
+
+    value = Anything()
+
+    def __init__(self, control: OpenChoice) -> None:
+        self.listed = _places(control)
+        self.menu = widgets.Dropdown(options=self.listed, **_labelled(control))
+        self.text = widgets.Text(
+            description=control.prompt, placeholder=control.example, continuous_update=False
+        )
+        super().__init__([self.menu, self.text])
+        widgets.dlink((self.menu, "value"), (self, "value"))
+        self.text.observe(self._typed, names="value")
+
+    def _typed(self, change: Any) -> None:
+        text = change.new.strip()
+        with self.hold_trait_notifications():  # New options choose the first for a moment.
+            self.menu.options = [*self.listed, (text, text)] if text else self.listed
+            self.menu.value = text or 0
+
+
+def _places(control: Control) -> list[tuple[str, int]]:
+    return [(name, place) for place, name in enumerate(control.names)]
+
+
 def _input(control: Control) -> widgets.ValueWidget:
     if isinstance(control, Scheme):
         return _SchemeBuilder(control)
     if isinstance(control, Again):
         return _again(control)
+    if isinstance(control, OpenChoice):
+        return _OpenDropdown(control)
     if isinstance(control, TextBox):
         return widgets.Text(
             placeholder=control.example, continuous_update=False, **_labelled(control)
         )
     kind = widgets.SelectionSlider if isinstance(control, Slider) else widgets.Dropdown
-    places = [(name, place) for place, name in enumerate(control.names)]
-    return kind(options=places, index=control.start, **_labelled(control))
+    return kind(options=_places(control), index=control.start, **_labelled(control))

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..._numerics import Array
-from .controls import Again, Control, Scheme, Slider, TextBox
+from .controls import Again, Control, OpenChoice, Scheme, Slider, TextBox
 from .drawing import Drawing
 from .frames import Frame, Palette, Panel, log_ticks
 
@@ -37,12 +37,18 @@ def unfilled(explorer: Drawing) -> str:
 
 
 def one_frame(explorer: Drawing, choices: Sequence[int | str]) -> dict[str, Any]:
-    """Each choice is the index of a control's value, or a scheme as text."""
+    """Each choice is the index of a control's value, or a text, such as a scheme."""
     values = {
-        name: Scheme.read(choice) if isinstance(choice, str) else control.values[choice]
+        name: _value(control, choice)
         for (name, control), choice in zip(_shown(explorer).items(), choices, strict=True)
     }
     return _data([explorer.frame(**values)], explorer.palette)
+
+
+def _value(control: Control, choice: int | str) -> Any:
+    if not isinstance(choice, str):
+        return control.values[choice]
+    return Scheme.read(choice) if isinstance(control, Scheme) else choice
 
 
 def _shown(explorer: Drawing) -> dict[str, Control]:
@@ -79,7 +85,11 @@ def _control(control: Control) -> str:
         f'<option value="{i}"{" selected" * (i == control.start)}>{escape(name)}</option>'
         for i, name in enumerate(control.names)
     )
-    return f'<label>{label}<select autocomplete="off">{options}</select></label>'
+    select = f'<label>{label}<select autocomplete="off">{options}</select></label>'
+    if not isinstance(control, OpenChoice):
+        return select
+    field = f'data-prompt="{escape(control.prompt)}" data-example="{escape(control.example)}"'
+    return f'<div class="burr-open-choice" {field}>{select}</div>'
 
 
 def _slider(label: str, top: int, start: int) -> str:
@@ -107,8 +117,8 @@ def scheme_sliders(removals: Sequence[int]) -> str:
 
 
 def _data(drawn: Iterable[Frame], palette: Palette) -> dict[str, Any]:
-    """A frame is [layout, read-out, panels]; a mark is [style, array, array, ...], by index."""
-    layouts, styles, arrays = _Pool(), _Pool(), _Pool()
+    """A frame is [layout, read-out, panels, lines]; a mark is [style, array, ...], by index."""
+    layouts, styles, arrays, lines = _Pool(), _Pool(), _Pool(), _Pool()
     legends: dict[tuple[int, int], dict[str, Any]] = {}
     frames = []
     for frame in drawn:
@@ -123,12 +133,15 @@ def _data(drawn: Iterable[Frame], palette: Palette) -> dict[str, Any]:
                 columns += [_rounded(y, panel.ylim, panel.ylog) for y in heights]
                 marks.append([styles.index(style), *map(arrays.index, columns)])
             panels.append(marks)
-        frames.append([layout, frame.readout, panels])
+        frames.append(
+            [layout, frame.readout, panels, [*map(lines.index, frame.report.splitlines())]]
+        )
     specs = [
         [_spec(panel, legends[layout, place]) for place, panel in enumerate(axes)]
         for axes, layout in layouts.items()
     ]
-    return {"specs": specs, "styles": list(styles), "arrays": list(arrays), "frames": frames}
+    pools = {"styles": list(styles), "arrays": list(arrays), "lines": list(lines)}
+    return {"specs": specs, **pools, "frames": frames}
 
 
 def _rounded(values: Array, limits: tuple[float, float], log: bool) -> tuple[float | None, ...]:

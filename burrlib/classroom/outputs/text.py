@@ -1,5 +1,7 @@
 """Formulas and tables that read well in a notebook, on the site and in the PDF."""
 
+import csv
+import io
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -16,11 +18,20 @@ from sympy.printing.latex import LatexPrinter
 from .markup import Device, folded
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_LOWERED = {raised: plain for plain, raised in _SUPERSCRIPTS.items()}
 _PRICE_THEN_PRICE = r"\$\d[^$]*\$\d|\$ \d[^$]*\$ \d"
 # The dollars of a formula either both hug it, or both stand off.
 _MATH = rf"(?!{_PRICE_THEN_PRICE})(?:\$(?!\s)[^$]+(?<![\s\\])\$|\$ [^$]+ \$)"
 _MATH_OR_CODE = rf"({_MATH}|`[^`]+`)"
 _MARKUP = r"[\\`*_<&~$@{}]|\](?=\()|\[(?=\^)"
+_IN_LATEX = str.maketrans(
+    {sign: rf"\{sign}" for sign in "#$%&_{}"}
+    | {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
+    | {"[": "{[}", "*": "{*}"}  # At the start of a row, the line break before would read these.
+    | {"−": "$-$", "±": r"$\pm$", "×": r"$\times$", "∞": r"$\infty$"}
+    | dict.fromkeys(map(chr, [*range(32), 127]), " ")
+)
 
 
 class _TextbookPrinter(LatexPrinter):
@@ -111,18 +122,78 @@ def literal(text: str) -> str:
     return "".join(parts)
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 4) -> Shown:
+@dataclass(frozen=True, repr=False)
+class Table(Shown):
+    """What :func:`table` returns. Its first row is the header."""
+
+    rows: Sequence[Sequence[Any]]
+    digits: int
+    caption: str
+
+    def latex(self) -> str:
+        """The table as it is shown, for a LaTeX document. It needs no package."""
+        head, *body = (
+            " & ".join(_in_latex(number(entry, self.digits)) for entry in row) + r" \\"
+            for row in self.rows
+        )
+        columns = "".join("l" if words else "r" for words in _wordy(self.rows))
+        lines = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", head, r"\hline", *body]
+        lines += [r"\hline", r"\end{tabular}"]
+        if self.caption:
+            caption = rf"\caption{{{_in_latex(self.caption)}}}"
+            lines = [r"\begin{table}", r"\centering", caption, *lines, r"\end{table}"]
+        return "\n".join(lines) + "\n"
+
+    def csv(self) -> str:
+        """The table for a spreadsheet. Numbers keep every digit, and NaN is an empty cell."""
+        file = io.StringIO()
+        csv.writer(file, lineterminator="\n").writerows(map(_in_csv, row) for row in self.rows)
+        return file.getvalue()
+
+
+def _in_latex(text: str) -> str:
+    def words(plain: str) -> str:
+        plain = re.sub("-(?=-)", "-{}", plain.translate(_IN_LATEX))
+        plain = re.sub("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda up: f"$^{{{up[0].translate(_LOWERED)}}}$", plain)
+        return re.sub(r"(?<!\\)\$\$", "", plain)
+
+    return "".join(
+        words(part) if place % 2 == 0 else part if part[0] == "$" else words(part[1:-1])
+        for place, part in enumerate(re.split(_MATH_OR_CODE, text))
+    )
+
+
+def _in_csv(entry: Any) -> Any:
+    if isinstance(entry, np.ndarray | np.generic) and entry.ndim == 0:
+        entry = entry.item()
+    if isinstance(entry, Real | sp.Expr) and getattr(entry, "is_number", True):
+        return entry if isinstance(entry, Integral) else "" if entry != entry else float(entry)
+    text = number(entry, 17) if isinstance(entry, tuple) else str(entry)
+    text = re.sub(_MATH_OR_CODE, lambda part: part[0][1:-1], " ".join(text.splitlines()))
+    # A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def table(
+    header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 4, caption: str = ""
+) -> Table:
     """A small table. A pair is an interval, and NaN reads "none".
 
-    Text is shown as typed, but for ``$math$`` and for code between backticks.
+    Text is shown as typed, but for ``$math$`` and for code between backticks. The result's
+    ``latex()`` and ``csv()`` give it as text to save; only the first has the ``caption``.
     """
     rows = [list(row) for row in rows]
     if wrong := [row for row in rows if len(row) != len(header)]:
         raise ValueError(f"the header has {len(header)} columns, but one row is {wrong[0]}")
     cells = [[number(entry, digits) for entry in row] for row in [header, *rows]]
-    wordy = [all(_is_words(row[i]) for row in rows) for i in range(len(header))]
-    cells.insert(1, [":--" if words else "--:" for words in wordy])
-    return Shown("text/markdown", _ruled([*map(literal, line)] for line in cells), _ruled(cells))
+    cells.insert(1, [":--" if words else "--:" for words in _wordy([header, *rows])])
+    rich = _ruled([*map(literal, line)] for line in cells)
+    return Table("text/markdown", rich, _ruled(cells), [header, *rows], digits, caption)
+
+
+def _wordy(rows: Sequence[Sequence[Any]]) -> list[bool]:
+    """For each column, whether it holds only words under its header."""
+    return [all(map(_is_words, column[1:])) for column in zip(*rows, strict=True)]
 
 
 def _ruled(cells: Iterable[Sequence[str]]) -> str:

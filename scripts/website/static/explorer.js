@@ -6,12 +6,13 @@
   const KINDS = ["band", "line", "dashed", "hollow", "dot"];
 
   /**
-   * A mark is [style, array, array, ...], and a frame is [layout, read-out, panels], by index.
+   * A mark is [style, array, array, ...], and a frame is [layout, read-out, panels, lines], by index.
    * @typedef {object} Data
    * @property {object[][]} specs
    * @property {[kind: string, color: string][]} styles
    * @property {(number | null)[][]} arrays
-   * @property {[number, string, number[][][]][]} frames
+   * @property {string[]} lines The HTML of the frames' reports.
+   * @property {[number, string, number[][][], number[]][]} frames
    * @property {string[][]} controls
    */
 
@@ -62,7 +63,7 @@
   }
 
   // Each of these two wires a control, and returns a function that gives its choice:
-  // the index of its value, or a scheme as text.
+  // the index of its value, or a text, such as a scheme.
   /** @param {Element} holder @param {string[]} names @param {() => void} draw */
   function wireOne(holder, names, draw) {
     const input = /** @type {Control} */ (holder.querySelector("input, select") ?? holder);
@@ -75,7 +76,7 @@
     }
     return () => {
       if (input.type === "range") showValue(input, names[Number(input.value)]);
-      return Number(input.value);
+      return input.querySelector("[data-typed]:checked") ? input.value : Number(input.value);
     };
   }
 
@@ -109,7 +110,7 @@
   }
 
   /**
-   * The place of a frame among the stored ones, or NaN for a scheme of another size.
+   * The place of a frame among the stored ones, or NaN for a text that is not among them.
    * @param {Data} stored @param {(number | string)[]} choices
    */
   function indexOf(stored, choices) {
@@ -132,6 +133,23 @@
     if (hidden > 0) scrollBy({ top: Math.min(hidden, spare), behavior: "instant" });
   }
 
+  /**
+   * Returns a function that shows a frame's report. A slide has no room for one.
+   * @param {HTMLElement} explorer
+   */
+  function wireReport(explorer) {
+    const report = document.createElement("div");
+    report.className = "burr-report mathjax_ignore";
+    let shown = "";
+    return async (/** @type {string} */ html) => {
+      if (html === shown || !explorer.closest("article")) return;
+      report.innerHTML = shown = html;
+      explorer.append(report);
+      await window.MathJax?.startup?.promise;
+      await window.MathJax?.typesetPromise?.([report]);
+    };
+  }
+
   /** @param {HTMLElement} explorer */
   async function start(explorer) {
     explorer.dataset.started = "";
@@ -142,6 +160,7 @@
     const readout = part(explorer, ".burr-readout");
     /** @type {Map<string, { element: HTMLElement, views: VegaView[] }>} */
     const layouts = new Map();
+    const showReport = wireReport(explorer);
     let [asking, moved] = [false, false];
 
     /** @param {object[]} specs */
@@ -154,17 +173,18 @@
 
     /** @param {Data} data @param {number} index */
     async function show(data, index) {
-      const [place, text, panels] = data.frames[index];
+      const [place, text, panels, lines] = data.frames[index];
       const shown = data === stored ? inAdvance[place] : await embed(data.specs[place]);
       layouts.forEach((layout) => layout.element.classList.toggle("shown", layout === shown));
       readout.textContent = text;
-      await Promise.all(
-        shown.views.map((view, panel) => {
+      await Promise.all([
+        showReport(lines.map((line) => data.lines[line]).join("\n")),
+        ...shown.views.map((view, panel) => {
           const rows = rowsByKind(data, panels[panel]);
           KINDS.forEach((kind) => view.data(kind, rows[kind]));
           return view.runAsync();
         }),
-      );
+      ]);
     }
 
     /** @param {(number | string)[]} choices */
@@ -179,6 +199,7 @@
       } catch (error) {
         layouts.forEach(({ element }) => element.classList.remove("shown"));
         readout.textContent = `This cannot be drawn. ${/** @type {Error} */ (error).message}`;
+        await showReport("");
       }
       asking = false;
       explorer.removeAttribute("aria-busy");

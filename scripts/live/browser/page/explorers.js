@@ -1,4 +1,4 @@
-// Draws from Python the frames that the page does not hold, and lets the reader type a scheme.
+// Draws from Python the frames that the page does not hold, and lets the reader type a scheme or a choice.
 import { all, element, submitter, textField } from "./dom.js";
 
 const PATIENCE_MS = 1500;
@@ -59,10 +59,48 @@ function addSchemeField(lesson, control) {
   control.append(element("div", { class: "burr-typed-scheme burr-tools burr-needs-python" }, ...parts));
 }
 
+/**
+ * A typed text joins the drop-down list, so the list always names what is drawn.
+ * @param {Lesson} lesson @param {HTMLElement} control
+ */
+function addChoiceField(lesson, control) {
+  const { prompt = "", example = "" } = control.dataset;
+  const field = textField(prompt, example);
+
+  /** @param {HTMLElement} holder @param {string} text */
+  function choose(holder, text) {
+    const [menu] = all(holder, "select");
+    all(menu, "[data-typed]").forEach((option) => option.remove());
+    if (text) menu.append(Object.assign(element("option", { value: text, "data-typed": "" }, text), { selected: true }));
+    menu.dispatchEvent(new Event("input"));
+  }
+
+  async function draw() {
+    const cell = lesson.cells.find(({ output }) => output.contains(control));
+    if (!cell) return;
+    const place = all(cell.output, ".burr-open-choice").indexOf(control);
+    const text = field.value.trim();
+    if (text && !(await lesson.wakeExplorers(cell))) return;
+    // After an edit above it, waking the explorer has put another in its place.
+    const current = all(cell.output, ".burr-open-choice")[place];
+    if (current) choose(current, text);
+  }
+
+  control.closest(".cell")?.addEventListener("burr-reset", () => {
+    field.value = "";
+    if (control.querySelector("[data-typed]")) choose(control, "");
+  });
+
+  const label = element("span", { "aria-hidden": "true" }, prompt);
+  const parts = [label, field, submitter(field, "Use it", draw)];
+  control.append(element("div", { class: "burr-typed-choice burr-tools burr-needs-python" }, ...parts));
+}
+
 /** @param {Lesson} lesson */
 export function serveExplorers(lesson) {
   const offerFields = () => {
     all(document, ".burr-scheme:not(:has(.burr-typed-scheme))").forEach((one) => addSchemeField(lesson, one));
+    all(document, ".burr-open-choice:not(:has(.burr-typed-choice))").forEach((one) => addChoiceField(lesson, one));
   };
   offerFields();
   document.addEventListener("burr-ask", (event) => {

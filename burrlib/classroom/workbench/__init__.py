@@ -1,0 +1,1 @@
+"""One explorer for a design, a prior, a target and a loss together."""

@@ -1,0 +1,298 @@
+"""The workbench's controls, its picture, and the report under the picture."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from html import escape
+from typing import NamedTuple
+from urllib.parse import quote
+
+import numpy as np
+import sympy as sp
+
+from ..._numerics import checks as check
+from ..._numerics import quiet
+from ...designs.named import Complete, Progressive
+from ...designs.samples import Sample
+from ...designs.schemes import scheme
+from ...priors import Gamma
+from ...results import NoEstimate
+from ..explorers.controls import Choice, OpenChoice, Scheme
+from ..explorers.explorer import Explorer
+from ..explorers.frames import Frame, Line, Mark, Panel
+from ..outputs.breaks import breakable
+from ..outputs.markup import inline_html
+from ..outputs.text import Table, latex, literal, number, table
+from ..rules.moments import k
+from .study import TARGETS, Risks, Study, censored, derived, rule_of
+
+_MULTIPLES = 2.0 ** np.array([-2, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 2])
+"""Of the true k, for the picture."""
+_TABULATED, _MIDDLE = [2, 4, 6], 4
+_LETTERS = {"k": "k", "hazard": "h", "reliability": "R"}
+_AGREEMENT = 1e-5
+_MLE, _TYPED = "MLE", "your loss"
+
+
+class _Found(NamedTuple):
+    """One setting's results. ``name`` is the chosen rule's, among the keys of ``risks``."""
+
+    study: Study
+    sample: Sample
+    loss: str
+    name: str
+    risks: dict[str, Risks]
+    table: Table
+
+
+class Workbench(Explorer):
+    """An estimator's formula, its three-way check and its exact risk. Make it a cell's last line.
+
+    The reader chooses a design, a prior, a target and a loss. Where Python runs, they may type a
+    loss, and also a scheme if one of the designs is a complete sample for it to censor.
+
+    Parameters
+    ----------
+    designs
+        Samples, by name. A scheme stands for what it would see of the first ``Complete`` one, with
+        seeded withdrawals.
+    priors
+        Gamma priors, by name.
+    losses
+        Texts in d and k for :func:`bayes_rule`, by name. The target takes the place of k.
+    c, scale
+        The known shape and scale.
+    age
+        For the hazard and the reliability.
+    true_k
+        The middle of the values of k at which the risk is found.
+
+    Examples
+    --------
+    >>> import burrlib as bl
+    >>> import burrlib.classroom as cr
+    >>> bench = cr.Workbench(
+    ...     {"complete": bl.Complete([0.5, 1, 2, 4, 8])},
+    ...     {"Jeffreys": bl.JEFFREYS},
+    ...     {"precautionary": "(d - k)^2 / d"},
+    ...     c=2, scale=1, age=1, true_k=1,
+    ... )
+    >>> bench.results(loss="(d - k)^2")
+    | Estimator | Estimate | Risk, $k = 0.5$ | Risk, $k = 1$ | Risk, $k = 2$ |
+    | :-- | --: | --: | --: | --: |
+    | MLE | 0.5244 | 0.1458 | 0.5833 | 2.333 |
+    | precautionary | 0.5745 | 0.1904 | 0.7614 | 3.046 |
+    | your loss | 0.5244 | 0.1458 | 0.5833 | 2.333 |
+    """
+
+    _controls_must_move = False  # Two designs with one m have one risk.
+
+    def __init__(
+        self,
+        designs: Mapping[str, Sample | str | Sequence[int]],
+        priors: Mapping[str, Gamma],
+        losses: Mapping[str, str],
+        *,
+        c: float,
+        scale: float,
+        age: float,
+        true_k: float,
+    ) -> None:
+        for prior in priors.values():
+            check.instance("each prior", prior, Gamma, "Gamma(1, 2) or JEFFREYS")
+        if _MLE in losses or _TYPED in losses:
+            raise ValueError(f"the table has rows {_MLE!r} and {_TYPED!r}; rename your loss")
+        self._whole = next((one for one in designs.values() if isinstance(one, Complete)), None)
+        self._designs = {
+            name: one if isinstance(one, Sample) else self._censored(one)
+            for name, one in designs.items()
+        }
+        self._priors, self._losses = dict(priors), dict(losses)
+        self._known = [check.one_positive(*one) for one in dict(c=c, scale=scale, age=age).items()]
+        self._true_ks = check.one_positive("true_k", true_k) * _MULTIPLES
+        design = Choice("Design", designs)
+        if self._whole:
+            design = OpenChoice("Design", designs, prompt="Or a scheme", example="2, 0*3, 4")
+        super().__init__(
+            self._frame,
+            alt="The exact risk of each estimator under the chosen loss, as a multiple of the "
+            "MLE's, against the true k.",
+            design=design,
+            prior=Choice("Prior", priors),
+            target=Choice("Target", TARGETS),
+            loss=OpenChoice("Loss", losses, prompt="Or a loss", example="(d - k)^2 / d^3"),
+        )
+
+    def results(self, **choices: str) -> Table:
+        """The table of estimates and risks, with ``latex()`` and ``csv()``.
+
+        Name any of ``design``, ``prior``, ``target`` and ``loss``; the others stay as they start.
+        A scheme may stand for a design, and a formula for a loss.
+        """
+        for name in choices:
+            check.choice("a choice", name, tuple(self.controls))
+        return self._find(**self._start | choices).table
+
+    def _censored(self, removals: str | Sequence[int]) -> Progressive:
+        if not self._whole:
+            raise ValueError("a scheme needs a Complete sample among the designs, to censor")
+        return censored(self._whole.times, scheme(removals).tolist())
+
+    def _sample(self, design: str) -> tuple[str, Sample]:
+        if design in self._designs or not re.search(r"\d", design):
+            check.choice("design", design, tuple(self._designs))
+            return design, self._designs[design]
+        sample = self._censored(design)
+        return f"scheme {Scheme.write(sample.removals.tolist())}", sample
+
+    def _find(self, design: str, prior: str, target: str, loss: str) -> _Found:
+        check.choice("prior", prior, tuple(self._priors))
+        check.choice("target", target, tuple(TARGETS))
+        design, sample = self._sample(design)
+        belief, (c, scale, age) = self._priors[prior], self._known
+        study = Study(c, scale, age, (belief.shape, float(belief.rate)), target)
+        name = loss if loss in self._losses else _TYPED
+        loss = self._losses.get(loss, loss)
+        priced = latex(rule_of(loss).formula.subs(k, sp.Symbol(_LETTERS[target])))
+        rules: dict[str, str | None] = {_MLE: None, **self._losses, name: loss}
+
+        def estimate(rule: str | None) -> float:
+            try:
+                return float(study.estimate(sample, rule))
+            except NoEstimate:
+                return math.nan
+
+        header, risks = ["Estimator", "Estimate"], {}
+        rows = [[one, estimate(rule)] for one, rule in rules.items()]
+        if sample.fixed_failures:
+            found = study.risks(sample.failures, [*rules.values()], loss, self._true_ks)
+            risks = dict(zip(rules, found, strict=True))
+            header += [f"Risk, $k = {one:g}$" for one in self._true_ks[_TABULATED]]
+            rows = [[*row, *one.values[_TABULATED]] for row, one in zip(rows, found, strict=True)]
+        about = "$k$" if target == "k" else f"the {target} at {age:g}"
+        caption = (
+            f"Estimates of {about}"
+            + f", and exact risks under the loss ${priced}$" * bool(risks)
+            + f". Design: {design}, with $m = {sample.failures}$. Prior: {prior}. "
+            f"Known: $c = {c:g}$, and the scale {scale:g}."
+        )
+        return _Found(study, sample, loss, name, risks, table(header, rows, caption=caption))
+
+    def _frame(self, **choices: str) -> Frame:
+        found = self._find(**choices)
+        try:
+            routes = found.study.routes(found.sample, found.loss)
+            said = f"The estimate is {number(routes['burrlib'])}."
+            if not _agree(routes):
+                said += " No other route confirms it."
+            checked = _verdict(routes)
+        except NoEstimate as error:
+            said, checked = "No estimate exists here.", f"There is no estimate: {error}."
+        file = "-".join(re.findall("[a-z0-9]+", " ".join(choices.values()).lower()))[:80]
+        lines = [
+            *_formula(found),
+            f"<p><strong>Check.</strong> {inline_html(literal(checked))}</p>",
+            *_tabulated(found),
+            "<p>Save the table as",
+            _link("LaTeX", f"{file}.tex", "application/x-tex", found.table.latex()),
+            "or",
+            _link("CSV", f"{file}.csv", "text/csv", found.table.csv()) + ".</p>",
+        ]
+        readout = f"{said} {self._compared(found)}"
+        return Frame(self._panel(found), readout=readout, report="\n".join(lines))
+
+    def _compared(self, found: _Found) -> str:
+        if not found.risks:
+            return "The design does not fix m, so there is no exact risk to draw."
+        own, rival = (_in_words(found.risks[one].values[_MIDDLE]) for one in (found.name, _MLE))
+        return f"At k = {self._true_ks[_MIDDLE]:g} its risk is {own}, and the MLE's is {rival}."
+
+    @quiet()
+    def _panel(self, found: _Found) -> Panel:
+        """Ratios, since the risks themselves rise with k far more than they differ."""
+        finite = {n: one.values for n, one in found.risks.items() if np.isfinite(one.values).any()}
+        base = _MLE if _MLE in finite or not finite else found.name
+        unit = finite.get(base, np.fmin.reduce([*finite.values()] or [1.0]))
+        titles = {_MLE: "the MLE's", found.name: "the chosen rule's"}
+        ks, marks = self._true_ks, list[Mark]()
+        for name in sorted(finite, key=lambda one: one in titles):
+            ratio = np.where(np.isfinite(finite[name]), finite[name] / unit, np.nan)
+            if name == _MLE:
+                marks.append(Line(ks, ratio, "MLE", color="blue", dashed=True))
+            elif name == found.name:
+                marks.append(Line(ks, ratio, "chosen rule", color="red"))
+            else:
+                marks.append(Line(ks, ratio, "other rules", color="grey"))
+        y = f"risk ÷ {titles[base] if base in finite or not finite else 'the least'}"
+        axes = (ks[0], ks[-1]), (0.2, 5)
+        return Panel(marks, x="true k", y=y, xlim=axes[0], ylim=axes[1], xlog=True, ylog=True)
+
+
+def _in_words(risk: float) -> str:
+    return "undefined" if math.isnan(risk) else "infinite" if math.isinf(risk) else number(risk)
+
+
+def _agree(routes: dict[str, float]) -> bool:
+    low, high = np.min([*routes.values()]), np.max([*routes.values()])
+    return len(routes) > 1 and math.isclose(low, high, rel_tol=_AGREEMENT)
+
+
+def _verdict(routes: dict[str, float]) -> str:
+    listed = ", ".join(f"{route} {number(value, 6)}" for route, value in routes.items())
+    if len(routes) < 2:
+        return f"{listed}. No other route finds it, so it is not checked."
+    if _agree(routes):
+        return f"{listed}. The {len(routes)} routes agree."
+    return f"{listed}. The routes disagree, so do not rely on this estimate."
+
+
+def _formula(found: _Found) -> Iterator[str]:
+    target, letters = found.study.target, found.study.letters(found.sample)
+    letter = _LETTERS[target]
+    loss = latex(rule_of(found.loss).formula.subs(k, sp.Symbol(letter)))
+    meaning = f", for ${letter} = {latex(TARGETS[target])}$" * (target != "k")
+    yield f"<p><strong>Loss.</strong> {breakable(loss)}{inline_html(meaning)}</p>"
+    try:
+        estimate, condition = derived(found.loss, target)
+        said = "No closed form was found, so it is computed numerically."
+    except NoEstimate as error:
+        estimate, condition, said = None, None, escape(f"There is none: {error}.")
+    if estimate is not None:
+        said = breakable(rf"\hat {letter} = {latex(estimate)}")
+        bounds = " and ".join(sorted(f"${latex(one)}$" for one in sp.And.make_args(condition)))
+        said += inline_html(", with no condition." if condition == sp.true else f", if {bounds}.")
+    yield f"<p><strong>Estimator.</strong> {said}</p>"
+    m, T = found.sample.failures, found.sample.exposure(found.study.c, found.study.scale)
+    used = [one for one in letters if one.name in "AB" or TARGETS[target].has(one)]
+    values = ", ".join(f"${one}$ = {letters[one]:.4g}" for one in used)
+    yield f"<p><strong>Data.</strong> {inline_html(f'$m$ = {m}, $T$ = {T:.4g}, {values}.')}</p>"
+
+
+def _tabulated(found: _Found) -> Iterator[str]:
+    """A cell to a line, with no end tag, since the page stores each distinct line."""
+
+    def cell(entry: object) -> str:
+        return inline_html(literal(number(entry)))
+
+    header, *rows = found.table.rows
+    yield '<div class="burr-table" tabindex="0" role="group" aria-label="Results"><table>'
+    yield "<thead><tr>" + "".join(f"<th>{cell(entry)}" for entry in header) + "<tbody>"
+    for name, *numbers in rows:
+        marked = ' aria-current="true"' * (name == found.name)
+        yield f'<tr{marked}><th scope="row">{cell(name)}'
+        yield from (f"<td>{number(entry)}" for entry in numbers)
+    yield "</table></div>"
+    notes = [f"{name}: {one.missing}." for name, one in found.risks.items() if one.missing]
+    if found.risks:
+        notes.insert(0, "Each row is a rule, and all are scored under the chosen loss.")
+    else:
+        notes.append("Here $m$ is random and $T$ is not gamma, so simulate the risk.")
+    if any(math.isnan(row[1]) for row in rows):
+        notes.append("An estimate that reads “none” does not exist for these data.")
+    yield f"<p>{' '.join(map(cell, notes))}</p>"
+
+
+def _link(words: str, file: str, mime: str, text: str) -> str:
+    """The link holds the file. An address ignores line breaks, so frames can share its rows."""
+    rows = quote(text, safe=" &,:=$\\{}()^+/").replace("%0A", "%0A\n")
+    return f'<a download="{file}"\nhref="data:{mime};charset=utf-8,\n{escape(rows)}">{words}</a>'
