@@ -1,14 +1,20 @@
 """Whether two expressions stand in a relation: by algebra where that closes, else at points."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import sympy as sp
 
 from .reader import BigO, symbol
-from .values import TOLERANCE, NoValue, Point, mp
+from .values import TOLERANCE, Effort, NoValue, Point, TooLong, mp
+
+Fixed = Mapping[sp.Symbol, sp.Expr] | None
+"""Letters that take the value of an expression, as an unknown does at its root."""
 
 POINTS = 4
+_PLAINLY = 1e-9
+_ENOUGH = 0.9
+"""With less than this share of its effort left, a reader's line is tried at two points only."""
 _MARGIN = sp.Rational(1, 4)
 _SLOW = (sp.Integral, sp.Sum, sp.Product, sp.Limit)
 _SIGNS = {"<": {-1}, ">": {1}, r"\le": {-1, 0}, r"\ge": {0, 1}}
@@ -18,8 +24,8 @@ LINKS = ("=", r"\propto", *_SIGNS)
 class Trial:
     """The points that meet a ``condition``, at which the links of one derivation are tried."""
 
-    def __init__(self, condition: sp.Basic = sp.true) -> None:
-        self.points = list(_meeting(condition))
+    def __init__(self, condition: sp.Basic = sp.true, count: int = POINTS) -> None:
+        self.points = list(_meeting(condition, count))
 
     def fault(self, left: sp.Expr, link: str, right: sp.Expr) -> str | None:
         r"""Why the relation is false, or None if it holds. ``\propto`` is as a function of k."""
@@ -36,13 +42,51 @@ class Trial:
                 return f"at {place}, {found}" if place else found
         return None
 
+    def counterexample(
+        self, line: sp.Expr, link: str, truth: sp.Expr, effort: Effort, fixed: Fixed = None
+    ) -> Point | None:
+        """Where a reader's line is plainly false. ``NoValue`` says that nothing was found out.
 
-def _meeting(condition: sp.Basic) -> Iterator[Point]:
+        A point at which either side has no value is passed over, since a true line may hold on a
+        smaller range than the book's.
+        """
+        agreed, doubt, allowed = 0, NoValue("it has no value"), effort.left
+        for point in self.points:
+            point.effort = effort
+            try:
+                one, other = sides(point, line, link, truth, fixed)
+            except NoValue as error:
+                doubt = error
+                continue
+            if _sign(one, other, _PLAINLY):
+                return point
+            if _sign(one, other):
+                raise NoValue("it is too near the truth to be told from rounding error")
+            agreed += 1
+            if agreed == POINTS or (agreed >= 2 and effort.left < allowed * _ENOUGH):
+                break
+        if agreed < (1 if isinstance(doubt, TooLong) else 2):
+            raise doubt
+        return None
+
+
+def sides(
+    point: Point, left: sp.Expr, link: str, right: sp.Expr, fixed: Fixed = None
+) -> tuple[Any, Any]:
+    r"""The two values to compare. For ``\propto``, they are the ratios at two values of k."""
+    known = {letter: point.value(value) for letter, value in (fixed or {}).items()}
+    if link != r"\propto":
+        return point.value(left, known), point.value(right, known)
+    moved = {symbol("k"): point.letter("k") * mp.mpf("1.37")}
+    return abs(point.value(left / right)), point.value(left / right, moved)
+
+
+def _meeting(condition: sp.Basic, points: int) -> Iterator[Point]:
     # At the very edge of its condition an integral converges too slowly to be summed.
     strict = condition.atoms(sp.StrictLessThan, sp.StrictGreaterThan)
     inside = condition.xreplace({one: one.gts - one.lts >= _MARGIN for one in strict})
     seeds = iter(range(5000))
-    for count in range(POINTS):
+    for count in range(points):
         # Each sign in turn, unless the condition allows only the other.
         for tries, seed in enumerate(seeds):
             point = Point(seed, sign=(-1) ** (count + (tries > 200) * tries))
@@ -56,20 +100,18 @@ def _meeting(condition: sp.Basic) -> Iterator[Point]:
 def _fault_at(point: Point, left: sp.Expr, link: str, right: sp.Expr) -> str | None:
     if link == "=" and (left.has(BigO) or right.has(BigO)):
         return _order_fault(point, left, right)
+    one, other = sides(point, left, link, right)
     if link == r"\propto":
-        moved = {symbol("k"): point.letter("k") * mp.mpf("1.37")}
-        one, other = point.value(left / right), point.value(left / right, moved)
-        return None if _sign(one, other) == 0 and one > 0 else "their ratio changes with k"
-    one, other = point.value(left), point.value(right)
+        return None if _sign(one, other) == 0 and one else "their ratio changes with k"
     if _sign(one, other) in _SIGNS.get(link, {0}):
         return None
     return f"one is {mp.nstr(one, 8)} and the other is {mp.nstr(other, 8)}"
 
 
-def _sign(one: Any, other: Any) -> int:
+def _sign(one: Any, other: Any, tolerance: float = TOLERANCE) -> int:
     # Beside an exact zero, such as a slope at its root, there is no size to be relative to.
     size = max(abs(one), abs(other)) if one and other else 1e-3
-    return 0 if abs(one - other) <= TOLERANCE * size else int(mp.sign(one - other))
+    return 0 if abs(one - other) <= tolerance * size else int(mp.sign(one - other))
 
 
 def _order_fault(point: Point, left: sp.Expr, right: sp.Expr) -> str | None:

@@ -5,7 +5,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from .reader import Reader, Unreadable, symbol, tokens
+from .reader import Reader, Unreadable, differentiate, symbol, tokens
 
 
 class Notation:
@@ -19,6 +19,8 @@ class Notation:
 
     def __init__(self, *definitions: str) -> None:
         self.definitions = [" ".join(definition.split()) for definition in definitions]
+        self.names: list[str] = []
+        """What each definition defines. A function ends in "(", and a sequence in "_"."""
         self._letters: dict[str, sp.Expr] = {}
         self._functions: dict[str, sp.Lambda] = {}
         self._sequences: dict[str, sp.Lambda] = {}
@@ -69,8 +71,9 @@ class Notation:
     def call(self, name: str, arguments: list[sp.Expr], primes: int = 0) -> sp.Expr:
         variables, body = self._functions[name].args
         if len(arguments) != len(variables):
-            raise Unreadable(f"{name} takes {len(variables)} arguments, not {len(arguments)}")
-        body = body.diff(variables[0], primes) if primes else body
+            raise Unreadable(name, f"it takes {len(variables)} arguments, not {len(arguments)}")
+        for _ in range(primes):
+            body = differentiate(body, variables[0])
         return body.subs(dict(zip(variables, arguments, strict=True)), simultaneous=True)
 
     def term(self, name: str, index: sp.Expr) -> sp.Expr:
@@ -91,6 +94,7 @@ class Notation:
     def _define(self, definition: str) -> None:
         reader = Reader(definition, self)
         name, index = reader.name()
+        self.names.append(name + "_" * (index is not None) + "(" * (reader.peek() == "("))
         if reader.accept(r"\sim"):
             self._densities[symbol(name)] = reader.whole(lambda: _density(reader, symbol(name)))
             return

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Protocol
 
 import sympy as sp
+from sympy.core.relational import Relational
 
 BigO = sp.Function("O")
 RELATIONS = {"=": sp.Eq, "<": sp.Lt, ">": sp.Gt, r"\le": sp.Le, r"\ge": sp.Ge, r"\ne": sp.Ne}
@@ -33,7 +34,7 @@ _SYNONYMS = {
     },
     r"\neq": r"\ne",
 }
-_FUNCTIONS = {
+_FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
     r"\ln": sp.log,
     r"\exp": sp.exp,
     r"\cosh": sp.cosh,
@@ -42,18 +43,24 @@ _FUNCTIONS = {
     r"\psi": sp.digamma,
     r"\min": sp.Min,
     r"\max": sp.Max,
+    r"\operatorname{B}": lambda p, q: sp.gamma(p) * sp.gamma(q) / sp.gamma(p + q),
     "O": BigO,
 }
 _GREEK = "alpha beta gamma delta varepsilon zeta eta theta lambda mu nu xi pi rho sigma tau phi"
-_LETTERS = {rf"\{name}" for name in [*_GREEK.split(), "omega", "ell", "Delta", "Phi"]}
-_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+LETTERS = {rf"\{name}" for name in [*_GREEK.split(), "omega", "ell", "Delta", "Phi"]}
+CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _DIFFERENTIAL = "∂"
 _END = ""
-_STOPS = {_END, _DIFFERENTIAL, "+", "-", ",", r"\mid", r"\to", *_CLOSERS.values(), *RELATIONS}
+_LARGEST = 10_000
+_STOPS = {_END, _DIFFERENTIAL, "+", "-", ",", r"\mid", r"\to", *CLOSERS.values(), *RELATIONS}
 
 
 class Unreadable(ValueError):
     """A formula that is malformed, ambiguous, or outside the book's LaTeX."""
+
+    def __init__(self, formula: str, reason: str) -> None:
+        super().__init__(f"cannot read {formula}: {reason}")
+        self.reason = reason
 
 
 def symbol(name: str) -> sp.Symbol:
@@ -70,6 +77,14 @@ def tokens(latex: str) -> list[str]:
         latex,
     )
     return [_SYNONYMS.get(token, token) for token in _TOKEN.findall(_LAYOUT.sub(" ", latex))]
+
+
+def differentiate(value: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+    """SymPy misses what a moving jump adds to an integral, so that derivative is left numerical."""
+    steps = [step for one in value.atoms(sp.Integral) for step in one.atoms(Relational, sp.sign)]
+    if any(step.has(variable) for step in steps):
+        return sp.Derivative(value, variable)
+    return value.diff(variable)
 
 
 class Meanings(Protocol):
@@ -112,7 +127,7 @@ class Reader:
             raise self.refusal(f"expected {token or 'the end'}, not {self.peek() or 'the end'}")
 
     def refusal(self, reason: str) -> Unreadable:
-        return Unreadable(f"cannot read {self.latex}: {reason}")
+        return Unreadable(self.latex, reason)
 
     def condition(self) -> sp.Basic:
         """Comparisons, such as ``0 < p < 1``, joined by commas."""
@@ -149,8 +164,22 @@ class Reader:
     def power(self) -> sp.Expr:
         base = self.primary()
         if self.accept("!"):
-            base = sp.factorial(base)
-        return base ** self.argument() if self.accept("^") else base
+            base = sp.factorial(self.modest(base))
+        return self.raised(base, self.argument()) if self.accept("^") else base
+
+    def modest(self, value: sp.Expr) -> sp.Expr:
+        """SymPy works out a power or a factorial of a whole number at once, however long it is."""
+        for term in sp.Add.make_args(value):
+            if abs(term.as_coeff_Mul(rational=True)[0]) > _LARGEST:
+                raise self.refusal("a number in it is too large to work with")
+        return value
+
+    def raised(self, base: sp.Expr, power: sp.Expr) -> sp.Expr:
+        digits = max((len(hex(x.p * x.q)) for x in base.atoms(sp.Rational)), default=0)
+        self.modest(power * sp.Rational(max(digits, 3), 3))
+        if base.is_number and digits > 30 and power.is_Rational:
+            return sp.Pow(base, power, evaluate=False)  # For a root, SymPy would seek its factors.
+        return base**power
 
     def argument(self) -> sp.Expr:
         """What TeX takes as one argument: a group, or a single character."""
@@ -169,9 +198,9 @@ class Reader:
         return inside
 
     def bracketed_list(self) -> list[sp.Expr]:
-        if self.peek() not in _CLOSERS:
+        if self.peek() not in CLOSERS:
             raise self.refusal(f"expected a bracket, not {self.peek() or 'the end'}")
-        closer, bars, self.open_bars = _CLOSERS[self.take()], self.open_bars, 0
+        closer, bars, self.open_bars = CLOSERS[self.take()], self.open_bars, 0
         items = [self.sum()]
         while self.accept(","):
             items.append(self.sum())
@@ -181,7 +210,7 @@ class Reader:
 
     def primary(self) -> sp.Expr:
         token = self.peek()
-        if token in _CLOSERS:
+        if token in CLOSERS:
             inside = self.bracket()
             return self.between_ends(inside) if token == "[" and self.accept("_") else inside
         if token[:1].isdigit():
@@ -194,16 +223,32 @@ class Reader:
         return self.named()
 
     def known_function(self, function: Callable[..., sp.Expr]) -> sp.Expr:
-        exponent = self.argument() if self.accept("^") else 1
-        arguments = self.bracketed_list() if self.peek() in _CLOSERS else [self.power()]
-        return function(*arguments) ** exponent
+        primes = self.primes()
+        exponent = self.argument() if self.accept("^") else sp.S.One
+        arguments = self.bracketed_list() if self.peek() in CLOSERS else [self.power()]
+        if function not in (sp.log, sp.Min, sp.Max):
+            arguments = [self.modest(one) for one in arguments]
+        if primes:
+            function = sp.Lambda(x := sp.Dummy(), function(x).diff(x, primes))
+        try:
+            return self.raised(function(*arguments), exponent)
+        except TypeError:
+            raise self.refusal("a function in it has the wrong number of arguments") from None
+
+    def primes(self) -> int:
+        count = 0
+        while self.accept("'"):
+            count += 1
+        if count > 4:
+            raise self.refusal("it takes more than 4 derivatives")
+        return count
 
     def name(self) -> tuple[str, sp.Expr | None]:
         r"""A letter with its hat, and its index if it has one. ``M_+`` is a name with no index."""
         name = self.take()
         if name in (r"\hat", r"\bar"):
             name += " " + self.spelling()
-        elif not (name.isalpha() or name in _LETTERS or name.startswith(r"\text")):
+        elif not (name.isalpha() or name in LETTERS or name.startswith(r"\text")):
             raise self.refusal(f"expected a letter or a number, not {name or 'the end'}")
         if self.rest[:2] == ["^", "*"]:
             name += self.take() + self.take()
@@ -224,9 +269,7 @@ class Reader:
         name, index = self.name()
         if index is not None:
             return self.notation.term(name, index)
-        primes = 0
-        while self.accept("'"):
-            primes += 1
+        primes = self.primes()
         if self.notation.is_function(name) and self.peek() == "(":
             return self.notation.call(name, self.bracketed_list(), primes)
         if primes:
@@ -236,7 +279,7 @@ class Reader:
     def variable(self) -> sp.Symbol:
         name = self.take()
         if self.notation.letter(name) != symbol(name):
-            raise self.refusal(f"{name} is an abbreviation here, so it cannot be a variable")
+            raise self.refusal(f"{name} is an abbreviation here; choose another variable")
         return symbol(name)
 
     def ends(self) -> tuple[sp.Symbol, sp.Expr, sp.Expr]:
@@ -251,7 +294,7 @@ class Reader:
 
     def between_ends(self, inside: sp.Expr) -> sp.Expr:
         variable, low, high = self.ends()
-        return sp.Limit(inside, variable, high) - sp.Limit(inside, variable, low)
+        return sp.Limit(inside, variable, high, "-") - sp.Limit(inside, variable, low)
 
     def series(self, kind: type) -> sp.Expr:
         self.expect("_")
@@ -272,9 +315,9 @@ class Reader:
         variable = self.variable()
         self.expect("}")
         if self.rest[:2] != ["{", "}"]:
-            return self.bracket().diff(variable)
+            return differentiate(self.bracket(), variable)
         del self.rest[:2]
-        return self.product().diff(variable)
+        return differentiate(self.product(), variable)
 
     def limit(self) -> sp.Expr:
         self.expect("_")
@@ -287,7 +330,7 @@ class Reader:
 
     def root(self) -> sp.Expr:
         degree = self.bracket() if self.peek() == "[" else sp.Integer(2)
-        return self.argument() ** (1 / degree)
+        return self.raised(self.argument(), 1 / degree)
 
     def absolute(self) -> sp.Expr:
         self.open_bars += 1
@@ -320,6 +363,7 @@ _CONSTRUCTS: dict[str, Callable[[Reader], sp.Expr]] = {
     "e": lambda _: sp.E,
     r"\infty": lambda _: sp.oo,
     r"\frac": lambda reader: reader.argument() / reader.argument(),
+    r"\binom": lambda reader: sp.binomial(reader.argument(), reader.argument(), evaluate=False),
     r"\sqrt": Reader.root,
     r"\sum": lambda reader: reader.series(sp.Sum),
     r"\prod": lambda reader: reader.series(sp.Product),

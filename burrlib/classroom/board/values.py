@@ -3,6 +3,7 @@
 import operator
 import random
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
@@ -15,20 +16,41 @@ mp = mpmath.MPContext()
 mp.dps = 24
 TOLERANCE = 1e-12
 
-_COUNTS = {"i", "j", "m", "n"}
+_COUNTS = {"i", "j", "m", "n", "J"}
 _SIGNED = {"a", "q"}
+_PROBABILITIES = {"R", r"\hat R"}
+
+
+def _added(*terms: Any) -> Any:
+    """What is left when the terms cancel is rounding error, and would pass for a value."""
+    total = mp.fsum(terms)
+    return total if not total or mp.mag(total) > max(map(mp.mag, terms)) - mp.prec + 8 else mp.zero
+
+
+def _tame(function: Callable[..., Any], bits: int) -> Callable[..., Any]:
+    """mpmath never overflows, and would work for ever on a tower of powers."""
+
+    def guarded(*arguments: Any) -> Any:
+        if mp.mag(arguments[-1]) > bits and mp.isfinite(arguments[-1]):
+            raise NoValue("a number in it is too large")
+        return function(*arguments)
+
+    return guarded
+
+
 _OPERATIONS: dict[type, Callable[..., Any]] = {
-    sp.Add: lambda *terms: mp.fsum(terms),
+    sp.Add: _added,
     sp.Mul: lambda *factors: mp.fprod(factors),
-    sp.Pow: operator.pow,
-    sp.exp: mp.exp,
+    sp.Pow: _tame(operator.pow, 4000),
+    sp.exp: _tame(mp.exp, 20_000),
     sp.log: mp.log,
-    sp.cosh: mp.cosh,
-    sp.sinh: mp.sinh,
-    sp.gamma: mp.gamma,
+    sp.cosh: _tame(mp.cosh, 4000),
+    sp.sinh: _tame(mp.sinh, 4000),
+    sp.gamma: _tame(mp.gamma, 4000),
     sp.polygamma: mp.psi,
-    sp.factorial: mp.factorial,
+    sp.factorial: _tame(mp.factorial, 4000),
     sp.beta: mp.beta,
+    sp.binomial: mp.binomial,
     sp.lowergamma: lambda shape, x: mp.gammainc(shape, 0, x),
     sp.uppergamma: mp.gammainc,
     sp.erf: mp.erf,
@@ -52,39 +74,80 @@ class NoValue(ArithmeticError):
     """An expression that has no finite value at a point, or none that can be trusted."""
 
 
+class TooLong(NoValue):
+    """An evaluation that has used up its effort."""
+
+
+class Effort:
+    """Counts operations and not seconds, so that a verdict is the same on every machine."""
+
+    def __init__(self, operations: float = float("inf")) -> None:
+        self.left = operations
+
+    def spend(self) -> None:
+        self.left -= 1
+        if self.left < 0:
+            raise TooLong("it takes too long to evaluate")
+
+
 class Point:
-    """Seeded values for every letter. i, j, m and n are whole; a and q take either sign."""
+    """Seeded values for every letter. i, j, m, n and J are whole; a and q take either sign."""
 
     def __init__(self, seed: int, sign: int) -> None:
-        self.seed, self.sign = seed, sign
+        self.seed, self.sign, self.effort = seed, sign, Effort()
         self._known: dict[Any, Any] = {}
 
     def letter(self, name: str) -> Any:
+        if name not in self._known:
+            self._known[name] = self._drawn(name)
+        return self._known[name]
+
+    def _drawn(self, name: str) -> Any:
         draw = random.Random(f"{self.seed} {name}")
         if name in _COUNTS:
             return mp.mpf(draw.randint(1, 7))
         # Half the letters fall below 1, so that a condition such as p < 1 can be met.
-        return mp.mpf(4 ** draw.uniform(-1, 1)) * (self.sign if name in _SIGNED else 1)
+        value = 4 ** draw.uniform(-1, 1)
+        value = value / (1 + value) if name in _PROBABILITIES else value
+        # Few digits, so that a reader can check the values with a calculator.
+        return mp.mpf(round(1000 * value)) / 1000 * (self.sign if name in _SIGNED else 1)
+
+    def term(self, name: str, index: int) -> Any:
+        if index > 1000:
+            raise NoValue("an index in it is too large")
+        if (name, index) not in self._known:
+            steps = (self.letter(f"{name} {place}") for place in range(index + 1))
+            self._known[name, index] = mp.nint(1000 * mp.fsum(steps) / 3) / 1000
+        return self._known[name, index]
+
+    def values(self, *expressions: sp.Basic) -> dict[str, Any]:
+        """Of each letter in them, and of each term of a sequence that has a plain number."""
+        letters = {s.name for expression in expressions for s in expression.free_symbols}
+        found = {name: self.letter(name) for name in letters}
+        for term in set().union(*(expression.atoms(AppliedUndef) for expression in expressions)):
+            if term.args[0].is_Integer and term.name != "O":
+                found[f"{term.name}_{{{term.args[0]}}}"] = self.term(term.name, int(term.args[0]))
+        return dict(sorted(found.items()))
 
     def describe(self, *expressions: sp.Basic) -> str:
-        names = sorted({s.name for expression in expressions for s in expression.free_symbols})
-        return ", ".join(f"{name} = {float(self.letter(name)):.4g}" for name in names)
+        return ", ".join(f"{name} = {float(x):g}" for name, x in self.values(*expressions).items())
 
     def value(self, expression: sp.Basic, fixed: Values | None = None) -> Any:
         """A finite real number, or the truth of a condition."""
         letters = {s: self.letter(s.name) for s in expression.free_symbols} | dict(fixed or {})
         try:
             result = self._value(expression, letters)
-        except (ZeroDivisionError, ValueError, TypeError) as error:
-            raise NoValue(f"it has no real value ({error})") from error
+        except (ZeroDivisionError, OverflowError, ValueError, TypeError) as error:
+            raise NoValue("it has no real value") from error
         except mp.NoConvergence as error:
             raise NoValue("a series in it does not converge") from error
         if not isinstance(result, bool) and (mp.im(result) or not mp.isfinite(result)):
-            raise NoValue(f"its value is {mp.nstr(result, 6)}")
+            raise NoValue("it has no finite real value")
         return result
 
     def _value(self, node: sp.Basic, letters: Values) -> Any:
         kind = type(node)
+        self.effort.spend()
         if isinstance(node, sp.Symbol):
             return letters[node]
         if kind in _OPERATIONS:
@@ -101,23 +164,55 @@ class Point:
             chosen = next(value for value, when in node.args if self._value(when, letters))
             return self._value(chosen, letters)
         if isinstance(node, AppliedUndef):
-            index = int(self._value(node.args[0], letters))
-            return mp.fsum(self.letter(f"{node.name} {place}") for place in range(index + 1)) / 3
+            return self.term(node.name, _whole(self._value(node.args[0], letters), "an index"))
+        if kind is sp.Derivative or kind is sp.Subs:
+            return self._slope(node, letters)
         if kind in (sp.Integral, sp.Sum, sp.Product, sp.Limit):
             key = (node, *(letters[s] for s in sorted(node.free_symbols, key=str)))
             if key not in self._known:
                 self._known[key] = self._bound(node, letters)
             return self._known[key]
-        raise NoValue(f"{kind.__name__} cannot be evaluated")
+        raise NoValue(f"it needs {kind.__name__}, which cannot be evaluated")
+
+    def _slope(self, node: sp.Derivative | sp.Subs, letters: Values) -> Any:
+        """A derivative that SymPy could not take, by a central difference."""
+        if isinstance(node, sp.Subs):
+            at = (self._value(one, letters) for one in node.point)
+            return self._value(node.expr, {**letters, **dict(zip(node.variables, at, strict=True))})
+        if node.derivative_count > 1 or not (variable := node.variables[0]).is_Symbol:
+            raise NoValue("a derivative in it cannot be evaluated")
+        step = mp.mpf(10) ** -8
+        moved = ({**letters, variable: letters[variable] + side * step} for side in (1, -1))
+        return operator.sub(*(self._value(node.expr, one) for one in moved)) / (2 * step)
+
+    def _limit(self, node: sp.Limit, letters: Values) -> Any:
+        """The value very near the end, if it has stopped moving there."""
+        body, variable, end, side = node.args
+        series = [
+            one
+            for one in body.atoms(sp.Sum, sp.Product)
+            if sp.Tuple(*one.limits).has(sp.oo, variable)
+        ]
+        if any(one.has(variable) for one in [*body.atoms(sp.Integral), *series]):
+            raise NoValue("a limit of an integral or a series cannot be evaluated")
+        for one in body.atoms(sp.Integral):
+            if one.free_symbols <= set(letters):
+                self._value(one, letters)  # Now, since it would be very slow with so many digits.
+        target = self._value(end, letters)
+        with mp.workdps(700):
+            near = [
+                mp.sign(target) / tiny if mp.isinf(target) else target + int(f"{side}1") * tiny
+                for tiny in (mp.mpf(10) ** -100, mp.mpf(10) ** -200)
+            ]
+            one, other = (self._value(body, {**letters, variable: x}) for x in near)
+        if not abs(one - other) <= 1e-15 * max(abs(other), 1):
+            raise NoValue("a limit in it is infinite, or is reached too slowly")
+        return mp.chop(other, 1e-20)
 
     def _bound(self, node: sp.Basic, letters: Values) -> Any:
         """An operator that binds a variable."""
         if isinstance(node, sp.Limit):
-            body, variable, end = node.args[:3]
-            with mp.workdps(5 * mp.dps):
-                target, tiny = self._value(end, letters), mp.mpf(10) ** -60
-                near = mp.sign(target) / tiny if mp.isinf(target) else target + tiny
-                return mp.chop(self._value(body, {**letters, variable: near}), 1e-20)
+            return self._limit(node, letters)
         *inner, (variable, *ends) = node.limits
         body = node.func(node.function, *inner) if inner else node.function
         low, high = (self._value(end, letters) for end in ends)
@@ -131,11 +226,19 @@ class Point:
                 for gap in _switches(body, variable, set(letters))
                 for corner in _zeros(at(gap), min(low, high), max(low, high))
             ]
-            return _integral(at(body), low, high, corners)
+            constant, body = body.as_independent(variable, as_Add=False)
+            return self._value(constant, letters) * _integral(at(body), low, high, corners)
         if high == mp.inf and isinstance(node, sp.Sum):
             return _series(at(body), low)
         combine = mp.fsum if isinstance(node, sp.Sum) else mp.fprod
-        return combine(at(body)(mp.mpf(index)) for index in range(int(low), int(high) + 1))
+        indices = range(_whole(low, "the end of a sum"), _whole(high, "the end of a sum") + 1)
+        return combine(at(body)(mp.mpf(index)) for index in indices)
+
+
+def _whole(value: Any, what: str) -> int:
+    if not (mp.isint(value) and abs(value) < 1e9):
+        raise NoValue(f"{what} in it is too large, or is not a whole number")
+    return int(value)
 
 
 def _series(term: Callable[[Any], Any], first: Any) -> Any:
@@ -170,25 +273,46 @@ def _zeros(function: Callable[[Any], Any], low: Any, high: Any) -> Iterator[Any]
 
 
 def _integral(function: Callable[[Any], Any], low: Any, high: Any, corners: list[Any]) -> Any:
+    """Most integrals yield to the first try. The second is for a strong pole, or a slow tail."""
     if low > high:
         return -_integral(function, high, low, corners)
     cuts = sorted({low, high, *(mp.mpf(x) for x in (-1, 0, 1, *corners) if low < x < high)})
+    size = mp.one
+    for power in (4, 24):
+        with suppress(ZeroDivisionError):
+            found = [_piece(function, *ends, power, size) for ends in _pieces(cuts, power)]
+            total, error = (mp.fsum(one[side] for one in found) for side in (0, 1))
+            # quad reports no error above 1, so a vast total may hide any.
+            if error <= TOLERANCE / 10 * (whole := mp.fsum(abs(one[0]) for one in found)) < 1e-3:
+                return total * size
+            size = whole if whole and mp.isfinite(whole) else size
+    raise NoValue("an integral in it diverges, or converges too slowly to be evaluated")
 
-    def piece(left: Any, right: Any) -> tuple[Any, Any]:
-        # Fourth powers tame a pole at 0 and a slow tail, which would each cost half the digits.
-        if mp.isinf(left) or mp.isinf(right):
-            edge, power = left if mp.isinf(right) else right, -4
-        elif left == 0:
-            edge, power = right, 4
+
+def _pieces(cuts: list[Any], power: int) -> Iterator[tuple[Any, Any]]:
+    """Each runs from an end at which trouble may lie. On the second try, that is every end."""
+    for left, right in pairwise(cuts):
+        if mp.isinf(right) and power == 4:
+            yield right, left
+        elif power == 4:
+            yield left, right
         else:
-            return mp.quad(function, [left, right], error=True)
+            middle = 2 * left if mp.isinf(right) else 2 * right if mp.isinf(left) else None
+            middle = middle or (left + right) / 2
+            yield from ((left, middle), (right, middle))
 
-        def stretched(u: Any) -> Any:
-            return function(edge * u**power) * abs(edge * power) * u ** (power - 1)
 
-        return mp.quad(stretched, [0, 1], error=True)
+def _piece(function: Callable[[Any], Any], end: Any, other: Any, power: int, size: Any) -> Any:
+    """A power of the variable tames a pole and a slow tail, which would cost half the digits."""
+    if power == 4 and end and not mp.isinf(end):
+        return mp.quad(function, [end, other], error=True)
 
-    parts, errors = zip(*(piece(*ends) for ends in pairwise(cuts)), strict=True)
-    if not mp.fsum(errors) <= TOLERANCE / 10 * mp.fsum(parts, absolute=True) < 1e12:
-        raise NoValue("an integral in it does not converge")
-    return mp.fsum(parts)
+    def stretched(u: Any) -> Any:
+        if mp.isinf(end):
+            return function(other / u**power) * abs(other) * power / u ** (power + 1) / size
+        step = (other - end) * u**power
+        # So near an end, the variable needs more digits to be told from it.
+        with mp.extraprec(max(0, -mp.mag(step)) if end else 0):
+            return function(end + step) * abs(step) * power / u / size
+
+    return mp.quad(stretched, [0, 1], error=True, maxdegree=None if power == 4 else 8)
