@@ -67,6 +67,35 @@ interface BookPage {
   inChapter: boolean;
   sections: [anchor: string, title: string][];
   questions: Question[];
+  derivations: { name: string; anchor: string; title: string }[];
+}
+
+/** A reader's line, or else a hint. An odd hint is a line's reason, and the next is that line. */
+interface DerivationEntry {
+  text?: string;
+  latex?: string;
+  reached?: number;
+  hint?: number;
+}
+
+interface Derivation {
+  entries: DerivationEntry[];
+  finished: boolean;
+}
+
+/** From burrlib/classroom/board/problem.py. */
+interface Reply {
+  verdict: Verdict | "";
+  words: string;
+  latex: string;
+  finished: boolean;
+  reached: number;
+}
+
+/** scripts/live/browser/page/checker.js. Both reject if Python cannot start. */
+interface Checker {
+  start(report: (words: string) => void): Promise<unknown>;
+  ask(what: "preview" | "judge", posed: object, text: string): Promise<Reply>;
 }
 
 /** From scripts/search/extension.py. */
@@ -88,6 +117,8 @@ interface Work {
   keys(start?: string): string[];
   /** A value that is JSON with a `text`: an edit, a mark, or the place. */
   record(key: string): { text: string; original?: string; verdict?: Verdict } | undefined;
+  asDerivation(text?: string): Derivation | undefined;
+  derivation(name: string): Derivation;
   /** Calls back when another tab has changed one of the keys. */
   watch(which: () => string[], changed: () => void): void;
   /** A right mark is replaced only by another. */
@@ -101,12 +132,14 @@ interface Window {
   burrDevices?: MutationObserver;
   /** Absent in a notebook and in the slides. */
   burrWork: Work;
+  /** Absent where Python cannot run. */
+  burrChecker?: Checker;
   burrContents: BookPage[];
   burrPassages: Record<string, Passage[]>;
   burrProgress: {
     address(page: BookPage, anchor?: string): string;
     standing(question: Question): Standing;
-    tally(pages: BookPage[]): { solved: number; total: number; begun: boolean };
+    tally(pages: BookPage[]): { solved: number; total: number; derived: number; words: string; begun: boolean };
   };
   burrWorkFile: { save(): void; load(file: File): Promise<number> };
 }

@@ -47,6 +47,6 @@ def _pure_files() -> Iterator[tuple[str, Path]]:
             # charset-normalizer has native modules, each beside the source that it speeds up.
             if file.suffix not in (".so", ".pyd"):
                 yield file.as_posix(), Path(file.locate())
-    for own in (ROOT / "burrlib", SOURCES / "burr_kernel"):
+    for own in (ROOT / "burrlib", SOURCES / "burr_kernel", SOURCES / "burr_checker"):
         for path in filter(Path.is_file, own.rglob("*")):
             yield path.relative_to(own.parent).as_posix(), path

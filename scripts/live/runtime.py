@@ -23,10 +23,12 @@ from . import PYODIDE, SOURCES, packages
 INTERPRETER = ("pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm", "pyodide-lock.json")
 # A reader fetches a pack again only if it changes, and ours changes most.
 PACKS = {
-    **dict.fromkeys(["burrlib", "burr_kernel"], "burrlib"),
+    **dict.fromkeys(["burrlib", "burr_kernel", "burr_checker"], "burrlib"),
     **{name.lower(): name for name in ("NumPy", "SciPy", "SymPy", "Matplotlib", "pandas")},
     "scipy.libs": "SciPy",
+    "mpmath": "SymPy",
 }
+CHECKER_PACKS = ("Python", "SymPy", "burrlib")
 _PREFACE = """\
 The Python in this site, and its editor, are other people's work. Their licences follow.
 Pyodide's source gives those of the C libraries that it compiles in."""
@@ -88,7 +90,7 @@ def _pack(name: str, root: Path, paths: list[Path], target: Path) -> dict[str, A
     # Not ".gz", which some servers would tell the browser to unzip on the way.
     file = f"{name.lower().replace(' ', '-')}-{hashlib.sha256(whole).hexdigest()[:12]}.pack"
     (target / file).write_bytes(packed)
-    return {"name": name, "file": file, "bytes": len(packed)}
+    return {"name": name, "file": file, "bytes": len(packed), "checks": name in CHECKER_PACKS}
 
 
 def install(runtime: Path, site: Path) -> None:

@@ -25,13 +25,19 @@ def heading(node: nodes.Element) -> str:
 
 def note_contents(app: Sphinx, doctree: nodes.document) -> None:
     page = doctree.next_node(nodes.section)
-    devices = (raw.astext() for raw in doctree.findall(nodes.raw))
+    devices = [raw.astext() for raw in doctree.findall(nodes.raw)]
     app.env.metadata[app.env.docname]["burr_contents"] = {
         "title": heading(page[0]),
         "sections": [
             [part["ids"][0], heading(part[0])] for part in page if isinstance(part, nodes.section)
         ],
         "questions": [question for html in devices for question in _questions(html)],
+        "derivations": [
+            {"name": box["data-derives"], "anchor": box["id"], "title": _words(box)}
+            for html in devices
+            if "data-derives" in html
+            for box in BeautifulSoup(html, "html.parser").select("[data-derives]")
+        ],
     }
 
 
@@ -67,6 +73,9 @@ def add_scripts(
     scripts = _EVERYWHERE + ["work-file.js", "my-work.js"] * (page == WORK_PAGE)
     if re.search('class="burr-(answer|predict)"', context.get("body", "")):
         scripts.append("devices.js")
+    if "data-derives" in context.get("body", ""):
+        scripts.append("derive.js")
+        app.add_css_file("derive.css")
     for name in scripts:
         app.add_js_file(name, loading_method="defer")
 

@@ -1,11 +1,15 @@
 """How a checked derivation looks: on a page, on paper, and to the proofreader."""
 
+import json
+import os
 from html import escape
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from .. import lab
 from ..outputs.breaks import breakable
-from ..outputs.markup import Device, inline_html, on_paper
+from ..outputs.markup import STATIC_FLAG, Device, inline_html, on_paper
 from .chain import NAMES, THEN, Step
+from .problem import Problem
 
 BACKINGS = {
     "derived": "Each step is checked, and the box agrees with what SymPy returned.",
@@ -33,6 +37,11 @@ class Steps(Device):
 
     def __init__(self, steps: list[Step], result: Result, notation: list[str]) -> None:
         lines = _lines(steps, result)
+        posed = {
+            "notation": notation,
+            "steps": [one._asdict() for one in steps],
+            "when": result.when,
+        }
         rows = "".join(
             _row(breakable(latex), reason, continued=place > 0 and steps[1].link != THEN)
             for place, (latex, reason) in enumerate(lines[:-1])
@@ -44,7 +53,7 @@ class Steps(Device):
         if result.number:
             label, backing = f"Result {result.number}.", BACKINGS[result.backing]
             html = (
-                f'<p class="burr-heading" id="result-{result.number}">'
+                f'<p class="burr-heading" id="result-{result.number}"{_for_site(posed, result)}>'
                 f"<strong>{label}</strong> {inline_html(result.title)}</p>{html}"
                 f'<p class="burr-backing burr-{result.backing}"><small>{backing}</small></p>'
             )
@@ -58,11 +67,46 @@ class Steps(Device):
             record={
                 "kind": "steps",
                 "notation": notation,
-                "steps": [step._asdict() for step in steps],
+                "steps": posed["steps"],
                 "result": result._asdict(),
                 "prose": [result.title] * bool(result.title) + [reason for _, reason in lines],
             },
         )
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        result = Result(**self.record["result"])
+        posed = {key: self.record[key] for key in ("notation", "steps")} | {"when": result.when}
+        if lab.has_reader() and (problem := _problem(posed, result)):
+            from .worksheet import offer
+
+            offer(problem, _brief(problem, result))
+        return super()._repr_mimebundle_(**options)
+
+
+def _problem(posed: dict[str, Any], result: Result) -> Problem | None:
+    """A numbered result is offered to the reader to derive, if it can be judged."""
+    if not result.number or result.backing == "quoted":
+        return None
+    return problem if (problem := Problem(**posed)).is_fair else None
+
+
+def _for_site(posed: dict[str, Any], result: Result) -> str:
+    if not (os.environ.get(STATIC_FLAG) and (problem := _problem(posed, result))):
+        return ""
+    about = {"brief": _brief(problem, result), "hints": len(problem.hints), "posed": posed}
+    return f' data-derives="{problem.name}" data-problem="{escape(json.dumps(about))}"'
+
+
+def _brief(problem: Problem, result: Result) -> str:
+    """What a reader is given: the goal in words, the definitions, and the first line."""
+    given = ", ".join(
+        f'<span class="burr-together">{breakable(one)}</span>' for one in problem.definitions
+    )
+    return (
+        f'<p class="burr-goal"><strong>Goal:</strong> {inline_html(result.title)}.</p>'
+        + f"<p>Your lines are tested with {given}.</p>" * bool(given)
+        + f'<p>{inline_html(problem.task)}</p><p class="burr-line">{breakable(problem.opening)}</p>'
+    )
 
 
 def summary(rows: list[tuple[str, str, Result]]) -> Device:

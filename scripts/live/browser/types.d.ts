@@ -4,6 +4,8 @@ interface Pack {
   name: string;
   file: string;
   bytes: number;
+  /** Whether the checker of a reader's lines needs it. */
+  checks: boolean;
 }
 
 interface Manifest {
@@ -12,6 +14,9 @@ interface Manifest {
   page: string;
   worker: string;
 }
+
+/** A worker runs a page's cells, or else checks a reader's lines with SymPy alone. */
+type Role = "kernel" | "checker";
 
 interface Progress {
   stage: string;

@@ -32,4 +32,5 @@
     document.querySelector("article.bd-article")?.append(note);
   }
   document.documentElement.dataset.python = obstacle ? "absent" : "offered";
+  document.dispatchEvent(new Event("burr-python"));
 })();

@@ -34,14 +34,14 @@
 
   /** @param {BookPage} page @param {string[]} stored */
   function keysOf(page, stored) {
-    const names = new Set(page.questions.map(({ name }) => name));
+    const names = new Set([...page.questions, ...page.derivations].map(({ name }) => name));
     return [...stored.filter((key) => !key.startsWith("edits/") && names.has(key.split("/")[2])), ...editKeys(page)];
   }
 
   /** @param {string[]} keys @param {string} where */
   function forget(keys, where) {
     const edits = keys.filter((key) => key.startsWith("edits/"));
-    const questions = new Set(keys.filter((key) => /^(answers|drafts|marks)\//.test(key)).map((key) => key.split("/")[2]));
+    const questions = new Set(keys.filter((key) => /^(answers|drafts|marks|derivations)\//.test(key)).map((key) => key.split("/")[2]));
     const reach = `your answers to ${counted(questions.size, "question")}, and ${counted(edits.length, "edited cell")}`;
     if (!confirm(`Forget ${reach}, in ${where}? This cannot be undone, unless you have saved them to a file.`)) return;
     keys.forEach((key) => work.write(key));
@@ -73,6 +73,19 @@
     return item;
   }
 
+  /** Those that the reader has worked on, with their own lines. @param {BookPage} page */
+  function derivationItems(page) {
+    return page.derivations.flatMap(({ name, anchor, title }) => {
+      const { entries, finished } = work.derivation(name);
+      const lines = entries.flatMap(({ text }) => text ?? []).join("\n");
+      if (!lines && !finished) return [];
+      const link = element("a", { href: address(page, anchor) }, title);
+      const item = element("li", {}, element("strong", {}, finished ? "Derived: " : "Begun: "), link, lines && element("pre", {}, lines));
+      item.dataset.standing = finished ? "right" : "begun";
+      return item;
+    });
+  }
+
   /** @param {BookPage} page @param {string} key */
   function editItem(page, key) {
     const cell = key.split("/").slice(3).join("/").replace(/^(other|gone):\d+:/, "");
@@ -84,11 +97,11 @@
 
   /** @param {BookPage} page @param {string[]} keys */
   function lessonPart(page, keys) {
-    const { solved, total } = tally([page]);
-    const badge = element("span", { className: "burr-progress" }, `${solved} of ${total} solved`);
+    const { solved, total, words } = tally([page]);
+    const badge = element("span", { className: "burr-progress" }, words);
     badge.classList.toggle("burr-complete", solved === total);
     const heading = element("h3", {}, element("a", { href: address(page) }, page.title), total ? badge : "");
-    const items = page.questions.map((question) => questionItem(page, question));
+    const items = [...page.questions.map((question) => questionItem(page, question)), ...derivationItems(page)];
     const left = items.filter((item) => item.dataset.standing !== "right");
     const done = [...items.filter((item) => !left.includes(item)), ...editKeys(page).map((key) => editItem(page, key))];
     const rest = element("details", {}, element("summary", {}, "What you got right, and your code"), element("ul", {}, ...done));
@@ -105,10 +118,10 @@
     const lessons = pages.map((page) => ({ page, keys: keysOf(page, stored) }));
     const begun = lessons.filter(({ keys }) => keys.length);
     const others = lessons.filter(({ page, keys }) => !keys.length && page.questions.length);
-    const { solved, total } = tally(pages);
+    const { solved, total, derived } = tally(pages);
     const links = others.map(({ page }) => element("li", {}, element("a", { href: address(page) }, page.title)));
     list?.replaceChildren(
-      element("p", {}, `You have solved ${solved} of the book's ${total} exercises.`),
+      element("p", {}, `You have solved ${solved} of the book's ${total} exercises${derived ? `, and derived ${counted(derived, "result")}` : ""}.`),
       ...begun.map(({ page, keys }) => lessonPart(page, keys)),
       others.length ? element("details", {}, element("summary", {}, `Not begun: ${counted(others.length, "page")}`), element("ul", {}, ...links)) : "",
     );

@@ -39,18 +39,23 @@
     const questions = some.flatMap((page) => page.questions);
     const exercises = questions.filter((question) => !question.right);
     const solved = exercises.filter((question) => standing(question) === "right").length;
-    return { solved, total: exercises.length, begun: questions.some((one) => standing(one) !== "untried") };
+    const derivations = some.flatMap((page) => page.derivations).map(({ name }) => work.derivation(name));
+    const derived = derivations.filter(({ finished }) => finished).length;
+    const deriving = derived > 0 || derivations.some(({ entries }) => entries.some(({ text }) => text));
+    const words = `${solved} of ${exercises.length} solved${deriving ? `, ${derived} of ${derivations.length} derived` : ""}`;
+    const begun = deriving || questions.some((one) => standing(one) !== "untried");
+    return { solved, total: exercises.length, derived, words, begun };
   }
 
   /** @param {Element} link @param {BookPage[]} some @param {boolean} inSidebar */
   function showTally(link, some, inSidebar) {
-    const { solved, total, begun } = tally(some);
+    const { solved, total, derived, words: inFull, begun } = tally(some);
     const badge = link.querySelector(".burr-progress") ?? document.createElement("span");
-    if (!total || (inSidebar && !begun)) return badge.remove();
-    const words = inSidebar ? `${solved}/${total}` : `${solved} of ${total} solved`;
+    if (!begun && (inSidebar || !total)) return badge.remove();
+    const words = inSidebar ? `${solved}/${total}${derived ? ` +${derived}` : ""}` : inFull;
     if (badge.textContent === words) return;
-    Object.assign(badge, { className: "burr-progress", textContent: words, title: `${solved} of ${total} exercises solved` });
-    badge.classList.toggle("burr-complete", solved === total);
+    Object.assign(badge, { className: "burr-progress", textContent: words, title: inFull });
+    badge.classList.toggle("burr-complete", total > 0 && solved === total);
     link.append(badge);
   }
 

@@ -19,6 +19,7 @@
   function isSound(key, text) {
     if (typeof text !== "string") return false;
     if (/^(answers|drafts)\/v1\/./.test(key)) return true;
+    if (key.startsWith("derivations/v1/")) return Boolean(work.asDerivation(text));
     const record = parsed(text);
     if (typeof record?.text !== "string") return false;
     if (/^marks\/v1\/./.test(key)) return ["right", "close", "wrong", "unread"].includes(record.verdict);
@@ -65,6 +66,7 @@
   function destination(key, theirs) {
     const ours = work.read(key) ?? "";
     if (!ours || !isSound(key, ours)) return key;
+    if (key.startsWith("derivations/")) return key;
     if (key === "place/v1") return parsed(theirs).time > parsed(ours).time ? key : undefined;
     if (!key.startsWith("edits/")) return isRight(key, theirs) && !isRight(key, ours) ? key : undefined;
     const [, page, cell] = /^edits\/v1\/([^/]+)\/(?:(?:other|gone):\d+:)?(.*)/s.exec(key) ?? [];
@@ -72,12 +74,21 @@
     return text === parsed(ours).text ? undefined : work.asideKey(page, cell, text);
   }
 
+  /** A derivation keeps the lines of both. @param {string} key @param {string} theirs */
+  function merged(key, theirs) {
+    const [ours, other] = [work.asDerivation(work.read(key)), work.asDerivation(theirs)];
+    if (!key.startsWith("derivations/") || !ours || !other) return theirs;
+    /** @param {DerivationEntry} entry */
+    const isNew = (entry) => !ours.entries.some((one) => one.text === entry.text && one.hint === entry.hint);
+    return JSON.stringify({ entries: [...ours.entries, ...other.entries.filter(isNew)], finished: ours.finished || other.finished });
+  }
+
   /** All or nothing. @param {File} file @returns {Promise<number>} How many entries were new. */
   async function load(file) {
     /** @type {Map<string, string | undefined>} */
     const before = new Map();
-    for (const [key, text] of await entriesOf(file)) {
-      const target = destination(key, text);
+    for (const [key, theirs] of await entriesOf(file)) {
+      const [target, text] = [destination(key, theirs), merged(key, theirs)];
       if (!target || work.read(target) === text) continue;
       if (!before.has(target)) before.set(target, work.read(target));
       if (!work.write(target, text)) {

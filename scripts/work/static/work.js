@@ -60,12 +60,26 @@
     return typeof value?.text === "string" ? value : undefined;
   }
 
+  /** @param {any} entry */
+  function isEntry(entry) {
+    if (Number.isInteger(entry?.hint)) return entry.hint > 0;
+    return typeof entry?.text === "string" && typeof entry.latex === "string" && Number.isInteger(entry.reached);
+  }
+
+  /** @param {string} [text] @returns {Derivation | undefined} */
+  function asDerivation(text) {
+    const value = attempt(() => JSON.parse(text ?? ""));
+    return Array.isArray(value?.entries) && value.entries.every(isEntry) ? value : undefined;
+  }
+
   window.burrWork = {
     NOT_KEPT: "This browser will not keep your answer. Its storage is full or switched off.",
     read,
     write,
     keys,
     record,
+    asDerivation,
+    derivation: (name) => asDerivation(read(`derivations/v1/${name}`)) ?? { entries: [], finished: false },
     watch(which, changed) {
       watchers.push({ which, changed, seen: new Map(which().map((key) => [key, read(key)])) });
     },

@@ -1,4 +1,5 @@
 // Makes a page's code run. Until the first click, this is all of it that has been downloaded.
+import { checker } from "./checker.js";
 import { all, button, element } from "./dom.js";
 import { serveExplorers } from "./explorers.js";
 import { offerFile } from "./file.js";
@@ -29,6 +30,7 @@ export async function start(note, folder, manifest) {
   const both = [button("Run all", () => lesson.runAll()), button("Reset all", () => resetAll(lesson))];
   const buttons = element("span", { class: "burr-tools" }, ...both);
   note.append(element("div", { class: "burr-tools burr-needs-python" }, words, buttons));
+  window.burrChecker = checker(folder, manifest);
   serveExplorers(lesson);
   offerFormulas(session);
   await lesson.edits.restore();

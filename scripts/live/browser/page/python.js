@@ -15,8 +15,9 @@ export class Python {
   #calls = 0;
   #failedStarts = 0;
 
-  /** @param {URL} folder @param {Manifest} manifest @param {(progress: Progress) => void} report */
-  constructor(folder, manifest, report) {
+  /** @param {URL} folder @param {Manifest} manifest @param {(progress: Progress) => void} report @param {Role} role */
+  constructor(folder, manifest, report, role = "kernel") {
+    this.role = role;
     this.folder = folder;
     this.manifest = manifest;
     this.report = report;
@@ -59,7 +60,7 @@ export class Python {
       else this.#waiting.get(id)?.resolve(answer);
       this.#waiting.delete(id);
     };
-    await this.#send(["start", this.folder.href, this.manifest.packs, navigator.maxTouchPoints]).catch((error) => {
+    await this.#send(["start", this.folder.href, this.manifest.packs, navigator.maxTouchPoints, this.role]).catch((error) => {
       if (error instanceof Stopped) throw error;
       this.#failedStarts += 1;
       throw new CannotStart(error.message);

@@ -29,6 +29,7 @@ sys.dont_write_bytecode = True
 burr_kernel = __import__("burr_kernel")
 if (result := burr_kernel.run(0, "warm-up", LESSON))["failed"]:
     raise RuntimeError(result["plain"])
+__import__("burr_checker")
 
 for name, module in sorted(sys.modules.items()):
     known_as = getattr(module, "__dict__", {}).get("__file__") or ""

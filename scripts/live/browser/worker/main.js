@@ -1,4 +1,4 @@
-// Starts Python, and passes the page's calls to the package burr_kernel.
+// Starts Python, and passes the page's calls to the package burr_kernel or burr_checker.
 import { fetchPacks } from "./packs.js";
 
 /** @type {import("pyodide").PyodideAPI} */
@@ -27,13 +27,14 @@ async function boot(files) {
   });
 }
 
-/** @param {string} folder @param {Pack[]} packs @param {number} maxTouchPoints */
-async function start(folder, packs, maxTouchPoints) {
+/** @param {string} folder @param {Pack[]} packs @param {number} maxTouchPoints @param {Role} role */
+async function start(folder, packs, maxTouchPoints, role) {
+  const wanted = packs.filter(({ checks }) => checks || role === "kernel");
   // Pyodide avoids a crash on an iPad, which it tells from a Mac by this. A worker lacks it.
   Object.defineProperty(navigator, "maxTouchPoints", { value: maxTouchPoints });
-  const total = packs.reduce((sum, { bytes }) => sum + bytes, 0);
+  const total = wanted.reduce((sum, { bytes }) => sum + bytes, 0);
   let done = 0;
-  const [core, ...others] = fetchPacks(folder, packs, (bytes) => {
+  const [core, ...others] = fetchPacks(folder, packs, wanted, (bytes) => {
     report({ stage: "Downloading Python", done: Math.min((done += bytes), total), total });
   }).map((files) => files.catch((error) => {
     throw new Error(`The download was cut off (${error.message}). Check your connection`);
@@ -48,12 +49,12 @@ async function start(folder, packs, maxTouchPoints) {
     pyodide.FS.mkdirTree(path.slice(0, path.lastIndexOf("/")));
     pyodide.FS.writeFile(path, bytes, /** @type {object} */ ({ canOwn: true }));
   }
-  report({ stage: "Loading NumPy, SciPy and SymPy" });
+  report({ stage: role === "kernel" ? "Loading NumPy, SciPy and SymPy" : "Loading SymPy" });
   callKernel = pyodide.runPython(`
 import importlib, sys
 importlib.invalidate_caches()
 sys.dont_write_bytecode = True
-importlib.import_module("burr_kernel").call`);
+importlib.import_module("burr_${role}").call`);
 }
 
 /** @param {File} file */
@@ -62,9 +63,9 @@ async function keepFile(file) {
 }
 
 addEventListener("message", async ({ data: { id, request } }) => {
-  const [name, first, second, third] = request;
+  const [name, first, second, third, fourth] = request;
   try {
-    if (name === "start") postMessage({ id, answer: await start(first, second, third) });
+    if (name === "start") postMessage({ id, answer: await start(first, second, third, fourth) });
     else if (name === "file") postMessage({ id, answer: await keepFile(first) });
     else postMessage({ id, answer: JSON.parse(callKernel(JSON.stringify(request))) });
   } catch (error) {

@@ -5,13 +5,15 @@
 /**
  * @param {string} folder
  * @param {Pack[]} packs
+ * @param {Pack[]} wanted Those to fetch. The others stay in the cache.
  * @param {(bytes: number) => void} received Told of each chunk that crosses the network.
  * @returns {Promise<Files>[]}
  */
-export function fetchPacks(folder, packs, received) {
-  const addresses = packs.map(({ file }) => new URL(file, folder).href);
-  const opened = openCache(folder, addresses);
-  return addresses.map(async (address) => {
+export function fetchPacks(folder, packs, wanted, received) {
+  /** @param {Pack} pack */
+  const addressOf = ({ file }) => new URL(file, folder).href;
+  const opened = openCache(folder, packs.map(addressOf));
+  return wanted.map(addressOf).map(async (address) => {
     const cache = await opened;
     const kept = await cache?.match(address).then(async (one) => one && unpack(await one.blob()))
       .catch(() => undefined);
