@@ -1,5 +1,6 @@
 """A lesson in JupyterLab, as an instructor runs it: on loopback, with no network."""
 
+import math
 import re
 
 import nbformat
@@ -110,6 +111,15 @@ def assert_questions_keep_their_keys(page):
     assert answer(box, box.get_attribute("data-value")) == "right"
 
 
+def assert_fresh_numbers_are_typeset(page):
+    exercise = page.locator("#linex-by-hand")
+    exercise.get_by_role("button", name="Another like it").press("Enter")
+    formulas = exercise.locator(".burr-fresh + p [data-template] math")
+    expect(formulas.filter(visible=True)).to_have_count(2)
+    A, B, a = (float(one.replace("−", "-")) for one in formulas.locator("mn").all_text_contents())
+    assert answer(exercise.locator(".burr-answer"), str(A / a * math.log1p(a / B))) == "right"
+
+
 def assert_tables_keep_their_own_width(page):
     table = page.locator(".jp-OutputArea .myst table").first
     table.scroll_into_view_if_needed()
@@ -143,6 +153,7 @@ def test_a_lesson_reads_well_before_it_is_run_and_works_after(browser, notebook,
         assert_explorers_redraw(page, notebook)
         assert page.locator(".burr-asleep").filter(visible=True).count() == 0
         assert_questions_keep_their_keys(page)
+        assert_fresh_numbers_are_typeset(page)
         assert_tables_keep_their_own_width(page)
         assert not re.search(DIRECTIVE, page.locator(".jp-Notebook").text_content())
         assert page.locator("[data-mime-type$='jupyter.stderr'], mjx-merror").count() == 0

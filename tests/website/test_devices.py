@@ -229,7 +229,7 @@ def test_on_paper_the_answers_follow_their_lesson(site):
         "Notice that",
         "end{burrfigure}",
     ]
-    order += ["It stays.", "Much?", "Answers to the predictions", "Mind the sign"]
+    order += ["It stays.", "How much is", "Answers to the predictions", "Mind the sign"]
     order += ["Hints", "Add first.", "Solutions", "begin{burrsteps}", "chapter{Wide things}"]
     places = [latex.index(text) for text in order]
     assert places == sorted(places)

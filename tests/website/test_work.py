@@ -274,3 +274,69 @@ def test_a_files_text_stays_text(device):
     assert page.locator(".burr-work-list").text_content().count(markup) == 4
     for one in (page, tab("welcome"), tab()):
         assert one.locator("img[src=x]").count() == 0
+
+
+def press(page, name):
+    page.locator("#part").get_by_role("button", name=name).press("Enter")
+
+
+def fraction(page):
+    """The numbers of the exercise "part", as MathJax has set them."""
+    numerals = page.locator("#part > p mjx-container mn")
+    expect(numerals).to_have_count(2)
+    return tuple(map(int, numerals.all_text_contents()))
+
+
+def test_fresh_numbers_are_marked_and_kept_apart_from_the_books(device):
+    tab = device()
+    page = tab()
+    assert fraction(page) == (3, 8) and answer(box(page, "part"), "37.5") == "right"
+    press(page, "Another like it")
+    top, bottom = fraction(page)
+    part, status = box(page, "part"), box(page, "part").get_by_role("status")
+    assert part.locator("input").input_value() == "" and part.get_attribute("data-verdict") is None
+    expect(page.locator("#part .burr-hint")).to_contain_text(f"Divide {top}.")
+    expect(page.get_by_text("The worked solution is for the book’s")).to_be_visible()
+    page.keyboard.press("Tab")
+    expect(part.locator("input")).to_be_focused()
+    assert answer(part, "37.5") != "right" and answer(part, f"{top}/{bottom}") == "wrong"
+    expect(status.locator("mn")).to_have_text([str(top), str(bottom)])
+
+    page.reload()
+    assert fraction(page) == (top, bottom) and part.get_attribute("data-verdict") == "wrong"
+    for _ in range(2):
+        assert answer(part, f"{100 * top}/{bottom}") == "right"
+    assert_accessible(page)
+    page.reload()
+    expect(page.get_by_text("Solved with fresh numbers: 1")).to_be_visible()
+    assert page.evaluate(f"localStorage['{ANSWERS}part']") == "37.5"
+    assert page.evaluate("localStorage['burr-xii/drafts/v1/part']") is None
+
+    press(page, "Back to the book’s numbers")
+    for again in (page, tab()):
+        assert fraction(again) == (3, 8)
+        assert box(again, "part").get_attribute("data-verdict") == "right"
+        expect(again.get_by_role("button", name="Show the answer")).to_be_hidden()
+
+
+@pytest.mark.parametrize("script", ["", FORBIDDEN])
+def test_a_fresh_answer_that_was_shown_is_not_counted(device, script):
+    page = device(script)()
+    for told in (True, False):
+        press(page, "Another like it")
+        top, bottom = fraction(page)
+        status = box(page, "part").get_by_role("status")
+        if told:
+            press(page, "Show the answer")
+            told_as = re.search(r"The answer is ([\d.]+)\.", status.locator("strong").inner_text())
+            assert float(told_as[1]) == pytest.approx(100 * top / bottom, rel=1e-3)
+            expect(status.locator("mn")).to_have_text(["100", str(top), str(bottom)])
+        assert answer(box(page, "part"), f"{100 * top}/{bottom}") == "right"
+        expect(page.get_by_text("Solved with fresh numbers: 1")).to_have_count(int(not told))
+    assert page.evaluate("burrProgress.tally(burrContents).solved") == 0
+
+
+@pytest.mark.parametrize("stored", ["{", '{"text": "1", "numbers": "0|0", "open": true}'])
+def test_a_variant_that_the_book_no_longer_has_gives_way_to_the_books_numbers(device, stored):
+    page = device(**{"burr-xii/drafts/v1/part/another": stored})()
+    assert fraction(page) == (3, 8) and answer(box(page, "part"), "37.5") == "right"
