@@ -84,4 +84,4 @@ def _far_out(cost: Cost, estimate: float) -> tuple[float, float]:
     slack = 1 + _SLACK * (u[3] - u[2])
     if outer > slack * inner:
         return 0.0, np.inf
-    return 0.0, float(f"{outer:.5g}") if outer > inner / slack else 0.0
+    return 0.0, float(f"{outer:.4g}") if outer > inner / slack else 0.0

@@ -38,7 +38,7 @@ def by_interpolation(function: Callable[[Floats], Floats], x: Floats) -> Floats:
         return function(x)
     share, values = (points - points.min()) / np.ptp(points), np.empty(points.shape)
     with quiet():
-        logs = np.log([function(points.min() + np.ptp(points) * NODES)])
+        logs = np.log(np.atleast_2d(function(points.min() + np.ptp(points) * NODES)))
         if abs(logs @ LAST_TERMS).sum() < 1e-9:
             return np.exp(in_blocks(lambda part: interpolate(logs, part[:, 0])[0], 25, share))
     for half in (share < 0.5, share >= 0.5):

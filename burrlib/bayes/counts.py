@@ -141,7 +141,7 @@ class FailureCount(Mixture):
         """Among many possible counts, neighbours are merged. The estimate need not be whole."""
         low, high = self._ppf(2e-6), self._ppf(1 - 2e-6)
         shape = np.shape(low)
-        ends = np.unique(np.round(np.linspace(np.nanmin(low) - 1, np.nanmax(high), 200)))
+        ends = np.unique(np.round(np.linspace(np.nanmin(low) - 1, np.nanmax(high) + 2, 200)))
         below = self._cdf(ends.reshape(-1, *[1] * len(shape))).reshape(ends.size, -1).T
         with quiet():
             logs = np.log((ends[:-1] + 1 + ends[1:]) / 2) + 0 * below[:, 1:]

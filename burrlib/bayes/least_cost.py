@@ -154,4 +154,4 @@ def _search(cost: Cost, law: Atoms, rows: Rows) -> tuple[Array, Rows]:
         (is_lost, _OVERFLOW),
     ]
     x = np.where(tied[:, 0] & (least < np.inf), -np.inf, x)
-    return x, np.select(*zip(*faults, strict=True), default=_FOUND)
+    return x, np.select([where for where, _ in faults], [why for _, why in faults], _FOUND)

@@ -59,11 +59,16 @@ def test_the_target_matches_a_plain_grid(root):
 
 @pytest.mark.parametrize("c", [2, bl.Gamma(4, 2)], ids=["known c", "prior on c"])
 @pytest.mark.parametrize("scale", [1, bl.LogUniform(0.5, 2)], ids=["known scale", "prior on it"])
-def test_the_loss_has_its_least_cost_at_its_rule_for_every_posterior(root, c, scale):
+@pytest.mark.parametrize("name", ["RelativeError", "FasterRelativeError"])
+def test_the_loss_has_its_least_cost_at_its_rule_for_every_posterior(root, c, scale, name):
     """The reference is a search, over the cost averaged on the posterior's own density."""
-    loss = example(root, "Add a loss")["RelativeError"]()
+    loss = example(root, "Add a loss")[name]()
     k = bl.posterior(bl.datasets.insulating_fluid(34), c, bl.Gamma(1, 1), scale=scale).k
     ks = np.geomspace(*k.interval(1 - 1e-5), 60)
     weights = k.pdf(ks) * ks
     best = optimize.minimize_scalar(lambda d: weights @ loss.cost(d, ks), bracket=(0.1, 0.3))
     assert k.estimate(loss) == pytest.approx(best.x, rel=2e-3)
+
+
+def test_the_typed_loss_gives_what_its_comment_says(root):
+    assert example(root, "A typed loss")["estimate"] == pytest.approx((8 - 2) / 12)

@@ -31,7 +31,9 @@ class TypedLoss(Loss):
 
     @quiet()
     def cost(self, estimate: Array, truth: Array) -> Array:
-        return np.asarray(self._cost(*np.broadcast_arrays(estimate, truth)), dtype=float)
+        return np.asarray(
+            np.real_if_close(self._cost(*np.broadcast_arrays(estimate, truth))), float
+        )
 
     @quiet()
     def _log_of_huge(self, estimate: Array, truth: float) -> Floats:

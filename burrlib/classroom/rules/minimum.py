@@ -126,4 +126,5 @@ def sign_of(expression: sp.Expr) -> sp.Expr:
 
 
 def _for_known_k(expression: sp.Expr) -> sp.Expr:
-    return sp.expand_log(expression.replace(Moment, lambda *parts: Moment(*parts).integrand()))
+    known = expression.replace(Moment, lambda *parts: Moment(*parts).integrand())
+    return sp.factor_terms(sp.expand_log(sp.powsimp(known, deep=True)))

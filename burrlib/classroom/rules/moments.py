@@ -15,6 +15,12 @@ class Moment(sp.Function):
 
     is_real, is_number = True, False
 
+    @classmethod
+    def eval(cls, *parts: sp.Expr) -> "Moment | None":
+        """A moment has one spelling, however SymPy rearranges what surrounds it."""
+        expanded = tuple(map(sp.expand, parts))
+        return None if expanded == parts else cls(*expanded)
+
     def _eval_is_extended_positive(self) -> bool | None:
         return self.args[2].is_even or None
 
@@ -116,9 +122,8 @@ class GammaPosterior:
         """With 1 + t/B or with (B + t)/B, whichever gives the shorter result."""
         over_B = {ratio: self._named(B - rate) / B for rate, ratio in self._ratios.items() if rate}
         forms = [expression, sp.factor_terms(sp.expand_log(expression.xreplace(over_B)))]
-        with sp.core.parameters.distribute(False):
-            plain = {name: one for one, name in self._positive.items()}
-            return min((form.xreplace(plain) for form in forms), key=sp.count_ops)
+        plain = {name: one for one, name in self._positive.items()}
+        return min((form.xreplace(plain) for form in forms), key=sp.count_ops)
 
     def _named(self, positive: sp.Expr) -> sp.Expr:
         if positive.is_Atom:

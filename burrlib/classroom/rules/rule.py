@@ -19,8 +19,10 @@ from .minimum import Minimum, minimum, no_minimum, sign_of
 from .moments import A, B, GammaPosterior, d, expectation, k, moments_in
 from .steps import steps
 
-_CONSTANTS = "a b c p q r s t u v w c1 c2 d0 k0 alpha beta delta lambda omega tau"
+_CONSTANTS = "a b c p q r s u v w c1 c2 d0 k0 alpha beta delta lambda omega tau"
 _LARGEST_POWER = 1000
+_TRIALS = ((8, 0.5), (30, 2), (8, 0.05), (30, 6), (8, 30), (200, 0.5), (1, 1000), (1, 0.001))
+"""Shapes and means of gamma posteriors."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -132,7 +134,7 @@ def _read(loss: str | sp.Expr, values: dict[str, float]) -> sp.Expr:
         raise ValueError(f"the loss cannot be read: {error}") from None
     if unused := [name for name in values if name not in _constants(formula)]:
         raise ValueError(f"{unused[0]} is given a value, but is not a constant of the loss")
-    numbers = {letters[name]: _exact(name, value) for name, value in values.items()}
+    numbers = {letters[name]: _fraction(check.real(name, value)) for name, value in values.items()}
     formula = _substituted(formula, numbers)
     if formula.has(sp.I, sp.nan, sp.zoo, sp.oo, -sp.oo):
         raise ValueError("the loss is not a real number; look for a division by 0 or a bad root")
@@ -141,13 +143,11 @@ def _read(loss: str | sp.Expr, values: dict[str, float]) -> sp.Expr:
     return formula
 
 
-def _exact(name: str, value: Any) -> sp.Expr:
+def _fraction(number: float, tolerance: float = 1e-15) -> sp.Rational:
     """0.1 is a tenth and 1/3 a third, so that the results are exact."""
-    if isinstance(value, sp.Rational):
-        return value
-    decimal = sp.Rational(repr(number := check.real(name, value)))
-    simple = decimal.limit_denominator(1000)
-    return simple if float(simple) == number else decimal
+    decimal = sp.Rational(repr(number))
+    simple = decimal.limit_denominator(100)
+    return simple if abs(simple - decimal) <= tolerance * abs(number) else decimal
 
 
 def _substituted(node: sp.Expr, numbers: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
@@ -158,7 +158,10 @@ def _substituted(node: sp.Expr, numbers: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
     grows = node.is_Pow or isinstance(node, sp.exp | sp.gamma | sp.factorial)
     if grows and parts[-1].is_comparable and abs(parts[-1]) > _LARGEST_POWER:
         raise ValueError(f"the loss has a power or a factorial above {_LARGEST_POWER}")
-    return node.func(*parts)
+    node = node.func(*parts)
+    if any(max(abs(one.p), one.q) > 1e300 for one in node.atoms(sp.Rational)):
+        raise ValueError("the loss has a number with more than 300 digits")
+    return node
 
 
 def _under_gamma(found: Minimum, posterior: GammaPosterior) -> tuple[sp.Expr, sp.Basic]:
@@ -177,17 +180,20 @@ def _from_growth(loss: Loss) -> sp.Basic:
             "the expected loss is infinite under every gamma posterior: the loss grows too fast "
             f"as k tends to {'0' if pole == np.inf else 'infinity'}"
         )
-    return sp.And(*(one > _exact("growth", bound) for one, bound in ((A, pole), (B, rate))))
+    return sp.And(sp.Gt(A, _fraction(pole, 3e-4)), sp.Gt(B, _fraction(rate, 3e-4)))
 
 
 def _require_a_minimum(loss: Loss) -> None:
     """Refuse a loss that has no estimate under any of several posteriors, far apart."""
     pole, _, rate = growth(loss.cost, 0.5)
     errors = []
-    for shape, mean in ((8, 0.5), (8, 0.02), (8, 20), (200, 0.5), (1, 1000), (1, 0.001)):
+    for shape, mean in _TRIALS:
         try:
             GammaQuantity("k", shape + 2 * pole, np.log(shape / mean + 2 * rate)).estimate(loss)
             return
         except NoEstimate as error:
             errors.append(error)
+    for estimate, truth in ((0.25, 0.5), (0.5, 0.25)):
+        if np.isnan(loss(estimate, truth)):
+            raise NoEstimate(f"the loss is not a real number at d = {estimate}, k = {truth}")
     raise errors[0]
