@@ -143,6 +143,23 @@ def test_the_last_line_is_held_against_sympy():
         cr.Board(GAMMA).derive(TILT, when="a > -B", sympy=(1 + a / B) ** A)
 
 
+@pytest.mark.parametrize(
+    "chain",
+    [  # The values are the beta and gamma integrals' closed forms.
+        r"\int_0^1 (1 - u)^{-0.9}\,du = 10",
+        r"\int_0^1 u^{-0.95} (1 - u)^{-0.8}\,du = \frac{\Gamma(0.05) \Gamma(0.2)}{\Gamma(0.25)}",
+        r"\int_0^\infty (1 + y)^{-1.05}\,dy = 20",
+        r"\int_t^\infty (y - t)^{-0.7} e^{-y}\,dy = \Gamma(0.3) e^{-t}",
+        r"\int_0^\infty y^{30} e^{-y}\,dy = 30!",
+        r"\int_0^\infty e^{-60 - y}\,dy = e^{-60}",
+        r"\int_{-\infty}^\infty \frac{1}{1 + y^2}\,dy = \Gamma(1/2)^2",
+        r"\frac{d}{dy} P(k < y^2) = 2y \frac{B^A}{\Gamma(A)} y^{2A - 2} e^{-By^2}",
+    ],
+)
+def test_a_hard_integral_that_converges_has_its_value(chain):
+    cr.Board(GAMMA).derive(chain.replace(" = ", "\n= ") + " % known")
+
+
 def test_a_divergent_integral_is_no_proof():
     with pytest.raises(cr.FalseStep):
         cr.Board(GAMMA).derive(TILT, when="a < -B")

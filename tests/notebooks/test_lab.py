@@ -120,6 +120,25 @@ def assert_fresh_numbers_are_typeset(page):
     assert answer(exercise.locator(".burr-answer"), str(A / a * math.log1p(a / B))) == "right"
 
 
+def assert_a_derivation_is_worked_and_kept(page, folder):
+    sheet = page.locator(".burr-offer").first
+    steps = sheet.locator("xpath=ancestor::*[contains(@class, 'jp-OutputArea ')]").locator(
+        ".burr-steps"
+    )
+    sheet.get_by_role("button", name="Derive it yourself").click()
+    field = sheet.get_by_label("Next line")
+    expect(field).to_be_visible(timeout=PATIENCE)
+    expect(steps).to_be_hidden()
+    for line, verdict in [("(1 + a/B)^A", "wrong"), ("(1 + a/B)^-A", "right")]:
+        field.fill(line)
+        expect(sheet.get_by_text("Read as")).to_be_visible(timeout=PATIENCE)
+        field.press("Enter")
+        expect(sheet.locator(f"[data-verdict={verdict}]")).to_be_visible(timeout=PATIENCE)
+    expect(steps).to_be_visible()
+    assert "(1 + a/B)^-A" in (folder / "burr-xii-work.json").read_text(encoding="utf-8")
+    sheet.get_by_role("button", name="Close").click()
+
+
 def assert_tables_keep_their_own_width(page):
     table = page.locator(".jp-OutputArea .myst table").first
     table.scroll_into_view_if_needed()
@@ -134,7 +153,7 @@ def assert_a_fresh_kernel_shows_pictures(page, notebook):
     asleep.evaluate("element => element.closest('.jp-Cell').scrollIntoView()")
     expect(asleep.get_by_text(start)).to_be_visible(timeout=PATIENCE)
     expect(asleep.locator(".burr-marks path").first).to_be_visible()
-    expect(page.get_by_text("model not found").first).to_be_hidden()
+    assert page.get_by_text("model not found").filter(visible=True).count() == 0
 
 
 def test_a_lesson_reads_well_before_it_is_run_and_works_after(browser, notebook, tmp_path):
@@ -155,6 +174,7 @@ def test_a_lesson_reads_well_before_it_is_run_and_works_after(browser, notebook,
         assert_questions_keep_their_keys(page)
         assert_fresh_numbers_are_typeset(page)
         assert_tables_keep_their_own_width(page)
+        assert_a_derivation_is_worked_and_kept(page, tmp_path)
         assert not re.search(DIRECTIVE, page.locator(".jp-Notebook").text_content())
         assert page.locator("[data-mime-type$='jupyter.stderr'], mjx-merror").count() == 0
 

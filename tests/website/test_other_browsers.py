@@ -70,6 +70,10 @@ def test_a_reader_explores_answers_returns_and_runs_an_edit(live, start):
         visit("welcome")
         assert find("#welcome-count .burr-answer").get_attribute("data-verdict") == "right"
 
+        find(".burr-derive button").click()
+        find(".burr-worksheet input").send_keys("p = r/n", Keys.ENTER)
+        wait(lambda: "you have finished" in find(".burr-worksheet [role=status]").text)
+
         find(".tag_parameters .burr-tools button:nth-child(2)").click()
         editor = find(".tag_parameters .cm-content")
         editor.send_keys(Keys.CONTROL, Keys.END)

@@ -44,10 +44,10 @@ def in_equation(trial: Trial, point: Point, latex: list[str], read: Read, root: 
     left, right = read(latex[0]), read(latex[-1])
     flips = [(_ONE_SIGN, one, right) for one in _flipped(latex[0], read)]
     flips += [(_ONE_SIGN, left, one) for one in _flipped(latex[-1], read)]
-    kind = _first_true(trial, point, "=", iter(flips), root)
     place = _place(point, value, *(one.subs(unknown, value) for one in (left, right)))
     one, other = _shown(*sides(point, left, "=", right, root))
     solution = f"the first equation gives ${unknown.name} = {_shown(point.value(value), 0)[0]}$"
+    kind = _first_true(trial, point, "=", iter(flips), root)
     return f"{kind} {place} {solution}. There, your sides are ${one}$ and ${other}$.".strip()
 
 
@@ -66,7 +66,9 @@ def _repairs(
         yield words, line - gap, truth
     for factor in _factors([*book, line], truth.free_symbols | line.free_symbols):
         yield f"A factor of ${_latex(factor)}$ is missing.", line * factor, truth
-        yield f"It has a factor of ${_latex(factor)}$ too many.", line / factor, truth
+        extra = f"It has a factor of ${_latex(factor)}$ too many."
+        missing = f"A factor of ${_latex(1 / factor)}$ is missing."
+        yield extra if line.has(factor) else missing, line / factor, truth
     yield from ((_ONE_SIGN, one, truth) for one in _flipped(latex, read))
 
 

@@ -77,7 +77,7 @@ class Steps(Device):
         result = Result(**self.record["result"])
         posed = {key: self.record[key] for key in ("notation", "steps")} | {"when": result.when}
         if lab.has_reader() and (problem := _problem(posed, result)):
-            from .worksheet import offer
+            from .live import offer
 
             offer(problem, _brief(problem, result))
         return super()._repr_mimebundle_(**options)
@@ -104,7 +104,7 @@ def _brief(problem: Problem, result: Result) -> str:
     )
     return (
         f'<p class="burr-goal"><strong>Goal:</strong> {inline_html(result.title)}.</p>'
-        + f"<p>Your lines are tested with {given}.</p>" * bool(given)
+        + f"<p>Definitions in use: {given}.</p>" * bool(given)
         + f'<p>{inline_html(problem.task)}</p><p class="burr-line">{breakable(problem.opening)}</p>'
     )
 

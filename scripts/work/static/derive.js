@@ -48,7 +48,8 @@
 
   function typingGuide() {
     const rows = HOW_TO_TYPE.map(([what, how]) => element("li", {}, `${what}: `, element("code", {}, how)));
-    const rule = element("p", {}, "Any true line will do, and you may skip steps. Each is tested at a few values of its letters.");
+    const rule = element("p", {}, "Any true line will do, and you may skip steps. Each is tested at a few values of its letters."
+      + " Where a result holds for any density or function, the definitions above give the example that is tested.");
     return element("details", { className: "burr-needs-python" }, element("summary", {}, "How to type a line"), rule, element("ul", {}, ...rows));
   }
 
@@ -85,8 +86,8 @@
         this.lines,
         element("div", { className: "burr-needs-python" }, label, this.preview),
         element("p", { className: "burr-without-python" }, byHand),
-        element("div", { className: "burr-acts" }, button("Check", () => this.check(), "burr-needs-python"), this.hinter, this.restarter, button("Close", close)),
         this.status,
+        element("div", { className: "burr-acts" }, button("Check", () => this.check(), "burr-needs-python"), this.hinter, this.restarter, button("Close", close)),
         typingGuide(),
       );
       work.watch(() => [`derivations/v1/${this.name}`], () => ((this.progress = work.derivation(this.name)), this.show()));
