@@ -19,17 +19,22 @@ from ...priors import Gamma
 from ...results import NoEstimate
 from ..explorers.controls import Choice, OpenChoice, Scheme
 from ..explorers.explorer import Explorer
-from ..explorers.frames import Frame, Line, Mark, Panel
+from ..explorers.frames import Frame, Line, Panel
 from ..outputs.breaks import breakable
 from ..outputs.markup import inline_html
 from ..outputs.text import Table, latex, literal, number, table
-from ..rules.moments import k
+from ..rules.moments import A, B, k
 from .study import TARGETS, Risks, Study, censored, derived, rule_of
 
 _MULTIPLES = 2.0 ** np.array([-2, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 2])
 """Of the true k, for the picture."""
 _TABULATED, _MIDDLE = [2, 4, 6], 4
 _LETTERS = {"k": "k", "hazard": "h", "reliability": "R"}
+_CLOCK = {"w": "the clock reads", "g": "the clock's derivative is"}
+_WHY = {
+    "undefined": "for some values of $T$ the estimate does not exist, so there is no risk",
+    "not known": "the risk could not be computed at extreme values of $T$, so simulate it",
+}
 _AGREEMENT = 1e-5
 _MLE, _TYPED = "MLE", "your loss"
 
@@ -80,9 +85,9 @@ class Workbench(Explorer):
     >>> bench.results(loss="(d - k)^2")
     | Estimator | Estimate | Risk, $k = 0.5$ | Risk, $k = 1$ | Risk, $k = 2$ |
     | :-- | --: | --: | --: | --: |
-    | MLE | 0.5244 | 0.1458 | 0.5833 | 2.333 |
-    | precautionary | 0.5745 | 0.1904 | 0.7614 | 3.046 |
-    | your loss | 0.5244 | 0.1458 | 0.5833 | 2.333 |
+    | MLE | 0.5245 | 0.1458 | 0.5833 | 2.333 |
+    | precautionary | 0.5745 | 0.1903 | 0.7614 | 3.046 |
+    | your loss | 0.5245 | 0.1458 | 0.5833 | 2.333 |
     """
 
     _controls_must_move = False  # Two designs with one m have one risk.
@@ -120,7 +125,7 @@ class Workbench(Explorer):
             design=design,
             prior=Choice("Prior", priors),
             target=Choice("Target", TARGETS),
-            loss=OpenChoice("Loss", losses, prompt="Or a loss", example="(d - k)^2 / d^3"),
+            loss=OpenChoice("Loss", losses, prompt="Or a loss", example="k (d - k)^2 / d"),
         )
 
     def results(self, **choices: str) -> Table:
@@ -204,32 +209,27 @@ class Workbench(Explorer):
     def _compared(self, found: _Found) -> str:
         if not found.risks:
             return "The design does not fix m, so there is no exact risk to draw."
-        own, rival = (_in_words(found.risks[one].values[_MIDDLE]) for one in (found.name, _MLE))
+        own, rival = (_in_words(found.risks[one]) for one in (found.name, _MLE))
         return f"At k = {self._true_ks[_MIDDLE]:g} its risk is {own}, and the MLE's is {rival}."
 
     @quiet()
     def _panel(self, found: _Found) -> Panel:
         """Ratios, since the risks themselves rise with k far more than they differ."""
         finite = {n: one.values for n, one in found.risks.items() if np.isfinite(one.values).any()}
-        base = _MLE if _MLE in finite or not finite else found.name
-        unit = finite.get(base, np.fmin.reduce([*finite.values()] or [1.0]))
-        titles = {_MLE: "the MLE's", found.name: "the chosen rule's"}
-        ks, marks = self._true_ks, list[Mark]()
-        for name in sorted(finite, key=lambda one: one in titles):
-            ratio = np.where(np.isfinite(finite[name]), finite[name] / unit, np.nan)
-            if name == _MLE:
-                marks.append(Line(ks, ratio, "MLE", color="blue", dashed=True))
-            elif name == found.name:
-                marks.append(Line(ks, ratio, "chosen rule", color="red"))
-            else:
-                marks.append(Line(ks, ratio, "other rules", color="grey"))
-        y = f"risk ÷ {titles[base] if base in finite or not finite else 'the least'}"
-        axes = (ks[0], ks[-1]), (0.2, 5)
-        return Panel(marks, x="true k", y=y, xlim=axes[0], ylim=axes[1], xlog=True, ylog=True)
+        base = next((name for name in (_MLE, found.name, *finite) if name in finite), _MLE)
+        looks = {_MLE: ("MLE", "blue"), found.name: ("chosen rule", "red")}
+        ks, marks = self._true_ks, []
+        for name in sorted(finite, key=lambda one: one in looks):
+            ratio = np.where(np.isfinite(finite[name]), finite[name] / finite[base], np.nan)
+            label, color = looks.get(name, ("other rules", "grey"))
+            marks.append(Line(ks, ratio, label, color=color, dashed=name == _MLE))
+        y = f"risk ÷ risk of {looks[base][0] if base in looks else base}"
+        return Panel(marks, x="true k", y=y, xlim=(ks[0], ks[-1]), ylim=(0, 2), xlog=True)
 
 
-def _in_words(risk: float) -> str:
-    return "undefined" if math.isnan(risk) else "infinite" if math.isinf(risk) else number(risk)
+def _in_words(risks: Risks) -> str:
+    risk = risks.values[_MIDDLE]
+    return risks.missing or ("infinite" if risk == math.inf else number(risk))
 
 
 def _agree(routes: dict[str, float]) -> bool:
@@ -263,9 +263,10 @@ def _formula(found: _Found) -> Iterator[str]:
         said += inline_html(", with no condition." if condition == sp.true else f", if {bounds}.")
     yield f"<p><strong>Estimator.</strong> {said}</p>"
     m, T = found.sample.failures, found.sample.exposure(found.study.c, found.study.scale)
-    used = [one for one in letters if one.name in "AB" or TARGETS[target].has(one)]
-    values = ", ".join(f"${one}$ = {letters[one]:.4g}" for one in used)
-    yield f"<p><strong>Data.</strong> {inline_html(f'$m$ = {m}, $T$ = {T:.4g}, {values}.')}</p>"
+    data = f"$m$ = {m} and $T$ = {T:.4g}, so $A$ = {letters[A]:.4g} and $B$ = {letters[B]:.4g}."
+    for one in TARGETS[target].free_symbols - {k}:
+        data += f" At the age {found.study.age:g}, {_CLOCK[one.name]} ${one}$ = {letters[one]:.4g}."
+    yield f"<p><strong>Data.</strong> {inline_html(data)}</p>"
 
 
 def _tabulated(found: _Found) -> Iterator[str]:
@@ -282,7 +283,7 @@ def _tabulated(found: _Found) -> Iterator[str]:
         yield f'<tr{marked}><th scope="row">{cell(name)}'
         yield from (f"<td>{number(entry)}" for entry in numbers)
     yield "</table></div>"
-    notes = [f"{name}: {one.missing}." for name, one in found.risks.items() if one.missing]
+    notes = [f"{name}: {_WHY[one.missing]}." for name, one in found.risks.items() if one.missing]
     if found.risks:
         notes.insert(0, "Each row is a rule, and all are scored under the chosen loss.")
     else:

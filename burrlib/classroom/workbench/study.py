@@ -17,7 +17,6 @@ from ...designs.samples import Sample, Summary
 from ...distribution import BurrXII
 from ...fitting.maximum_likelihood import mle
 from ...priors import Gamma
-from ...results import NoEstimate
 from ...risk.exact import exact_risk
 from ..checks.brute_force import minimise_loss
 from ..rules.moments import A, B, d, k
@@ -67,7 +66,7 @@ def censored(times: Array, removals: Sequence[int]) -> Progressive:
 
 
 class Risks(NamedTuple):
-    """One estimator's risk at each true k. Where it is NaN, ``missing`` says why."""
+    """One estimator's risk at each true k. If NaN, ``missing`` is "undefined" or "not known"."""
 
     values: Array
     missing: str = ""
@@ -87,13 +86,10 @@ class Study:
         """The target, from a posterior or a fit."""
         return law.k if self.target == "k" else getattr(law, self.target)(self.age)
 
-    def truth(self, true_k: Floats) -> Floats:
+    def truth(self, true_k: float) -> float:
         law = BurrXII(self.c, true_k, self.scale)
-        return (
-            true_k
-            if self.target == "k"
-            else (law.hazard(self.age) if self.target == "hazard" else law.sf(self.age))
-        )
+        values = {"k": true_k, "hazard": law.hazard(self.age), "reliability": law.sf(self.age)}
+        return float(values[self.target])
 
     def letters(self, sample: Sample) -> dict[sp.Symbol, float]:
         """The numbers that go into a formula."""
@@ -138,10 +134,12 @@ def _risks(study: Study, m: int, rule: str | None, loss: str, true_ks: tuple[flo
     cost, nothing = rule_of(loss).loss, np.full(len(true_ks), np.nan)
     try:
         return Risks(np.array([exact_risk(estimator, m, k, cost, study.truth(k)) for k in true_ks]))
-    except NoEstimate:
-        return Risks(nothing, "for some values of $T$ it has no estimate, so it has no risk")
     except ValueError:
-        return Risks(nothing, "its risk could not be integrated")
+        # A search can fail at an extreme T. Only the condition shows that no estimate exists.
+        condition = derived(rule, study.target)[1] if rule else None
+        at_least = study.letters(Summary(m, 1e-9))
+        fails = condition is not None and condition.subs(at_least) == sp.false
+        return Risks(nothing, "undefined" if fails else "not known")
 
 
 @lru_cache(512)
