@@ -85,15 +85,15 @@ def test_another_targets_risk_agrees_with_a_simulation(bench, target):
 )
 def test_a_frame_says_what_exists(bench, choices, said):
     frame = bench.frame(**choices)
-    assert said in frame.readout + frame.report
-    assert "<b>" not in frame.report and "disagree" not in frame.report
+    assert said in frame.readout + "".join(frame.report)
+    assert "<b>" not in "".join(frame.report) and "disagree" not in "".join(frame.report)
 
 
 def test_a_tenth_of_a_percent_in_the_library_is_reported(bench, monkeypatch):
     sound = SolvedLoss.bayes_rule
     monkeypatch.setattr(SolvedLoss, "bayes_rule", lambda *given: 1.001 * sound(*given))
     frame = bench.frame(design="deadline")
-    assert "routes disagree" in frame.report and "No other route confirms" in frame.readout
+    assert "routes disagree" in "".join(frame.report) and "No other route confirms" in frame.readout
 
 
 @settings(max_examples=10, deadline=None, derandomize=True)
@@ -114,9 +114,9 @@ def test_a_scheme_leaves_a_gamma_exposure():
 def test_the_links_hold_the_files_that_the_call_gives():
     name = '=<i>"50%" & #1</i>'
     odd = cr.Workbench({name: bl.Complete(TIMES)}, {name: bl.JEFFREYS}, {name: "(d-k)^2"}, **KNOWN)
-    report = odd.first.report
+    report = "".join(odd.first.report)
     held = re.findall(r'href="data:[^,]*,([^"]*)"', report)
-    files = [unquote(unescape(one).replace("\n", "")) for one in held]
+    files = [unquote(unescape(one)) for one in held]
     assert files == [odd.results().latex(), odd.results().csv()]
     assert "<i>" not in report and f"'{name}" in rows(odd.results())
 

@@ -16,6 +16,8 @@ from .frames import Frame, Palette
 class Drawing:
     """A function that draws a frame, with the controls for its arguments."""
 
+    draws_ahead = True
+    """Whether a notebook may spend some seconds on slow frames before they are asked for."""
     _controls_must_move = True
 
     def __init__(self, draw: Callable[..., Frame], *, alt: str, **controls: Control) -> None:

@@ -128,11 +128,11 @@ class Panel:
 class Frame:
     """One or two panels, and a sentence that gives their numbers.
 
-    ``report`` is HTML to show under them, so escape any text in it. A page stores each of its
-    lines once, however many frames share that line.
+    ``report`` is HTML to show under them, so escape any text in it. It comes in pieces, and a page
+    stores a piece once, however many frames share it.
     """
 
-    def __init__(self, *panels: Panel, readout: str, report: str = "") -> None:
+    def __init__(self, *panels: Panel, readout: str, report: Sequence[str] = ()) -> None:
         if len(panels) not in (1, 2):
             raise ValueError(f"a frame has one or two panels; got {len(panels)}")
         self.panels, self.readout, self.report = panels, " ".join(readout.split()), report

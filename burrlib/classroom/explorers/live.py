@@ -65,7 +65,7 @@ def widget(explorer: Drawing) -> widgets.Box:
 
     for box in inputs:
         box.observe(redraw, names="value")
-    if explorer.seconds_a_frame > SLOW_SECONDS:
+    if explorer.draws_ahead and explorer.seconds_a_frame > SLOW_SECONDS:
         _draw_ahead(drawn, _settings(explorer, tuple(box.value for box in inputs)))
     redraw()
     side = widgets.VBox([*inputs, readout]).add_class("burr-side")
@@ -78,8 +78,8 @@ def widget(explorer: Drawing) -> widgets.Box:
 
 def _report(frame: Frame) -> str:
     """MathJax never visits a widget, so its formulas are MathML."""
-    html = f'<div class="burr-device burr-report">{beside_tex(frame.report)}</div>'
-    return frame.report and with_assets(html)
+    html = beside_tex("".join(frame.report))
+    return html and with_assets(f'<div class="burr-device burr-report">{html}</div>')
 
 
 def _settings(explorer: Drawing, start: Setting) -> list[Setting]:

@@ -117,8 +117,8 @@ def scheme_sliders(removals: Sequence[int]) -> str:
 
 
 def _data(drawn: Iterable[Frame], palette: Palette) -> dict[str, Any]:
-    """A frame is [layout, read-out, panels, lines]; a mark is [style, array, ...], by index."""
-    layouts, styles, arrays, lines = _Pool(), _Pool(), _Pool(), _Pool()
+    """A frame is [layout, read-out, panels, report]; a mark is [style, array, ...], by index."""
+    layouts, styles, arrays, pieces = _Pool(), _Pool(), _Pool(), _Pool()
     legends: dict[tuple[int, int], dict[str, Any]] = {}
     frames = []
     for frame in drawn:
@@ -134,13 +134,13 @@ def _data(drawn: Iterable[Frame], palette: Palette) -> dict[str, Any]:
                 marks.append([styles.index(style), *map(arrays.index, columns)])
             panels.append(marks)
         frames.append(
-            [layout, frame.readout, panels, [*map(lines.index, frame.report.splitlines())]]
+            [layout, frame.readout, panels, [*map(pieces.index, frame.report)]]
         )
     specs = [
         [_spec(panel, legends[layout, place]) for place, panel in enumerate(axes)]
         for axes, layout in layouts.items()
     ]
-    pools = {"styles": list(styles), "arrays": list(arrays), "lines": list(lines)}
+    pools = {"styles": list(styles), "arrays": list(arrays), "pieces": list(pieces)}
     return {"specs": specs, **pools, "frames": frames}
 
 

@@ -170,6 +170,7 @@ def _in_csv(entry: Any) -> Any:
         return entry if isinstance(entry, Integral) else "" if entry != entry else float(entry)
     text = number(entry, 17) if isinstance(entry, tuple) else str(entry)
     text = re.sub(_MATH_OR_CODE, lambda part: part[0][1:-1], " ".join(text.splitlines()))
+    text = text.replace("−", "-")
     # A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first.
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 

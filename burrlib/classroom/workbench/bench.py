@@ -10,8 +10,8 @@ from urllib.parse import quote
 import numpy as np
 import sympy as sp
 
+from ..._numerics import Array, quiet
 from ..._numerics import checks as check
-from ..._numerics import quiet
 from ...designs.named import Complete, Progressive
 from ...designs.samples import Sample
 from ...designs.schemes import scheme
@@ -26,13 +26,12 @@ from ..outputs.text import Table, latex, literal, number, table
 from ..rules.moments import A, B, k
 from .study import TARGETS, Risks, Study, censored, derived, rule_of
 
-_MULTIPLES = 2.0 ** np.array([-2, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 2])
-"""Of the true k, for the picture."""
-_TABULATED, _MIDDLE = [2, 4, 6], 4
+_DRAWN, _TABULATED = 2.0 ** (np.arange(-4, 5) / 2), np.array([0.5, 1, 2])
+"""Multiples of the true k."""
 _LETTERS = {"k": "k", "hazard": "h", "reliability": "R"}
 _CLOCK = {"w": "the clock reads", "g": "the clock's derivative is"}
 _WHY = {
-    "undefined": "for some values of $T$ the estimate does not exist, so there is no risk",
+    "undefined": "some values of $T$ give no estimate, so the risk is undefined",
     "not known": "the risk could not be computed at extreme values of $T$, so simulate it",
 }
 _AGREEMENT = 1e-5
@@ -46,6 +45,7 @@ class _Found(NamedTuple):
     sample: Sample
     loss: str
     name: str
+    true_ks: Array
     risks: dict[str, Risks]
     table: Table
 
@@ -90,6 +90,7 @@ class Workbench(Explorer):
     | your loss | 0.5245 | 0.1458 | 0.5833 | 2.333 |
     """
 
+    draws_ahead = False  # A list need not keep up with the hand, as a slider must.
     _controls_must_move = False  # Two designs with one m have one risk.
 
     def __init__(
@@ -114,7 +115,7 @@ class Workbench(Explorer):
         }
         self._priors, self._losses = dict(priors), dict(losses)
         self._known = [check.one_positive(*one) for one in dict(c=c, scale=scale, age=age).items()]
-        self._true_ks = check.one_positive("true_k", true_k) * _MULTIPLES
+        self._true_k = check.one_positive("true_k", true_k)
         design = Choice("Design", designs)
         if self._whole:
             design = OpenChoice("Design", designs, prompt="Or a scheme", example="2, 0*3, 4")
@@ -158,7 +159,7 @@ class Workbench(Explorer):
         study = Study(c, scale, age, (belief.shape, float(belief.rate)), target)
         name = loss if loss in self._losses else _TYPED
         loss = self._losses.get(loss, loss)
-        priced = latex(rule_of(loss).formula.subs(k, sp.Symbol(_LETTERS[target])))
+        priced = _typeset(loss, target)
         rules: dict[str, str | None] = {_MLE: None, **self._losses, name: loss}
 
         def estimate(rule: str | None) -> float:
@@ -169,11 +170,14 @@ class Workbench(Explorer):
 
         header, risks = ["Estimator", "Estimate"], {}
         rows = [[one, estimate(rule)] for one, rule in rules.items()]
+        # With no closed form, each k costs a search at hundreds of exposures.
+        multiples = _TABULATED if rule_of(loss).estimate is None else _DRAWN
+        ks, listed = self._true_k * multiples, np.isin(multiples, _TABULATED)
         if sample.fixed_failures:
-            found = study.risks(sample.failures, [*rules.values()], loss, self._true_ks)
+            found = study.risks(sample.failures, [*rules.values()], loss, ks.tolist())
             risks = dict(zip(rules, found, strict=True))
-            header += [f"Risk, $k = {one:g}$" for one in self._true_ks[_TABULATED]]
-            rows = [[*row, *one.values[_TABULATED]] for row, one in zip(rows, found, strict=True)]
+            header += [f"Risk, $k = {one:g}$" for one in ks[listed]]
+            rows = [[*row, *one.values[listed]] for row, one in zip(rows, found, strict=True)]
         about = "$k$" if target == "k" else f"the {target} at {age:g}"
         caption = (
             f"Estimates of {about}"
@@ -181,7 +185,7 @@ class Workbench(Explorer):
             + f". Design: {design}, with $m = {sample.failures}$. Prior: {prior}. "
             f"Known: $c = {c:g}$, and the scale {scale:g}."
         )
-        return _Found(study, sample, loss, name, risks, table(header, rows, caption=caption))
+        return _Found(study, sample, loss, name, ks, risks, table(header, rows, caption=caption))
 
     def _frame(self, **choices: str) -> Frame:
         found = self._find(**choices)
@@ -194,23 +198,24 @@ class Workbench(Explorer):
         except NoEstimate as error:
             said, checked = "No estimate exists here.", f"There is no estimate: {error}."
         file = "-".join(re.findall("[a-z0-9]+", " ".join(choices.values()).lower()))[:80]
-        lines = [
+        report = [
             *_formula(found),
             f"<p><strong>Check.</strong> {inline_html(literal(checked))}</p>",
             *_tabulated(found),
-            "<p>Save the table as",
-            _link("LaTeX", f"{file}.tex", "application/x-tex", found.table.latex()),
-            "or",
-            _link("CSV", f"{file}.csv", "text/csv", found.table.csv()) + ".</p>",
+            "<p>Save the table as ",
+            *_link("LaTeX", f"{file}.tex", "application/x-tex", found.table.latex()),
+            " or ",
+            *_link("CSV", f"{file}.csv", "text/csv", found.table.csv()),
+            ".</p>",
         ]
         readout = f"{said} {self._compared(found)}"
-        return Frame(self._panel(found), readout=readout, report="\n".join(lines))
+        return Frame(self._panel(found), readout=readout, report=report)
 
     def _compared(self, found: _Found) -> str:
         if not found.risks:
             return "The design does not fix m, so there is no exact risk to draw."
         own, rival = (_in_words(found.risks[one]) for one in (found.name, _MLE))
-        return f"At k = {self._true_ks[_MIDDLE]:g} its risk is {own}, and the MLE's is {rival}."
+        return f"At k = {self._true_k:g} its risk is {own}, and the MLE's is {rival}."
 
     @quiet()
     def _panel(self, found: _Found) -> Panel:
@@ -218,17 +223,18 @@ class Workbench(Explorer):
         finite = {n: one.values for n, one in found.risks.items() if np.isfinite(one.values).any()}
         base = next((name for name in (_MLE, found.name, *finite) if name in finite), _MLE)
         looks = {_MLE: ("MLE", "blue"), found.name: ("chosen rule", "red")}
-        ks, marks = self._true_ks, []
+        ks, marks = found.true_ks, []
         for name in sorted(finite, key=lambda one: one in looks):
             ratio = np.where(np.isfinite(finite[name]), finite[name] / finite[base], np.nan)
             label, color = looks.get(name, ("other rules", "grey"))
             marks.append(Line(ks, ratio, label, color=color, dashed=name == _MLE))
         y = f"risk ÷ risk of {looks[base][0] if base in looks else base}"
-        return Panel(marks, x="true k", y=y, xlim=(ks[0], ks[-1]), ylim=(0, 2), xlog=True)
+        low, high = self._true_k * _DRAWN[[0, -1]]
+        return Panel(marks, x="true k", y=y, xlim=(low, high), ylim=(0, 2), xlog=True)
 
 
 def _in_words(risks: Risks) -> str:
-    risk = risks.values[_MIDDLE]
+    risk = risks.values[len(risks.values) // 2]
     return risks.missing or ("infinite" if risk == math.inf else number(risk))
 
 
@@ -246,22 +252,31 @@ def _verdict(routes: dict[str, float]) -> str:
     return f"{listed}. The routes disagree, so do not rely on this estimate."
 
 
+def _typeset(loss: str, target: str) -> str:
+    """With the target's own letter. In braces it sorts after d, which keeps d - R in that order."""
+    letter = _LETTERS[target]
+    return latex(rule_of(loss).formula.subs(k, sp.Symbol(f"{{{letter}}}")))
+
+
 def _formula(found: _Found) -> Iterator[str]:
     target, letters = found.study.target, found.study.letters(found.sample)
     letter = _LETTERS[target]
-    loss = latex(rule_of(found.loss).formula.subs(k, sp.Symbol(letter)))
+    loss = _typeset(found.loss, target)
     meaning = f", for ${letter} = {latex(TARGETS[target])}$" * (target != "k")
     yield f"<p><strong>Loss.</strong> {breakable(loss)}{inline_html(meaning)}</p>"
     try:
         estimate, condition = derived(found.loss, target)
-        said = "No closed form was found, so it is computed numerically."
+        said = "No closed form was found, so it is computed numerically"
     except NoEstimate as error:
-        estimate, condition, said = None, None, escape(f"There is none: {error}.")
+        estimate, condition, said = None, None, escape(f"There is none: {error}")
     if estimate is not None:
         said = breakable(rf"\hat {letter} = {latex(estimate)}")
+    if condition not in (None, sp.true):
         bounds = " and ".join(sorted(f"${latex(one)}$" for one in sp.And.make_args(condition)))
-        said += inline_html(", with no condition." if condition == sp.true else f", if {bounds}.")
-    yield f"<p><strong>Estimator.</strong> {said}</p>"
+        said += inline_html(f", if {bounds}")
+    elif estimate is not None:
+        said += ", with no condition"
+    yield f"<p><strong>Estimator.</strong> {said}.</p>"
     m, T = found.sample.failures, found.sample.exposure(found.study.c, found.study.scale)
     data = f"$m$ = {m} and $T$ = {T:.4g}, so $A$ = {letters[A]:.4g} and $B$ = {letters[B]:.4g}."
     for one in TARGETS[target].free_symbols - {k}:
@@ -270,7 +285,7 @@ def _formula(found: _Found) -> Iterator[str]:
 
 
 def _tabulated(found: _Found) -> Iterator[str]:
-    """A cell to a line, with no end tag, since the page stores each distinct line."""
+    """A piece for each cell, with no end tag, since the page stores each distinct piece."""
 
     def cell(entry: object) -> str:
         return inline_html(literal(number(entry)))
@@ -283,7 +298,11 @@ def _tabulated(found: _Found) -> Iterator[str]:
         yield f'<tr{marked}><th scope="row">{cell(name)}'
         yield from (f"<td>{number(entry)}" for entry in numbers)
     yield "</table></div>"
-    notes = [f"{name}: {_WHY[one.missing]}." for name, one in found.risks.items() if one.missing]
+    notes = [
+        f"For {' and '.join(names)}, {why}."
+        for missing, why in _WHY.items()
+        if (names := [name for name, one in found.risks.items() if one.missing == missing])
+    ]
     if found.risks:
         notes.insert(0, "Each row is a rule, and all are scored under the chosen loss.")
     else:
@@ -293,7 +312,10 @@ def _tabulated(found: _Found) -> Iterator[str]:
     yield f"<p>{' '.join(map(cell, notes))}</p>"
 
 
-def _link(words: str, file: str, mime: str, text: str) -> str:
-    """The link holds the file. An address ignores line breaks, so frames can share its rows."""
-    rows = quote(text, safe=" &,:=$\\{}()^+/").replace("%0A", "%0A\n")
-    return f'<a download="{file}"\nhref="data:{mime};charset=utf-8,\n{escape(rows)}">{words}</a>'
+def _link(words: str, file: str, mime: str, text: str) -> Iterator[str]:
+    """The link holds the file itself, so it needs no server."""
+    yield f'<a download="{file}"'
+    yield f' href="data:{mime};charset=utf-8,'
+    for line in text.splitlines(keepends=True):
+        yield escape(quote(line, safe=" &,:=$\\{}()^+/"))
+    yield f'">{words}</a>'

@@ -6,12 +6,12 @@
   const KINDS = ["band", "line", "dashed", "hollow", "dot"];
 
   /**
-   * A mark is [style, array, array, ...], and a frame is [layout, read-out, panels, lines], by index.
+   * A mark is [style, array, array, ...], and a frame is [layout, read-out, panels, report], by index.
    * @typedef {object} Data
    * @property {object[][]} specs
    * @property {[kind: string, color: string][]} styles
    * @property {(number | null)[][]} arrays
-   * @property {string[]} lines The HTML of the frames' reports.
+   * @property {string[]} pieces The HTML of the frames' reports.
    * @property {[number, string, number[][][], number[]][]} frames
    * @property {string[][]} controls
    */
@@ -173,12 +173,12 @@
 
     /** @param {Data} data @param {number} index */
     async function show(data, index) {
-      const [place, text, panels, lines] = data.frames[index];
+      const [place, text, panels, report] = data.frames[index];
       const shown = data === stored ? inAdvance[place] : await embed(data.specs[place]);
       layouts.forEach((layout) => layout.element.classList.toggle("shown", layout === shown));
       readout.textContent = text;
       await Promise.all([
-        showReport(lines.map((line) => data.lines[line]).join("\n")),
+        showReport(report.map((piece) => data.pieces[piece]).join("")),
         ...shown.views.map((view, panel) => {
           const rows = rowsByKind(data, panels[panel]);
           KINDS.forEach((kind) => view.data(kind, rows[kind]));
