@@ -36,8 +36,8 @@ from .lesson import start_lesson
 from .outputs.text import against_print, formulas, notation, table
 from .questions.exercises import exercise, mark, predict, solution
 from .questions.formula import Formula
-from .rules.rule import BayesRule, bayes_rule
 from .questions.variants import Variants
+from .rules.rule import BayesRule, bayes_rule
 from .workbench.bench import Workbench
 
 __all__ = [

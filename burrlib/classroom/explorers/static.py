@@ -133,9 +133,7 @@ def _data(drawn: Iterable[Frame], palette: Palette) -> dict[str, Any]:
                 columns += [_rounded(y, panel.ylim, panel.ylog) for y in heights]
                 marks.append([styles.index(style), *map(arrays.index, columns)])
             panels.append(marks)
-        frames.append(
-            [layout, frame.readout, panels, [*map(pieces.index, frame.report)]]
-        )
+        frames.append([layout, frame.readout, panels, [*map(pieces.index, frame.report)]])
     specs = [
         [_spec(panel, legends[layout, place]) for place, panel in enumerate(axes)]
         for axes, layout in layouts.items()

@@ -281,7 +281,7 @@ def _formula(found: _Found) -> Iterator[str]:
     data = f"$m$ = {m} and $T$ = {T:.4g}, so $A$ = {letters[A]:.4g} and $B$ = {letters[B]:.4g}."
     for one in TARGETS[target].free_symbols - {k}:
         data += f" At the age {found.study.age:g}, {_CLOCK[one.name]} ${one}$ = {letters[one]:.4g}."
-    yield f"<p><strong>Data.</strong> {inline_html(data)}</p>"
+    yield f"<p><strong>Data.</strong> {inline_html(data.replace(' = ', '&nbsp;=&nbsp;'))}</p>"
 
 
 def _tabulated(found: _Found) -> Iterator[str]:
