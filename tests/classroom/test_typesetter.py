@@ -33,6 +33,7 @@ def test_what_sympy_prints_is_the_first_reading(one, other, printer):
         ("A/B/c*2", [r"\frac{2A}{Bc}"]),
         ("ln kw", [r"w \ln k", r"\ln(kw)"]),
         ("ln(1 + x)^c", [r"(\ln(1 + x))^c", r"c \ln(1 + x)"]),
+        ("x^1/2q", ["x^{1/2} q", "x^{1/(2q)}"]),
         ("e^-kw", ["w e^{-k}", "e^{-kw}"]),
         ("E(k)^2", [r"\frac{A^2}{B^2}", r"\frac{A (A + 1)}{B^2}"]),
         ("x^10 - x^2^c", ["x^{10} - x^{2^c}"]),

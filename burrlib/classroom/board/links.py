@@ -58,7 +58,7 @@ class Trial:
             except NoValue as error:
                 doubt = error
                 continue
-            if _sign(one, other, _PLAINLY):
+            if _sign(one, other, _PLAINLY) or (link != "=" and not one):
                 return point
             if _sign(one, other):
                 raise NoValue("it is too near the truth to be told from rounding error")

@@ -83,7 +83,7 @@ class Worksheet:
         self.say("", "Checking…")
         reply = self.problem.judge(text)
         if reply.verdict != "right":
-            self.preview.value = _typeset(_math(reply.latex))
+            self.show_reading(reply.latex)
             return self.say(reply.verdict, reply.words)
         self.work["entries"].append({"text": text, "latex": reply.latex, "reached": reply.reached})
         self.work["finished"] |= reply.finished
@@ -108,13 +108,15 @@ class Worksheet:
         self.holder.remove_class("burr-working")
 
     def show_preview(self, _: Any) -> None:
-        latex = self.problem.preview(self.field.value).latex
+        self.show_reading(self.problem.preview(self.field.value).latex)
+
+    def show_reading(self, latex: str) -> None:
         self.preview.value = _typeset(f"Read as {_math(latex)}") if latex else ""
 
     def say(self, verdict: str, words: str) -> None:
         html = re.sub(r"\$([^$]+)\$", r'<span class="math">\\(\1\\)</span>', escape(words))
         self.status.value = _typeset(
-            f'<div data-verdict="{verdict}"><p role="status">{html}</p></div>'
+            f'<div data-verdict="{verdict}"><div role="status">{html}</div></div>'
         )
 
     def show(self) -> None:

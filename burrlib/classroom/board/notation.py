@@ -68,6 +68,11 @@ class Notation:
     def is_function(self, name: str) -> bool:
         return name in self._functions
 
+    def arguments(self) -> dict[str, str]:
+        """Each function's letters, as its definition has them."""
+        functions = self._functions.items()
+        return {name: ", ".join(map(str, one.variables)) for name, one in functions}
+
     def call(self, name: str, arguments: list[sp.Expr], primes: int = 0) -> sp.Expr:
         variables, body = self._functions[name].args
         if len(arguments) != len(variables):

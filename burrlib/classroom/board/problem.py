@@ -7,6 +7,7 @@ import hashlib
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -36,6 +37,7 @@ _OPERATORS = {
     "]_": "a bracket with two ends",
 }
 _LINK = re.compile(r"^[\s$&]*(?::?=>?|⇒|∝|\\(?:Rightarrow|implies|propto)\b|propto\b|so\b)")
+_NAMED_ESTIMATE = r"[\s$]*(\\?hat)?[\s{]*%s[\s}]*_[{\s]*(\\[a-z]+\{)?[a-zA-Z]{2,}[\s}]*"
 _EFFORT, _POINTS = 600_000, 8
 _PROPORTIONAL = r"\propto"
 
@@ -85,7 +87,7 @@ class Problem:
         if self.solving:
             words = f"Solve this equation for ${self._unknown.name}$."
         elif self.link == _PROPORTIONAL:
-            words = "Simplify this. You may drop any factor that does not depend on $k$."
+            words = "Simplify this, and drop each factor that does not depend on $k$."
         else:
             words = "Work this out." if self._has_work(self.lines[0]) else "Simplify this."
         pending = self._pending(self.result)
@@ -127,7 +129,7 @@ class Problem:
         effort, replies = Effort(_EFFORT), []
         try:
             for parts in self._readings(text):
-                replies.append(self._judge(parts, effort))
+                replies.append(self._judge(parts, effort, explains=not replies))
                 if replies[-1].verdict == "right":
                     return replies[-1]
         except Unreadable as error:
@@ -139,7 +141,11 @@ class Problem:
         text = without_range(_LINK.sub("", re.sub(r"==|:=|∝(?!^)|\\propto(?!^)", "=", text)))
         if not text:
             raise Unreadable(text, "it is empty")
+        if re.search(r"=>|⇒|\\Rightarrow|\\implies", text):
+            raise Unreadable(text, "give one equation at a time")
         label, _, rest = text.partition("=")
+        if self.solving and rest and re.fullmatch(_NAMED_ESTIMATE % self._unknown_name, label):
+            text = f"{self._unknown.name} = {rest}"
         if rest and not self.solving and self._is_label(label):
             text = rest
         for latex in readings(text, self._context):
@@ -166,14 +172,15 @@ class Problem:
         except (ValueError, TypeError, AttributeError, NotImplementedError, RecursionError):
             raise Unreadable(latex, "it is not a formula that has a value") from None
 
-    def _judge(self, sides: list[str], effort: Effort) -> Reply:
+    def _judge(self, sides: list[str], effort: Effort, explains: bool) -> Reply:
+        """To look for the slip takes time, and only the first reading's is shown."""
         try:
-            reply = (self._equation if self.solving else self._chain)(sides, effort)
+            reply = (self._equation if self.solving else self._chain)(sides, effort, explains)
         except NoValue as error:
             reply = _unjudged(f"{error}. Try a smaller step, or another form")
         return reply._replace(latex=reply.latex or " = ".join(sides))
 
-    def _chain(self, sides: list[str], effort: Effort) -> Reply:
+    def _chain(self, sides: list[str], effort: Effort, explains: bool) -> Reply:
         first = self._read(sides[0])
         names = len(sides) > 1 and first.is_Symbol and first not in self._start.free_symbols
         sides, link = sides[names:], self.link
@@ -185,11 +192,11 @@ class Problem:
                     return _unjudged("it defines a letter. Make the substitution in your next line")
                 if len(sides) > 1 and self._is_identity(sides, effort):
                     return Reply("right", _ASIDE)
-                return self._refusal(side, link, point)
+                return self._refusal(side, link, point) if explains else Reply("wrong", "")
         latex = f"{link} {' = '.join(sides)}"
         return self._accepted(sides[-1], self._left_to_do(sides[-1]))._replace(latex=latex)
 
-    def _equation(self, sides: list[str], effort: Effort) -> Reply:
+    def _equation(self, sides: list[str], effort: Effort, explains: bool) -> Reply:
         unknown, name = self._unknown, self._unknown.name
         root = {unknown: self._truth}
         if len(sides) == 1:
@@ -200,9 +207,15 @@ class Problem:
             return Reply("right", _ASIDE, latex)
         for one, other in pairwise(values):
             if point := self._trial.counterexample(one, "=", other, effort, root):
-                if unjudged := self._foreign(one, other):
+                if not explains:
+                    return Reply("wrong", "")
+                if unjudged := self._foreign(latex, one, other):
                     return unjudged
                 if values[0] == unknown and unknown not in other.free_symbols:
+                    first = self._book[0], "=", self._book[1]
+                    with suppress(NoValue):
+                        if not self._trial.counterexample(*first, effort, {unknown: other}):
+                            return _unjudged("it is a root, but the lesson needs the other one")
                     return self._refusal(sides[-1], "=", point)._replace(latex=latex)
                 words = slips.in_equation(self._trial, point, sides, self._read, root)
                 return Reply("wrong", f"Not yet. {words}", latex)
@@ -222,16 +235,21 @@ class Problem:
             return False
 
     def _refusal(self, side: str, link: str, point: Point) -> Reply:
-        if unjudged := self._foreign(self._read(side)):
+        if unjudged := self._foreign(side, self._read(side)):
             return unjudged
         words = slips.in_line(self._trial, point, side, link, self._start, self._read, self._book)
         return Reply("wrong", f"Not yet. {words}")
 
-    def _foreign(self, *values: sp.Expr) -> Reply | None:
+    def _foreign(self, latex: str, *values: sp.Expr) -> Reply | None:
         """The page may tie another letter to ours, in a way that the checker does not know."""
         ours = set().union(*map(_letters, self._book))
         theirs = {one.name for value in values for one in value.free_symbols}
         theirs |= {f"{one.name}_i" for value in values for one in value.atoms(AppliedUndef)}
+        # A derivative drops a letter that is not known to depend on its variable.
+        for operand in re.findall(r"\} \\left\[(\\?[a-zA-Z]+)\\right\]", latex):
+            theirs |= {operand} - set(self.notation.names)
+        if r"\psi" in latex and not any(one.has(sp.gamma) for one in self._book):
+            theirs.add(r"\psi")  # It is not the digamma function here.
         if not (others := sorted(theirs - ours)):
             return None
         if others[0].startswith("E["):
@@ -258,8 +276,8 @@ class Problem:
             return ""
         # The first line has a closed form already, so the task is to simplify it.
         first, last = _size(self.lines[0]), _size(self.result)
-        simpler = first <= last or _size(line) <= last + (first - last) // 2
-        return "" if simpler else "Go on: it can be written more simply."
+        is_simpler = first <= last or _size(line) <= (first + last) // 2
+        return "" if is_simpler else "Go on: it can be written more simply."
 
     def _has_work(self, line: str) -> bool:
         allowed = self._pending(self.result)
@@ -271,12 +289,18 @@ class Problem:
         found = Counter(word for word in words if word in _OPERATORS)
         found["]_"] = " ".join(words).count("] _")
         for name in _names(line, self.notation, random=False) & set(self.notation.names):
-            if name[-1] == "(" or self.notation.letter(name).has(sp.Integral):
+            if (
+                "E" in tokens(self.notation.definitions[self.notation.names.index(name)])
+                and name[-1] != "("
+            ):
+                found["E"] = 1
+            elif name[-1] == "(" or self.notation.letter(name).has(sp.Integral):
                 found[name.rstrip("(")] = 1
             elif name[-1] == "_" and self.notation.term(name[:-1], sp.S.One).has(sp.Integral):
                 for index in re.findall(rf"{re.escape(name)}(\{{[^{{}}]*\}}|\w)", line):
                     found[f"{name}{{{self._read(index)}}}"] = 1
-        return +found
+        # One expectation or probability is as good as two.
+        return +Counter({name: min(n, 1) if name in "EP" else n for name, n in found.items()})
 
     def _reached(self, line: str) -> int:
         """The book's line that is most like the reader's: the same one, or as far along."""
@@ -323,7 +347,7 @@ class Problem:
         used = _names(" ".join(self.lines), self.notation)
         indexed = {name[0] for name in used if re.fullmatch("[a-zA-Z]_", name)} - constants
         return Context(
-            functions={name[:-1] for name in names if name[-1] == "("},
+            functions=self.notation.arguments(),
             constants=constants,
             joined={letter + index for letter in indexed for index in "ijmn"},
         )

@@ -31,7 +31,7 @@ def in_line(
     line = read(latex)
     if link != "=":
         moved = f"${_shown(*sides(point, line, link, truth))[0]}$"
-        example = f"its ratio to the first line is {moved}, and that changes with $k$"
+        example = f"its ratio to the first line is {moved}. It must be positive, and the same for every $k$"
     else:
         theirs, ours = _shown(*sides(point, line, link, truth))
         example = f"it is ${theirs}$, where it should be ${ours}$"
@@ -59,6 +59,8 @@ def _repairs(
     yield "It has the wrong sign.", -line, truth
     yield "It is upside down.", 1 / line, truth
     theirs, ours = point.value(line), point.value(truth)
+    if "." in latex and mp.almosteq(theirs, ours, 1e-3, 0):
+        yield "It is near, but a line must be exact, with no rounded number.", truth, truth
     if theirs and (ratio := _simple(ours / theirs)):
         yield f"It needs a factor of ${sp.latex(ratio)}$.", line * ratio, truth
     if gap := _simple(theirs - ours):

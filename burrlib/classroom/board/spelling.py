@@ -12,7 +12,7 @@ DEE = "∂"
 
 _FUNCTIONS = {
     **{name: rf"\{name}" for name in ("ln", "exp", "sqrt", "cosh", "sinh", "min", "max", "lim")},
-    **{name: name for name in ("abs", "cbrt", "factorial", "diff")},
+    **{name: name for name in ("abs", "cbrt", "factorial", "diff", "log1p", "expm1")},
     **dict.fromkeys(["int", "integral", "integrate"], r"\int"),
     **dict.fromkeys(["sum", "summation"], r"\sum"),
     **dict.fromkeys(["prod", "product"], r"\prod"),
@@ -30,10 +30,13 @@ _WORDS = {
     for word, token in _FUNCTIONS.items()
     for case in (str.lower, str.title, str.upper)
 } | {letter[1:]: letter for letter in LETTERS}
+_WORDS |= {"Pr": "P", "and": ","}
+# Their letters would otherwise be read as a product.
+_WORDS |= dict.fromkeys(["log10", "log2", "log_", "sin", "cos", "tan", "erf", "sign", "pow"], "")
 _WORDS |= {"Gamma": r"\Gamma", "GAMMA": r"\Gamma", "Beta": "B"}
 _WORDS |= {"hat": r"\hat", "bar": r"\bar", "eps": r"\varepsilon", "epsilon": r"\varepsilon"}
 _COMMANDS = _WORDS | {"partial": DEE, "cdot": "*", "times": "*", "div": "/", "mid": r"\mid"}
-_COMMANDS |= {"widehat": r"\hat", "overline": r"\bar", "varphi": r"\phi", "Pr": "P"}
+_COMMANDS |= {"widehat": r"\hat", "overline": r"\bar", "varphi": r"\phi", "cap": ","}
 _COMMANDS |= dict.fromkeys(["frac", "dfrac", "tfrac"], r"\frac")
 _COMMANDS |= dict.fromkeys(["lvert", "rvert", "vert"], "|")
 _COMMANDS |= dict.fromkeys(["to", "rightarrow"], r"\to") | {"lt": "<", "gt": ">"}
@@ -46,6 +49,7 @@ _SIGNS |= {"→": r"\to ", "≤": r"\le ", "≥": r"\ge ", "ℓ": r"\ell ", "∂
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 _REWRITES = {
     r"\b(?:sp|np|sympy|numpy|math)\.": "",
+    r"\\(?:left|right)\.|\\mathrm(?= )": " ",
     r"\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|limits)(?![a-zA-Z])|\\[,;:! \\]|[$&]": " ",
     r"\\(?:mathrm|operatorname|mathbb|text)\{(d|e|E|P|[Vv]ar|ln|log|exp)\}": r" \1",
     r"(?:\||\\mid)\s*(?:\\text\{data\}|data)": "",
@@ -57,9 +61,10 @@ _REWRITES = {
     "->": r"\\to ",
     "<=": r"\\le ",
     ">=": r"\\ge ",
-    r"\bE\s*\^": "e^",
+    r"\bE\s*\^(?![{(]?2[})]?\s*[\[(])": "e^",
+    ";": ",",
 }
-_TAKES_A_LIST = re.compile(r"(?i)(int|sum|prod|lim|diff|deriv|binom|choose|min|max|b|beta)\w*\(")
+_HAS_A_LIST = re.compile(r"(?i)\D,|,\D|(?:binom|choose|min|max|beta)\w*\(")
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e-?\d{1,3}(?!\d))?"
 _RANGE = re.compile(r"(?:(?<!\\),(?!\d)|\s(?:for|if|when)\s|\\quad)[^()]*(?:[<>≤≥]|\\[lg]eq?\b).*")
 
@@ -83,7 +88,7 @@ def tokens_of(text: str, joined: Collection[str] = ()) -> list[str]:
     )
     for old, new in _REWRITES.items():
         text = re.sub(old, new, text)
-    if not _TAKES_A_LIST.search(text):
+    if not _HAS_A_LIST.search(text):
         text = re.sub(r"(?<=\d),(?=\d)", ".", text)
     words = "|".join(sorted([*joined, *_WORDS], key=len, reverse=True))
     pattern = rf"\\text\{{[a-zA-Z ]+\}}|\\[a-zA-Z]+|{words}|{_NUMBER}|\S"
@@ -115,8 +120,8 @@ def _token(token: str, text: str, end: int) -> str:
         return DEE
     if token.startswith(r"\text{") or re.fullmatch(rf"{_NUMBER}|[-+*/^_!'|,=<>(){{}}[\]]", token):
         return token
-    if token.isascii() and token.isalpha():
+    if _WORDS.get(token, token.isascii() and token.isalpha()):
         return _WORDS.get(token, token)
-    if token[1:] in _COMMANDS:
+    if _COMMANDS.get(token.removeprefix("\\")):
         return _COMMANDS[token[1:]]
     raise Unreadable(text, f"{token} has no meaning here")

@@ -5,10 +5,10 @@ read a formula in two ways, as with ``1/2q`` or ``ln kw``, it has more than one 
 """
 
 import re
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
 from decimal import Decimal
-from itertools import accumulate, takewhile
+from itertools import accumulate, combinations, pairwise, takewhile
 
 from .reader import CLOSERS, LETTERS, Unreadable
 from .spelling import DEE, tokens_of
@@ -19,6 +19,7 @@ _BETWEEN = {*_SIGNS, "=", "<", ">", r"\le", r"\ge", r"\to", r"\mid", ","}
 _SERIES = (r"\sum", r"\prod")
 _FUNCTIONS = {r"\ln", r"\exp", r"\cosh", r"\sinh", r"\Gamma", r"\psi", r"\min", r"\max"}
 _FORMS = {r"\sqrt": r"\sqrt{%s}", "cbrt": r"\sqrt[3]{%s}", "abs": r"\left|%s\right|"}
+_FORMS |= {"log1p": r"\ln\left(1 + %s\right)", "expm1": r"\left(e^{%s} - 1\right)"}
 _FORMS |= {"factorial": r"\left(%s\right)!", r"\hat": r"\hat %s", r"\bar": r"\bar %s"}
 _DEEPEST, _MOST_DERIVATIVES = 30, 4
 
@@ -27,18 +28,19 @@ _DEEPEST, _MOST_DERIVATIVES = 30, 4
 class Context:
     """What the page's names are, where that decides a reading."""
 
-    functions: Collection[str] = ()
+    functions: Mapping[str, str] = field(default_factory=dict)
+    """Each with its own arguments, which a reader may leave out, as in dF/dx."""
     constants: Collection[str] = ()
     joined: Collection[str] = ()
 
 
 def readings(text: str, context: Context) -> Iterator[str]:
-    """The likeliest reading, and then those that settle one doubt, or all, in the other way."""
+    """The likeliest reading, and then those that settle some doubts in the other way."""
     tokens = tokens_of(text, context.joined)
     first = _Typesetter(tokens, context, set())
     yield first.whole()
-    doubts = range(min(first.doubts, 4))
-    for flipped in [{doubt} for doubt in doubts] + [set(doubts)] * (len(doubts) > 1):
+    doubts = range(min(first.doubts, 5))
+    for flipped in (set(some) for count in doubts for some in combinations(doubts, count + 1)):
         try:
             yield _Typesetter(tokens, context, flipped).whole()
         except Unreadable:
@@ -218,7 +220,7 @@ class _Typesetter:
             if self.take() == "!":
                 latex += "!"
                 continue
-            power = self.script(stacked=True)
+            power = self.script(stacked=True, of_e=latex == "e")
             if self.accept("_"):
                 latex += f"_{{{self.script()}}}"
             logarithm = re.fullmatch(r"\\ln(\\left\(.*)", latex)
@@ -230,7 +232,7 @@ class _Typesetter:
         self.depth -= 1
         return latex
 
-    def script(self, stacked: bool = False) -> str:
+    def script(self, stacked: bool = False, of_e: bool = False) -> str:
         """An index, an end of an integral, or a power. A power may have its own."""
         sign = self.take() if self.peek() in _SIGNS else ""
         if self.peek() in CLOSERS and not (stacked and self.peek() != "{"):
@@ -238,7 +240,10 @@ class _Typesetter:
         if not stacked:
             return sign + (self.number() if self.peek()[:1].isdigit() else self.simple())
         bracketed, inner = self.peek() in CLOSERS, self.factor()
-        inner = self.tight(inner) if sign and not bracketed else inner
+        if inner == "1" and not bracketed and self.peek() == "/" and (not sign or self.doubt()):
+            inner = rf"\frac{{1}}{{{self.take() and self.tight(self.factor())}}}"
+        elif not bracketed and (sign or of_e or inner.isdigit()):
+            inner = self.tight(inner)
         return sign + inner if sign else _bare(inner)
 
     def simple(self) -> str:
@@ -315,6 +320,8 @@ class _Typesetter:
 
     def absolute(self) -> str:
         self.take()
+        if self.peek() in ("_", "^"):
+            raise self.refusal("put what has two ends in square brackets, as in [u^2]_0^1")
         self.open_bars += 1
         inside = self.formula(_SIGNS)
         self.expect("|")
@@ -327,7 +334,7 @@ class _Typesetter:
         if not (dee and self.integrals[-1:] == [""] and _is_letter(self.peek(1))):
             return False
         later = self.rest[2 : self.rest.index(r"\int") if r"\int" in self.rest else None]
-        return (DEE, self.peek(1)) not in zip(later, later[1:], strict=False)
+        return {(DEE, self.peek(1)), ("/", DEE)}.isdisjoint(pairwise(later))
 
     def primes(self) -> str:
         return "'" + self.primes() if self.accept("'") else ""
@@ -351,6 +358,9 @@ class _Typesetter:
         return _FORMS[name].replace("{", degree + "{") % inside
 
     def expectation(self, name: str) -> str:
+        if self.accept("^"):
+            power = self.script()
+            return f"{_round(self.expectation(name))}^{{{power}}}"
         if self.peek() not in CLOSERS:
             return rf"{name}\left[{self.factor()}\right]"
         round_bracket, inside = self.peek() == "(", self.group()
@@ -456,12 +466,25 @@ class _Typesetter:
             return name + _round(self.group())
         if self.peek() == "(" and name in self.context.functions:
             return name + primes + _round(self.group())
+        if name in self.context.functions and name not in self.context.constants:
+            return self.without_argument(name + primes, self.context.functions[name])
+        if name == "e" and self.peek() != "^" and r"\varepsilon" in self.context.constants:
+            return r"\varepsilon"
         if name in ("B", r"\beta") and self.peek() == "(" and self.opens_a_list():
             return rf"\operatorname{{B}}{_round(self.group())}"
         called = self.peek() == "(" and _is_letter(self.peek(1)) and self.peek(2) in (")", "|")
         if self.context.constants and (primes or called):
             raise self.refusal(f"${name}$ is not defined here as a function, so write it out")
         return name + primes
+
+    def without_argument(self, function: str, own: str) -> str:
+        """As in ``dF/dx``, or in ``F^2(x)``, where it comes later."""
+        power = f"^{{{self.script()}}}" if self.accept("^") else ""
+        if power and self.peek() == "(":
+            return function + _round(self.group()) + power
+        if self.integrals:
+            raise self.refusal(f"${function}$ needs its argument inside an integral")
+        return function + _round(own) + power
 
     def opens_a_list(self) -> bool:
         depths = accumulate((token == "(") - (token == ")") for token in self.rest)
