@@ -192,6 +192,11 @@ def test_what_cannot_be_read_exactly_is_refused(latex):
         Notation().read(latex)
 
 
+def test_a_term_of_a_sequence_cannot_be_given_a_density():
+    with pytest.raises(Unreadable, match="no index"):
+        Notation(r"k_1 \sim \text{Gamma}(A, B)")
+
+
 def test_the_reader_follows_tex_and_the_book():
     x, d = symbol("x"), symbol("d")
     assert Notation().read(r"\frac12 x^23") == 3 * x**2 / 2

@@ -183,3 +183,10 @@ def test_a_result_may_be_left_as_sympy_returns_it():
     assert formula.judge(k / (m - 2) / mean / T**2).kind == "unread"
     assert formula.judge(sp.Piecewise(((m - 1) / T**2, T > 1), (0, True))).kind == "wrong"
     assert cr.Formula("", "exp(-T)", letters="T").judge(math.e**-T).kind == "right"
+
+
+def test_a_true_form_may_have_no_value_at_one_point():
+    formula = cr.Formula("", "x + 1", letters="x")
+    assert [formula.judge(f"(x^2 + x - {n}x - {n})/(x - {n})").kind for n in (2, 3)] == [
+        "right"
+    ] * 2

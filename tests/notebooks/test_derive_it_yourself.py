@@ -1,4 +1,4 @@
-"""The book's derivations, worked as a reader would: with its lines, with slips, and in other ways."""
+"""The book's derivations, worked with its own lines, with slips, and in other ways."""
 
 import json
 import re

@@ -101,6 +101,8 @@ class Notation:
         name, index = reader.name()
         self.names.append(name + "_" * (index is not None) + "(" * (reader.peek() == "("))
         if reader.accept(r"\sim"):
+            if index is not None:
+                raise reader.refusal("a random variable must be a letter with no index")
             self._densities[symbol(name)] = reader.whole(lambda: _density(reader, symbol(name)))
             return
         variables = reader.bracketed_list() if reader.peek() == "(" else []

@@ -147,7 +147,10 @@ class Formula:
         return [value if value.is_Number and value.is_finite else None for value in values]
 
     def _same(self, one: sp.Expr, other: sp.Expr) -> bool:
-        return all(map(_agree, self._values(one), self._values(other)))
+        """A true form may be 0/0 at a point or two, as where two letters happen to be equal."""
+        pairs = zip(self._values(one), self._values(other), strict=True)
+        defined = [pair for pair in pairs if None not in pair]
+        return len(defined) >= _POINTS - 2 and all(_agree(*pair) for pair in defined)
 
 
 def _drawn(letter: str, draw: random.Random) -> sp.Rational:
