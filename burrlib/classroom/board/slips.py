@@ -31,7 +31,7 @@ def in_line(
     line = read(latex)
     if link != "=":
         moved = f"${_shown(*sides(point, line, link, truth))[0]}$"
-        example = f"its ratio to the first line is {moved}. It must be positive, and the same for every $k$"
+        example = f"its ratio to the first line is {moved}, but must be positive and free of $k$"
     else:
         theirs, ours = _shown(*sides(point, line, link, truth))
         example = f"it is ${theirs}$, where it should be ${ours}$"
