@@ -11,7 +11,7 @@ import threading
 import time
 from collections.abc import Iterator
 
-from playwright.sync_api import Browser, Locator, sync_playwright
+from playwright.sync_api import Browser, Locator, Response, sync_playwright
 
 from burrlib.classroom.board.problem import Problem
 from scripts.live.server import server
@@ -33,10 +33,10 @@ def judged(box: Locator, line: str) -> float:
 
 def verdicts(browser: Browser, address: str, boxes: int | None = None) -> tuple[list[float], int]:
     """In a new browser, the time of each of the book's lines, and the bytes fetched for them."""
-    page, times, sizes = browser.new_page(), list[float](), list[int]()
+    page, times, responses = browser.new_page(), list[float](), list[Response]()
     page.goto(address)
     page.wait_for_selector("[data-python] article[data-fitted]")
-    page.context.on("response", lambda one: sizes.append(int(one.headers.get("content-length", 0))))
+    page.context.on("response", lambda response: responses.append(response))
     for box in page.locator(".burr-device:has([data-derives])").all()[:boxes]:
         about = box.locator("[data-derives]").get_attribute("data-problem") or ""
         start = time.perf_counter()
@@ -44,8 +44,9 @@ def verdicts(browser: Browser, address: str, boxes: int | None = None) -> tuple[
         for line in Problem(**json.loads(about)["posed"]).lines[1:]:
             taken = judged(box, line)
             times.append(taken if times else time.perf_counter() - start)
+    sent = [one.headers for one in responses if one.url.startswith("http")]
     page.close()
-    return times, sum(sizes)
+    return times, sum(int(headers["content-length"]) for headers in sent)
 
 
 def run() -> Iterator[Row]:

@@ -83,7 +83,7 @@ interface Derivation {
   finished: boolean;
 }
 
-/** From burrlib/classroom/board/problem.py. */
+/** From burrlib/classroom/board/judge.py. */
 interface Reply {
   verdict: Verdict | "";
   words: string;
@@ -134,6 +134,11 @@ interface Window {
   burrWork: Work;
   /** Absent where Python cannot run. */
   burrChecker?: Checker;
+  burrElement<Tag extends keyof HTMLElementTagNameMap>(
+    tag: Tag,
+    properties: object,
+    ...children: (Node | string)[]
+  ): HTMLElementTagNameMap[Tag];
   burrContents: BookPage[];
   burrPassages: Record<string, Passage[]>;
   burrProgress: {

@@ -70,11 +70,11 @@ def _words(tag: Tag) -> str:
 def add_scripts(
     app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: nodes.document | None
 ) -> None:
-    scripts = _EVERYWHERE + ["work-file.js", "my-work.js"] * (page == WORK_PAGE)
+    scripts = _EVERYWHERE + ["element.js", "work-file.js", "my-work.js"] * (page == WORK_PAGE)
     if re.search('class="burr-(answer|predict)"', context.get("body", "")):
         scripts.append("devices.js")
     if "data-derives" in context.get("body", ""):
-        scripts.append("derive.js")
+        scripts += ["element.js", "derive.js"]
         app.add_css_file("derive.css")
     for name in scripts:
         app.add_js_file(name, loading_method="defer")

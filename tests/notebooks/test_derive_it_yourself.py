@@ -12,8 +12,10 @@ from derivations import OFFERED, PROBLEMS
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from burrlib.classroom.board.judge import Judge
 from burrlib.classroom.board.live import Worksheet
 
+JUDGES = {name: Judge(problem) for name, problem in OFFERED.items()}
 LINES = Path(__file__).with_name("readers_lines.txt").read_text(encoding="utf-8")
 CASES = [
     (block.splitlines()[0], *line.split(None, 1))
@@ -32,7 +34,7 @@ def test_over_a_hundred_are_offered_each_under_its_own_name():
 
 @pytest.mark.parametrize("name", OFFERED)
 def test_the_books_lines_are_true_and_lead_from_no_finish_to_a_finish(name):
-    outcomes = [outcome(OFFERED[name].judge(line)) for line in OFFERED[name].lines]
+    outcomes = [outcome(JUDGES[name].reply(line)) for line in OFFERED[name].lines]
     assert set(outcomes) == {"true", "finishes"}
     assert (outcomes[0], outcomes[-1]) == ("true", "finishes")
 
@@ -43,13 +45,13 @@ def test_a_slip_in_any_line_is_refused_with_values(name):
     slips = [r"k \cdot ({})"] if problem.link != "=" else ["-({})", r"1.001 \cdot ({})", "{} + 1"]
     for place, line in enumerate(problem.lines):
         slip = "{} + 0.001" if problem.solving else slips[(place + len(name)) % len(slips)]
-        reply = problem.judge(slip.format(line))
+        reply = JUDGES[name].reply(slip.format(line))
         assert reply.verdict == "wrong" and re.search(r"= -?\d|Here", reply.words), (line, reply)
 
 
 @pytest.mark.parametrize(("name", "deserved", "line"), CASES)
 def test_a_line_of_the_readers_own_gets_what_it_deserves(name, deserved, line):
-    assert outcome(OFFERED[name].judge(line)) == deserved
+    assert outcome(JUDGES[name].reply(line)) == deserved
 
 
 @pytest.mark.parametrize(
@@ -67,19 +69,19 @@ def test_a_line_of_the_readers_own_gets_what_it_deserves(name, deserved, line):
     ],
 )
 def test_a_reply_names_the_kind_of_slip(line, words):
-    assert words in OFFERED["records-linex 1"].judge(line).words
+    assert words in JUDGES["records-linex 1"].reply(line).words
 
 
 def test_the_values_in_a_reply_are_true():
-    words = OFFERED["records-linex 1"].judge("e^(-aA/B)").words
+    words = JUDGES["records-linex 1"].reply("e^(-aA/B)").words
     A, B, a, theirs, ours = map(float, re.findall(r"(-?[\d.]+)\$", words))
     assert [theirs, ours] == pytest.approx([2.718282 ** (-a * A / B), (B / (B + a)) ** A], rel=1e-3)
 
 
 def test_a_hint_follows_the_line_that_the_reader_has_reached():
-    problem = OFFERED["records-linex 1"]
+    judge = JUDGES["records-linex 1"]
     second = "B^A/Gamma(A) int_0^oo e^(-(B + a)k) k^(A - 1) dk"
-    assert [problem.judge(line).reached for line in ("E[1/e^(ak)]", second)] == [0, 2]
+    assert [judge.reply(line).reached for line in ("E[1/e^(ak)]", second)] == [0, 2]
 
 
 def test_a_bound_a_truncated_series_and_a_change_of_letters_are_not_offered():
@@ -93,9 +95,9 @@ PIECES += [r"\frac", "Gamma", "min", "diff(", "lim_(a->0)", "hat", "sqrt", "<b>"
 @settings(max_examples=300)
 @given(st.lists(st.sampled_from(PIECES), max_size=9), st.booleans())
 def test_any_text_gets_a_calm_reply(pieces, solving):
-    problem = OFFERED["model-exposure 2" if solving else "records-linex 1"]
-    problem.preview("".join(pieces))
-    reply = problem.judge("".join(pieces))
+    judge = JUDGES["model-exposure 2" if solving else "records-linex 1"]
+    judge.preview("".join(pieces))
+    reply = judge.reply("".join(pieces))
     assert not reply.finished and reply.words.count("$") % 2 == 0
 
 

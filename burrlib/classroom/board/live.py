@@ -12,6 +12,7 @@ import ipywidgets as widgets
 from .. import lab
 from ..outputs.markup import inline_html
 from ..outputs.mathml import beside_tex
+from .judge import Judge
 from .problem import Problem
 from .spelling import LONGEST
 
@@ -34,7 +35,7 @@ class Worksheet:
     """Takes the place of the button in ``holder``, until it is closed."""
 
     def __init__(self, problem: Problem, brief: str, holder: widgets.Box) -> None:
-        self.brief = brief
+        self.brief, self.judge = brief, Judge(problem)
         self.problem, self.holder, self.closed = problem, holder, holder.children
         self.key, self.path = f"derivations/v1/{problem.name}", WORK_FILE.resolve()
         self.lines, self.preview, self.status = widgets.HTML(), widgets.HTML(), widgets.HTML()
@@ -81,7 +82,7 @@ class Worksheet:
     def check(self) -> None:
         text = self.field.value[: LONGEST + 1]
         self.say("", "Checking…")
-        reply = self.problem.judge(text)
+        reply = self.judge.reply(text)
         if reply.verdict != "right":
             self.show_reading(reply.latex)
             return self.say(reply.verdict, reply.words)
@@ -108,7 +109,7 @@ class Worksheet:
         self.holder.remove_class("burr-working")
 
     def show_preview(self, _: Any) -> None:
-        self.show_reading(self.problem.preview(self.field.value).latex)
+        self.show_reading(self.judge.preview(self.field.value).latex)
 
     def show_reading(self, latex: str) -> None:
         self.preview.value = _typeset(f"Read as {_math(latex)}") if latex else ""

@@ -97,7 +97,9 @@ def tokens_of(text: str, joined: Collection[str] = ()) -> list[str]:
         token, touches = match[0], text[: match.start()].endswith(last)
         if token in joined:
             found += [token[0], "_", token[1:]]
-        elif token.isdigit() and touches and last.isalpha() and _is_letter(found[-1]):
+        elif (
+            token.isdigit() and touches and last.isalpha() and last != "e" and is_letter(found[-1])
+        ):
             found += ["_", token]
         else:
             found.append(_token(token, text, match.end()))
@@ -105,8 +107,8 @@ def tokens_of(text: str, joined: Collection[str] = ()) -> list[str]:
     return found
 
 
-def _is_letter(token: str) -> bool:
-    return token in LETTERS or (len(token) == 1 and token.isalpha() and token != "e")
+def is_letter(token: str) -> bool:
+    return token in LETTERS or (len(token) == 1 and token.isalpha())
 
 
 def _greek(letter: re.Match[str]) -> str:

@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import accumulate, combinations, pairwise, takewhile
 
-from .reader import CLOSERS, LETTERS, Unreadable
-from .spelling import DEE, tokens_of
+from .reader import CLOSERS, Unreadable
+from .spelling import DEE, is_letter, tokens_of
 
 _END = ""
 _SIGNS = ("+", "-")
@@ -45,10 +45,6 @@ def readings(text: str, context: Context) -> Iterator[str]:
             yield _Typesetter(tokens, context, flipped).whole()
         except Unreadable:
             continue
-
-
-def _is_letter(token: str) -> bool:
-    return token in LETTERS or (len(token) == 1 and token.isalpha())
 
 
 def _round(latex: str) -> str:
@@ -168,7 +164,7 @@ class _Typesetter:
 
         def follows() -> bool:
             token = self.peek()
-            return (_is_letter(token) and token not in "eEP") or token in ("(", r"\Gamma")
+            return (is_letter(token) and token not in "eEP") or token in ("(", r"\Gamma")
 
         factors = [first]
         if follows() and self.doubt():
@@ -179,7 +175,7 @@ class _Typesetter:
     def by(self) -> list[str]:
         """``dk``, or ``dk^2``, as the variable of each derivative; nothing, if no such follows."""
         closer = CLOSERS.get(self.peek(), "")
-        if self.peek(bool(closer)) != DEE or not _is_letter(self.peek(1 + bool(closer))):
+        if self.peek(bool(closer)) != DEE or not is_letter(self.peek(1 + bool(closer))):
             return []
         del self.rest[: 1 + bool(closer)]
         letter = self.variable()
@@ -190,7 +186,7 @@ class _Typesetter:
 
     def variable(self) -> str:
         letter = self.take().replace(DEE, "d")
-        if not _is_letter(letter) or self.peek() == "_":
+        if not is_letter(letter) or self.peek() == "_":
             raise self.refusal("a variable must be one letter, with no index")
         return letter
 
@@ -248,7 +244,7 @@ class _Typesetter:
 
     def simple(self) -> str:
         token = self.take().replace(DEE, "d")
-        if not (_is_letter(token) or token == r"\infty" or token.startswith(r"\text")):
+        if not (is_letter(token) or token == r"\infty" or token.startswith(r"\text")):
             raise self.refusal("a bracket or a term is missing")
         return token
 
@@ -311,7 +307,7 @@ class _Typesetter:
         if self.peek() != "_":
             return rf"\left[{inside}\right]"
         low, high = self.ends()
-        letters = {one for one in re.findall(r"\\[a-zA-Z]+|[a-zA-Z]", inside) if _is_letter(one)}
+        letters = {one for one in re.findall(r"\\[a-zA-Z]+|[a-zA-Z]", inside) if is_letter(one)}
         if "=" not in low:
             if len(variables := letters - {"e", *self.context.constants}) != 1:
                 raise self.refusal("name the variable at the lower end, as in [...]_(u=0)^1")
@@ -331,7 +327,7 @@ class _Typesetter:
     def is_differential(self) -> bool:
         """In the integral of ``2dv dv``, only the last is."""
         dee = self.peek() == DEE or (self.peek() == "d" and "d" not in self.context.constants)
-        if not (dee and self.integrals[-1:] == [""] and _is_letter(self.peek(1))):
+        if not (dee and self.integrals[-1:] == [""] and is_letter(self.peek(1))):
             return False
         later = self.rest[2 : self.rest.index(r"\int") if r"\int" in self.rest else None]
         return {(DEE, self.peek(1)), ("/", DEE)}.isdisjoint(pairwise(later))
@@ -433,7 +429,7 @@ class _Typesetter:
             letters: list[str] = []
             for one in more:
                 letters += letters[-1:] * (int(one) - 1) if one in ("1", "2", "3") else [one]
-            if not (letters and all(map(_is_letter, letters))):
+            if not (letters and all(map(is_letter, letters))):
                 raise self.refusal("write a derivative as diff(f, k)")
             return self.derivative(letters, [latex])
         if name == r"\lim":
@@ -472,7 +468,7 @@ class _Typesetter:
             return r"\varepsilon"
         if name in ("B", r"\beta") and self.peek() == "(" and self.opens_a_list():
             return rf"\operatorname{{B}}{_round(self.group())}"
-        called = self.peek() == "(" and _is_letter(self.peek(1)) and self.peek(2) in (")", "|")
+        called = self.peek() == "(" and is_letter(self.peek(1)) and self.peek(2) in (")", "|")
         if self.context.constants and (primes or called):
             raise self.refusal(f"${name}$ is not defined here as a function, so write it out")
         return name + primes

@@ -2,7 +2,7 @@
 "use strict";
 
 (() => {
-  const work = window.burrWork;
+  const { burrWork: work, burrElement: element } = window;
   const [LONGEST, PREVIEW_PAUSE_MS] = [2000, 200];
   // A stored line may come from anybody's file, and some of TeX's commands make links or styles.
   const COMMANDS = `left right frac binom sqrt cdot int sum prod lim to infty partial propto le ge mid hat bar text
@@ -17,17 +17,6 @@
     ["Expectations", "E[k^2], Var[k], P(k < 1)"],
     ["Or LaTeX", "\\frac{B^A}{\\Gamma(A)}"],
   ];
-
-  /**
-   * @template {keyof HTMLElementTagNameMap} Tag
-   * @param {Tag} tag @param {object} properties
-   * @param {...(Node | string)} children A string is always text.
-   */
-  function element(tag, properties, ...children) {
-    const made = Object.assign(document.createElement(tag), properties);
-    made.append(...children);
-    return made;
-  }
 
   /** @param {string} label @param {() => unknown} onclick */
   function button(label, onclick, className = "") {

@@ -2,20 +2,9 @@
 "use strict";
 
 (() => {
-  const { burrWork: work, burrContents: pages, burrWorkFile: file } = window;
+  const { burrWork: work, burrContents: pages, burrWorkFile: file, burrElement: element } = window;
   const { address, standing, tally } = window.burrProgress;
   const [tools, list] = ["tools", "list"].map((name) => document.querySelector(`.burr-work-${name}`));
-
-  /**
-   * @template {keyof HTMLElementTagNameMap} Tag
-   * @param {Tag} tag @param {object} properties
-   * @param {...(Node | string)} children A string is always text.
-   */
-  function element(tag, properties, ...children) {
-    const made = Object.assign(document.createElement(tag), properties);
-    made.append(...children);
-    return made;
-  }
 
   /** @param {string} label @param {() => void} onclick */
   function button(label, onclick) {

@@ -13,14 +13,15 @@ for _package in ("burrlib", "burrlib.classroom"):
         sys.modules[_package] = module_from_spec(_spec)
 
 _Problem = import_module("burrlib.classroom.board.problem").Problem
+_Judge = import_module("burrlib.classroom.board.judge").Judge
 
 
 @lru_cache(8)
-def _problem(posed: str) -> Any:
-    return _Problem(**json.loads(posed))
+def _judge(posed: str) -> Any:
+    return _Judge(_Problem(**json.loads(posed)))
 
 
 def call(request: str) -> str:
     what, posed, text = json.loads(request)
-    problem = _problem(json.dumps(posed))
-    return json.dumps({"preview": problem.preview, "judge": problem.judge}[what](text)._asdict())
+    judge = _judge(json.dumps(posed))
+    return json.dumps({"preview": judge.preview, "judge": judge.reply}[what](text)._asdict())
