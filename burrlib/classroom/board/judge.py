@@ -56,7 +56,7 @@ class Judge:
 
     def reply(self, text: str) -> Reply:
         """If a line can be read in several ways, it is true if any of them is."""
-        effort, replies = Effort(_EFFORT), []
+        effort, replies = Effort(_EFFORT), list[Reply]()
         try:
             for parts in self._readings(text):
                 replies.append(self._reply(parts, effort, explains=not replies))
