@@ -12,6 +12,8 @@ Fixed = Mapping[sp.Symbol, sp.Expr] | None
 """Letters that take the value of an expression, as an unknown does at its root."""
 
 POINTS = 4
+LARGER = "1.37"
+"""A ratio that is free of k is the same when k is so many times as large."""
 _PLAINLY = 1e-9
 _ENOUGH = 0.9
 """With less than this share of its effort left, a reader's line is tried at two points only."""
@@ -77,7 +79,7 @@ def sides(
     known = {letter: point.value(value) for letter, value in (fixed or {}).items()}
     if link != r"\propto":
         return point.value(left, known), point.value(right, known)
-    moved = {symbol("k"): point.letter("k") * mp.mpf("1.37")}
+    moved = {symbol("k"): point.letter("k") * mp.mpf(LARGER)}
     return abs(point.value(left / right)), point.value(left / right, moved)
 
 

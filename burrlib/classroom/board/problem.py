@@ -67,6 +67,8 @@ class Problem:
         pending = self._pending(self.result)
         if kept := sorted({_OPERATORS.get(one, f"${one}$") for one in pending}, reverse=True):
             words += f" Your last line may keep {listed(kept)}."
+        if pending.keys() & {"E", "P"}:
+            words += " The result holds for any density; the one above is only for the test."
         return words + f" Assume that ${self.when}$." * bool(self.when)
 
     @property

@@ -9,7 +9,7 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from .links import Fixed, Trial, sides
+from .links import LARGER, Fixed, Trial, sides
 from .reader import Unreadable
 from .values import Effort, NoValue, Point, mp
 
@@ -30,8 +30,11 @@ def in_line(
     """``book`` holds the book's lines, whose factors are the likeliest to have been dropped."""
     line = read(latex)
     if link != "=":
-        moved = f"${_shown(*sides(point, line, link, truth))[0]}$"
-        example = f"its ratio to the first line is {moved}, but must be positive and free of $k$"
+        here, moved = _shown(point.value(line / truth), sides(point, line, link, truth)[1])
+        example = (
+            f"its ratio to the first line is ${here}$. At ${LARGER}$ times that $k$, it is "
+            f"${moved}$. It should be positive, and stay the same"
+        )
     else:
         theirs, ours = _shown(*sides(point, line, link, truth))
         example = f"it is ${theirs}$, where it should be ${ours}$"
