@@ -214,3 +214,9 @@ def test_the_lines_shown_pass_the_boards_own_check(text):
     board.derive(f"E[{loss}]\n= {expected} % expand")
     board.derive(f"\\frac{{\\partial}}{{\\partial d}} \\left({expected}\\right)\n= {slope} % slope")
     board.derive(f"{root}\n= {lines[-1 - (rule.condition != sp.true)][1]} % substitute")
+
+
+@pytest.mark.parametrize("loss", ["(d - k)^2/dk", "(d - k)^2 / 2d", "(d - k)^2/kd"])
+def test_a_denominator_that_has_two_readings_is_refused(loss):
+    with pytest.raises(ValueError, match="two ways"):
+        cr.bayes_rule(loss)

@@ -123,6 +123,8 @@ def _constants(formula: sp.Expr) -> list[str]:
 def _read(loss: str | sp.Expr, values: dict[str, float]) -> sp.Expr:
     if not isinstance(loss, str | sp.Expr):
         raise ValueError(f'loss must be a formula such as "(d - k)^2 / d"; got {loss!r}')
+    if isinstance(loss, str) and (slash := re.search(r"/\s*((?:[\d.]+|[dk])[dk])\b", loss)):
+        raise ValueError(f"/{slash[1]} can be read in two ways; write /({slash[1]}), or use *")
     own = [] if isinstance(loss, str) else [one.name.replace("_", "") for one in loss.free_symbols]
     letters = {"d": d, "k": k}
     for name in [*_CONSTANTS.split(), *sorted(own), *values]:
