@@ -106,7 +106,7 @@ class Worksheet:
 
     def close(self) -> None:
         self.holder.children, self.holder.layout.align_items = self.closed, "flex-start"
-        self.holder.remove_class("burr-working")
+        self.holder.remove_class("burr-deriving")
 
     def show_preview(self, _: Any) -> None:
         self.show_reading(self.judge.preview(self.field.value).latex)
@@ -124,7 +124,7 @@ class Worksheet:
         entries = self.work["entries"]
         rows = (self.row(one) for one in entries if not _is_outdone(one, entries))
         self.lines.value = _typeset(f'{self.brief}<ol class="burr-lines">{"".join(rows)}</ol>')
-        (self.holder.remove_class if self.is_done else self.holder.add_class)("burr-working")
+        (self.holder.remove_class if self.is_done else self.holder.add_class)("burr-deriving")
 
     def row(self, entry: dict[str, Any]) -> str:
         if "hint" not in entry:

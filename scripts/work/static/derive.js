@@ -50,7 +50,8 @@
     hinter = button("", () => this.hint());
     restarter = button("Start again", () => this.restart());
     timer = 0;
-    isChecking = false;
+    /** @type {Set<string>} */
+    checking = new Set();
 
     /** @param {HTMLElement} heading @param {() => void} close */
     constructor(heading, close) {
@@ -85,7 +86,7 @@
 
     open() {
       this.sheet.hidden = false;
-      this.box.classList.add("burr-working");
+      this.box.classList.add("burr-deriving");
       this.say("");
       this.show();
       (window.burrChecker ? this.field : this.hinter).focus({ preventScroll: true });
@@ -121,16 +122,16 @@
 
     async check() {
       const text = this.field.value;
-      if (this.isChecking || !window.burrChecker) return;
+      if (this.checking.has(text) || !window.burrChecker) return;
       clearTimeout(this.timer);
-      this.isChecking = true;
+      this.checking.add(text);
       this.say("Checking…");
       try {
         this.receive(text, await window.burrChecker.ask("judge", this.posed, text));
       } catch (error) {
         this.say(`Python could not start. ${/** @type {Error} */ (error).message}, then check again. The hints work without it.`);
       } finally {
-        this.isChecking = false;
+        this.checking.delete(text);
       }
     }
 
@@ -138,8 +139,9 @@
     receive(text, { verdict, words, latex, finished, reached }) {
       const isCurrent = text === this.field.value;
       if (verdict !== "right") {
-        if (isCurrent) this.showReading(latex);
-        return this.say(isCurrent ? words : "", isCurrent ? verdict : "");
+        if (!isCurrent) return this.checking.size > 1 || this.say("");
+        this.showReading(latex);
+        return this.say(words, verdict);
       }
       this.say(finished ? `${words} The book's steps are below.` : words, verdict);
       if (isCurrent) {
@@ -147,7 +149,7 @@
         work.write(this.draft);
         this.showReading();
       }
-      if (finished) this.box.classList.remove("burr-working");
+      if (finished) this.box.classList.remove("burr-deriving");
       this.keep([...this.progress.entries, { text, latex, reached }], finished);
     }
 
@@ -159,7 +161,7 @@
     hint() {
       const hint = this.halves() + 1;
       if (hint > 2 * this.rows.length) {
-        this.box.classList.remove("burr-working");
+        this.box.classList.remove("burr-deriving");
         return this.say("There are no more lines. The book's steps are below.");
       }
       this.say("");
@@ -227,7 +229,7 @@
 
     function close() {
       if (worksheet) worksheet.sheet.hidden = true;
-      heading.parentElement?.classList.remove("burr-working");
+      heading.parentElement?.classList.remove("burr-deriving");
       bar.hidden = false;
       opener.focus();
     }
