@@ -6,7 +6,7 @@ from typing import Any
 import sympy as sp
 
 from .reader import BigO, symbol
-from .values import TOLERANCE, Effort, NoValue, Point, TooLong, mp
+from .values import ROUGH, TOLERANCE, Effort, NoValue, Point, TooLong, is_nested, mp
 
 Fixed = Mapping[sp.Symbol, sp.Expr] | None
 """Letters that take the value of an expression, as an unknown does at its root."""
@@ -14,7 +14,8 @@ Fixed = Mapping[sp.Symbol, sp.Expr] | None
 POINTS = 4
 LARGER = "1.37"
 """A ratio that is free of k is the same when k is so many times as large."""
-_PLAINLY = 1e-9
+_PLAINLY = 100
+"""A false line must miss by so many times the tolerance."""
 _ENOUGH = 0.9
 """With less than this share of its effort left, a reader's line is tried at two points only."""
 _MARGIN = sp.Rational(1, 4)
@@ -53,16 +54,19 @@ class Trial:
         smaller range than the book's.
         """
         agreed, doubt, allowed = 0, NoValue("it has no value"), effort.left
+        rough = is_nested(sp.Tuple(line, truth))
+        tolerance = ROUGH if rough else TOLERANCE
         for point in self.points:
+            point = Point(point.seed, point.sign, rough) if rough else point
             point.effort = effort
             try:
                 one, other = sides(point, line, link, truth, fixed)
             except NoValue as error:
                 doubt = error
                 continue
-            if _sign(one, other, _PLAINLY) or (link != "=" and not one):
+            if _sign(one, other, tolerance * _PLAINLY) or (link != "=" and not one):
                 return point
-            if _sign(one, other):
+            if _sign(one, other, tolerance):
                 raise NoValue("it is too near the truth to be told from rounding error")
             agreed += 1
             if agreed == POINTS or (agreed >= 2 and effort.left < allowed * _ENOUGH):

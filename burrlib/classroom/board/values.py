@@ -14,7 +14,8 @@ from sympy.core.relational import Relational
 
 mp = mpmath.MPContext()
 mp.dps = 24
-TOLERANCE = 1e-12
+TOLERANCE, ROUGH = 1e-12, 1e-6
+_ROUGH_DIGITS = 7
 
 _COUNTS = {"i", "j", "m", "n", "J"}
 _SIGNED = {"a", "q"}
@@ -42,7 +43,7 @@ _OPERATIONS: dict[type, Callable[..., Any]] = {
     sp.Add: _added,
     sp.Mul: lambda *factors: mp.fprod(factors),
     sp.Pow: _tame(operator.pow, 4000),
-    sp.exp: _tame(mp.exp, 20_000),
+    sp.exp: lambda x: mp.zero if mp.mag(x) > 20_000 and x < 0 else _tame(mp.exp, 20_000)(x),
     sp.log: mp.log,
     sp.cosh: _tame(mp.cosh, 4000),
     sp.sinh: _tame(mp.sinh, 4000),
@@ -90,11 +91,22 @@ class Effort:
             raise TooLong("it takes too long to evaluate")
 
 
+def is_nested(expression: sp.Basic) -> bool:
+    """Whether it has an integral that must be done again at each point of another."""
+    return any(
+        len(outer.limits) > 1
+        or any(outer.variables[0] in one.free_symbols for one in outer.function.atoms(sp.Integral))
+        for outer in expression.atoms(sp.Integral)
+    )
+
+
 class Point:
     """Seeded values for every letter. i, j, m, n and J are whole; a and q take either sign."""
 
-    def __init__(self, seed: int, sign: int) -> None:
+    def __init__(self, seed: int, sign: int, rough: bool = False) -> None:
         self.seed, self.sign, self.effort = seed, sign, Effort()
+        self.rough = rough
+        """Whether integrals are found to half the digits, which is far quicker if they nest."""
         self._known: dict[Any, Any] = {}
 
     def letter(self, name: str) -> Any:
@@ -227,7 +239,9 @@ class Point:
                 for corner in _zeros(at(gap), min(low, high), max(low, high))
             ]
             constant, body = body.as_independent(variable, as_Add=False)
-            return self._value(constant, letters) * _integral(at(body), low, high, corners)
+            with mp.workdps(_ROUGH_DIGITS if self.rough else mp.dps):
+                found = _integral(at(body), low, high, corners, ROUGH if self.rough else TOLERANCE)
+            return self._value(constant, letters) * found
         if high == mp.inf and isinstance(node, sp.Sum):
             return _series(at(body), low)
         combine = mp.fsum if isinstance(node, sp.Sum) else mp.fprod
@@ -272,25 +286,29 @@ def _zeros(function: Callable[[Any], Any], low: Any, high: Any) -> Iterator[Any]
             yield left
 
 
-def _integral(function: Callable[[Any], Any], low: Any, high: Any, corners: list[Any]) -> Any:
-    """Most integrals yield to the first try. The second is for a strong pole, or a slow tail."""
+def _integral(
+    function: Callable[[Any], Any], low: Any, high: Any, corners: list[Any], tolerance: float
+) -> Any:
+    """The second try is for a very large or small value; the third for a pole or a slow tail."""
     if low > high:
-        return -_integral(function, high, low, corners)
+        return -_integral(function, high, low, corners, tolerance)
     cuts = sorted({low, high, *(mp.mpf(x) for x in (-1, 0, 1, *corners) if low < x < high)})
     size = mp.one
-    for power in (4, 24):
+    for power in (4, 4, 24):
         with suppress(ZeroDivisionError):
             found = [_piece(function, *ends, power, size) for ends in _pieces(cuts, power)]
             total, error = (mp.fsum(one[side] for one in found) for side in (0, 1))
             # quad reports no error above 1, so a vast total may hide any.
-            if error <= TOLERANCE / 10 * (whole := mp.fsum(abs(one[0]) for one in found)) < 1e-3:
+            if error <= tolerance / 10 * (whole := mp.fsum(abs(one[0]) for one in found)) < 1e-3:
                 return total * size
-            size = whole if whole and mp.isfinite(whole) else size
+            if tolerance == ROUGH and mp.mag(whole * size) < -3000:  # An inner integral's far tail.
+                return total * size
+            size *= whole if mp.isfinite(whole) else 1
     raise NoValue("an integral in it diverges, or converges too slowly to be evaluated")
 
 
 def _pieces(cuts: list[Any], power: int) -> Iterator[tuple[Any, Any]]:
-    """Each runs from an end at which trouble may lie. On the second try, that is every end."""
+    """Each runs from an end at which trouble may lie. On the last try, that is every end."""
     for left, right in pairwise(cuts):
         if mp.isinf(right) and power == 4:
             yield right, left
@@ -305,7 +323,7 @@ def _pieces(cuts: list[Any], power: int) -> Iterator[tuple[Any, Any]]:
 def _piece(function: Callable[[Any], Any], end: Any, other: Any, power: int, size: Any) -> Any:
     """A power of the variable tames a pole and a slow tail, which would cost half the digits."""
     if power == 4 and end and not mp.isinf(end):
-        return mp.quad(function, [end, other], error=True)
+        return mp.quad(lambda x: function(x) / size, [end, other], error=True)
 
     def stretched(u: Any) -> Any:
         if mp.isinf(end):
