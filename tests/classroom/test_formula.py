@@ -30,6 +30,7 @@ A, B, a = sp.symbols("A B a")
         "0,5 · 2A/a × ln[1 + a/B]",
         "-sp.log((B/(B + a))**A)/a",
         "Γ(A + 1)/(a Gamma(A)) ln(1 + a e^(-ln(B)))",
+        "Agamma(A)/(1gamma(A + 1)) A/a ln(1 + a/B) + digamma(A) - psi(A)",
         "A/a ln(1 + a/B) + k - k",
         "2 A/a ln(√(1 + a/B))",
         "√A√(A)/a math.log(1 + a/B)",

@@ -54,7 +54,7 @@ _REWRITES = {
     r"\\(?:mathrm|operatorname|mathbb|text)\{(d|e|E|P|[Vv]ar|ln|log|exp)\}": r" \1",
     r"(?:\||\\mid)\s*(?:\\text\{data\}|data)": "",
     r"([a-zA-Z])(?:_?hat(?![a-z{])|\u0302)": r"\\hat \1",
-    r"(?:\\?\bgamma)(?=\s*\()": r"\\Gamma",
+    r"(?<![dD]i)\\?gamma(?=\s*\()": r"\\Gamma",
     r"\\\{": "(",
     r"\\\}": ")",
     r"\*\*": "^",
