@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-import sympy as sp
-
 from ..outputs.markup import Device
 from .chain import NAMES, THEN, Step, overall, steps_of
 from .links import Trial
@@ -62,7 +60,7 @@ class Board:
         """
         steps, notation = steps_of(chain), self._notation.extended(*given)
         _require_form(steps, solving=False)
-        trial, relation = _trial(notation, when), overall(steps)
+        trial, relation = Trial.under(when, notation), overall(steps)
         skipped = int(steps[1].link == NAMES)
         values = [notation.read(step.latex) for step in steps[skipped:]]
         if len(values) == 1 and sympy is None:
@@ -96,7 +94,7 @@ class Board:
         """
         steps, notation = steps_of(chain), self._notation.extended(*given)
         _require_form(steps, solving=True)
-        trial = _trial(notation, when)
+        trial = Trial.under(when, notation)
         left, _, right = (part.strip() for part in steps[-1].latex.partition("="))
         unknown, root = notation.read(left.removeprefix(r"\hat")), notation.read(right)
         if not unknown.is_Symbol or unknown in root.free_symbols:
@@ -138,10 +136,6 @@ class Board:
 
 def _backing(sympy: Any) -> str:
     return "checked" if sympy is None else "derived"
-
-
-def _trial(notation: Notation, when: str) -> Trial:
-    return Trial(notation.read_condition(when) if when else sp.true)
 
 
 def _require_form(steps: list[Step], solving: bool) -> None:

@@ -17,12 +17,12 @@ from . import slips
 from .chain import NAMES
 from .links import Trial
 from .problem import Problem, listed, names_in, sides_of
-from .reader import BigO, Unreadable
+from .reader import Unreadable
 from .spelling import without_range
 from .typesetter import Context, readings
 from .values import Effort, NoValue, Point
 
-_LINK = re.compile(r"^[\s$&]*(?::?=>?|⇒|∝|\\(?:Rightarrow|implies|propto)\b|propto\b|so\b)")
+_LINK = re.compile(r"^[\s$&]*(?::?=>?|⇒|\\(?:Rightarrow|implies)\b|propto\b|so\b)")
 _NAMED_ESTIMATE = r"[\s$]*(\\?hat)?[\s{]*%s[\s}]*_[{\s]*(\\[a-z]+\{)?[a-zA-Z]{2,}[\s}]*"
 _EFFORT, _POINTS = 600_000, 8
 _ASIDE = "That is true, as a step on the side. Now use it in the next line of the derivation."
@@ -68,7 +68,7 @@ class Judge:
 
     def _readings(self, text: str) -> Iterator[list[str]]:
         """Each is the line's sides, as LaTeX, without a label such as "k hat =" at its start."""
-        text = without_range(_LINK.sub("", re.sub(r"==|:=|∝(?!^)|\\propto(?!^)", "=", text)))
+        text = without_range(_LINK.sub("", re.sub(r"==|:=|∝|\\propto", "=", text)))
         if not text:
             raise Unreadable(text, "it is empty")
         if re.search(r"=>|⇒|\\Rightarrow|\\implies", text):
@@ -216,12 +216,7 @@ class Judge:
 
     @cached_property
     def _trial(self) -> Trial:
-        return Trial(
-            self.problem.notation.read_condition(self.problem.when)
-            if self.problem.when
-            else sp.true,
-            _POINTS,
-        )
+        return Trial.under(self.problem.when, self.problem.notation, _POINTS)
 
     @cached_property
     def _context(self) -> Context:
@@ -249,4 +244,4 @@ def _unjudged(reason: str) -> Reply:
 
 def _letters(value: sp.Expr) -> set[str]:
     named = {one.name for one in value.atoms(sp.Symbol)}
-    return named | {f"{one.name}_i" for one in value.atoms(AppliedUndef) if one.func != BigO}
+    return named | {f"{one.name}_i" for one in value.atoms(AppliedUndef)}

@@ -5,6 +5,7 @@ from typing import Any
 
 import sympy as sp
 
+from .notation import Notation
 from .reader import BigO, symbol
 from .values import ROUGH, TOLERANCE, Effort, NoValue, Point, TooLong, is_nested, mp
 
@@ -29,6 +30,11 @@ class Trial:
 
     def __init__(self, condition: sp.Basic = sp.true, count: int = POINTS) -> None:
         self.points = list(_meeting(condition, count))
+
+    @classmethod
+    def under(cls, when: str, notation: Notation, count: int = POINTS) -> "Trial":
+        """``when`` is the condition as a derivation states it, and may be empty."""
+        return cls(notation.read_condition(when) if when else sp.true, count)
 
     def fault(self, left: sp.Expr, link: str, right: sp.Expr) -> str | None:
         r"""Why the relation is false, or None if it holds. ``\propto`` is as a function of k."""

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Callable
 from datetime import UTC, datetime
 from html import escape
 from pathlib import Path
@@ -44,10 +45,8 @@ class Worksheet:
         # on_submit is deprecated, and nothing else tells Enter from a loss of focus.
         self.field.on_msg(lambda _, said, __: self.check() if said == _ENTER else None)
         acts = {"Check": self.check, "Hint": self.hint, "Start again": self.restart}
-        self.buttons = {label: widgets.Button(description=label) for label in [*acts, "Close"]}
-        for label, act in (acts | {"Close": self.close}).items():
-            self.buttons[label].on_click(lambda _, act=act: act())
-        row = widgets.Box(list(self.buttons.values()), layout={"flex_flow": "row wrap"})
+        buttons = [_button(*pair) for pair in (acts | {"Close": self.close}).items()]
+        row = widgets.Box(buttons, layout={"flex_flow": "row wrap"})
         holder.children = [self.lines, self.field, self.preview, row, self.status]
         holder.layout.align_items = "stretch"
         self.is_done = False
@@ -133,6 +132,12 @@ class Worksheet:
         step = hints[min((entry["hint"] - 1) // 2, len(hints) - 1)]
         line = _math(f"{step.link} {step.latex}") * (entry["hint"] % 2 == 0)
         return f"<li>{line}&emsp;<em>Hint: {inline_html(step.reason)}</em></li>"
+
+
+def _button(label: str, act: Callable[[], None]) -> widgets.Button:
+    button = widgets.Button(description=label)
+    button.on_click(lambda _: act())
+    return button
 
 
 def _is_outdone(entry: dict[str, Any], entries: list[dict[str, Any]]) -> bool:

@@ -4,7 +4,7 @@ import hashlib
 import re
 from collections import Counter
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -39,6 +39,7 @@ class Problem:
         self.lines = [step.latex for step in self.steps[self.steps[1].link == NAMES :]]
         self.left, self.result = [self.steps[0].latex, *sides_of(self.lines[-1])][-2:]
         self.link = "=" if self.solving else overall(self.steps)
+        self.read = lru_cache(256)(self._read)  # One verdict asks for a line several times.
 
     @property
     def name(self) -> str:
@@ -93,7 +94,7 @@ class Problem:
                 wanted |= names_in(definition, self.notation) - {name}
         return found
 
-    def read(self, latex: str) -> sp.Expr:
+    def _read(self, latex: str) -> sp.Expr:
         try:
             return self.notation.read(latex)
         except Unreadable:

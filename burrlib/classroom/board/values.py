@@ -39,11 +39,19 @@ def _tame(function: Callable[..., Any], bits: int) -> Callable[..., Any]:
     return guarded
 
 
+def _exp(x: Any) -> Any:
+    if mp.mag(x) <= 20_000 or x == mp.inf:
+        return mp.exp(x)
+    if x < 0:
+        return mp.zero
+    raise NoValue("a number in it is too large")
+
+
 _OPERATIONS: dict[type, Callable[..., Any]] = {
     sp.Add: _added,
     sp.Mul: lambda *factors: mp.fprod(factors),
     sp.Pow: _tame(operator.pow, 4000),
-    sp.exp: lambda x: mp.zero if mp.mag(x) > 20_000 and x < 0 else _tame(mp.exp, 20_000)(x),
+    sp.exp: _exp,
     sp.log: mp.log,
     sp.cosh: _tame(mp.cosh, 4000),
     sp.sinh: _tame(mp.sinh, 4000),

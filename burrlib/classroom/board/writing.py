@@ -42,6 +42,9 @@ class Steps(Device):
             "steps": [one._asdict() for one in steps],
             "when": result.when,
         }
+        self._offer = _offered(posed, result)
+        on_site = os.environ.get(STATIC_FLAG)
+        for_site = _for_site(posed, *self._offer) if self._offer and on_site else ""
         rows = "".join(
             _row(breakable(latex), reason, continued=place > 0 and steps[1].link != THEN)
             for place, (latex, reason) in enumerate(lines[:-1])
@@ -53,7 +56,7 @@ class Steps(Device):
         if result.number:
             label, backing = f"Result {result.number}.", BACKINGS[result.backing]
             html = (
-                f'<p class="burr-heading" id="result-{result.number}"{_for_site(posed, result)}>'
+                f'<p class="burr-heading" id="result-{result.number}"{for_site}>'
                 f"<strong>{label}</strong> {inline_html(result.title)}</p>{html}"
                 f'<p class="burr-backing burr-{result.backing}"><small>{backing}</small></p>'
             )
@@ -74,26 +77,23 @@ class Steps(Device):
         )
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
-        result = Result(**self.record["result"])
-        posed = {key: self.record[key] for key in ("notation", "steps")} | {"when": result.when}
-        if lab.has_reader() and (problem := _problem(posed, result)):
+        if self._offer and lab.has_reader():
             from .live import offer
 
-            offer(problem, _brief(problem, result))
+            offer(*self._offer)
         return super()._repr_mimebundle_(**options)
 
 
-def _problem(posed: dict[str, Any], result: Result) -> Problem | None:
-    """A numbered result is offered to the reader to derive, if it can be judged."""
+def _offered(posed: dict[str, Any], result: Result) -> tuple[Problem, str] | None:
+    """A numbered result is offered to the reader to derive, with its brief, if it can be judged."""
     if not result.number or result.backing == "quoted":
         return None
-    return problem if (problem := Problem(**posed)).is_fair else None
+    problem = Problem(**posed)
+    return (problem, _brief(problem, result)) if problem.is_fair else None
 
 
-def _for_site(posed: dict[str, Any], result: Result) -> str:
-    if not (os.environ.get(STATIC_FLAG) and (problem := _problem(posed, result))):
-        return ""
-    about = {"brief": _brief(problem, result), "hints": len(problem.hints), "posed": posed}
+def _for_site(posed: dict[str, Any], problem: Problem, brief: str) -> str:
+    about = {"brief": brief, "hints": len(problem.hints), "posed": posed}
     return f' data-derives="{problem.name}" data-problem="{escape(json.dumps(about))}"'
 
 
